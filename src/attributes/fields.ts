@@ -1,0 +1,137 @@
+import { type Column, describeColumn, type Model, type Relation } from "../schema/model.js";
+import { dictionary, type Row } from "../support/objects.js";
+import { didYouMean, loosely } from "../support/words.js";
+import { type Context, isComputed, markChanging } from "../values/computed.js";
+import { maxLength } from "../values/limits.js";
+import type { ValueRules } from "../values/rules.js";
+import { Unreadable } from "../values/unreadable.js";
+import { toJson } from "./json.js";
+import { fillPlaceholders, hasPlaceholders } from "./placeholders.js";
+import { type Entry, entriesOf, fault, isNull, type Scalar, type Tree } from "./tree.js";
+
+/** What a mapping's keys may name. Without a model, anything. */
+export interface Shape {
+  readonly model: Model | undefined;
+  readonly transient: Row;
+}
+
+export interface Attributes {
+  readonly values: Row;
+  /** Where each value is written. */
+  readonly places: Readonly<Record<string, string>>;
+}
+
+/** An identifier that remembers its place, for the error if it turns out not to parse. */
+export class Mention {
+  constructor(
+    readonly text: string,
+    readonly at: string,
+    readonly path: readonly string[],
+  ) {}
+}
+
+type Path = readonly string[];
+
+/** Turns YAML into attribute values, reading each scalar by its column's type. */
+export class FieldReader {
+  readonly #rules: ValueRules;
+
+  constructor(rules: ValueRules) {
+    this.#rules = rules;
+  }
+
+  read(shape: Shape, tree: Tree, path: Path): Attributes {
+    const values = dictionary();
+    const places = dictionary<string>();
+    for (const entry of entriesOf(tree, path, "`field: value` lines")) {
+      const here = [...path, entry.key];
+      const name = fieldNamed(shape, entry, here);
+      if (name in values) {
+        if (entry.merged) continue;
+        throw fault(entry, here, `${name} is already set at ${places[name]}. Keep one of them.`);
+      }
+      const column = shape.model?.columns.get(name);
+      const relation = shape.model?.relations.get(name);
+      if (column) values[name] = this.#column(column, entry.value, here);
+      else if (relation) values[name] = this.#relation(relation, entry.value, here);
+      else values[name] = untyped(entry.value, name);
+      places[name] = entry.at;
+    }
+    return { values, places };
+  }
+
+  #column(column: Column, tree: Tree, path: Path): unknown {
+    if (isNull(tree)) {
+      if (column.list) return [];
+      if (column.optional || column.type === "Json") return null;
+      throw fault(tree, path, `${describeColumn(column)} is required, so it can't be null. Give a value, quote the text, or remove the line.`);
+    }
+    if (!column.list) return this.#single(column, tree, path);
+    if (tree.type !== "list") throw fault(tree, path, `${describeColumn(column)} is a list. Write [one, two].`);
+    const items = tree.items.map((item, index) => this.#column({ ...column, list: false, optional: false }, item, [...path, String(index)]));
+    return items.some(isComputed) ? markChanging((context) => items.map((item) => (isComputed(item) ? item(context) : item))) : items;
+  }
+
+  #single(column: Column, tree: Tree, path: Path): unknown {
+    if (column.type === "Json" && !(tree.type === "scalar" && this.#rules.hasReader(column))) return untyped(tree, column.name);
+    if (tree.type !== "scalar") throw fault(tree, path, `${describeColumn(column)} takes one value, not a ${tree.type}. If this is text, put quotes around it.`);
+    if (tree.binary && column.type === "Bytes") return new Uint8Array(Buffer.from(tree.text, "base64"));
+    if (!hasPlaceholders(tree.text)) {
+      const value = this.#text(column, tree.text, tree, path);
+      return isComputed(value) ? markChanging(value) : value;
+    }
+    const compute = (context: Context) => {
+      const value = this.#text(column, fillPlaceholders(tree.text, `${column.model.name}.${column.name}`, context), tree, path);
+      return isComputed(value) ? value(context) : value;
+    };
+    return /(?<!\$)\$COUNT\b/.test(tree.text) ? markChanging(compute) : compute;
+  }
+
+  #text(column: Column, text: string, scalar: Scalar, path: Path): unknown {
+    try {
+      const value = this.#rules.read(column, text);
+      const room = maxLength(column);
+      if (column.type === "String" && typeof value === "string" && value.length > room && [...value].length > room) {
+        throw new Unreadable(`${describeColumn(column)} holds ${room} characters, and this has ${[...value].length}. Shorten it.`);
+      }
+      return value;
+    } catch (error) {
+      throw error instanceof Unreadable ? fault(scalar, path, error.message, error.cause) : error;
+    }
+  }
+
+  #relation(relation: Relation, tree: Tree, path: Path): unknown {
+    if (isNull(tree)) {
+      if (relation.required) throw fault(tree, path, `${relation.model.name}.${relation.name} is required. Name one, or remove the line.`);
+      return relation.list ? [] : null;
+    }
+    if (!relation.list) return this.#related(relation, tree, path);
+    if (tree.type === "list") return tree.items.map((item, index) => this.#related(relation, item, [...path, String(index)]));
+    if (tree.type === "scalar" && /^\d+$/.test(tree.text)) return Number(tree.text);
+    throw fault(tree, path, `${relation.model.name}.${relation.name} takes a count or a list. Write 3, or [one, two].`);
+  }
+
+  #related(relation: Relation, tree: Tree, path: Path): unknown {
+    if (tree.type === "mapping") return this.read({ model: relation.target, transient: {} }, tree, path).values;
+    if (tree.type === "list") throw fault(tree, path, `expected one ${relation.target.kind}, but found a list. Write its identifier or its attributes.`);
+    if (relation.list || !hasPlaceholders(tree.text)) return new Mention(tree.text, tree.at, path);
+    return (context: Context) => new Mention(fillPlaceholders(tree.text, relation.name, context), tree.at, path);
+  }
+}
+
+function untyped(tree: Tree, field: string): unknown {
+  const value = toJson(tree);
+  return typeof value === "string" && hasPlaceholders(value) ? (context: Context) => fillPlaceholders(value, field, context) : value;
+}
+
+function fieldNamed({ model, transient }: Shape, entry: Entry, path: Path): string {
+  const { key } = entry;
+  if (!model || model.columns.has(key) || model.relations.has(key) || Object.hasOwn(transient, key)) return key;
+  const names = [...model.fieldNames, ...Object.keys(transient)];
+  const mapped = (name: string) => model.columns.get(name)?.mapped ?? name;
+  const exact = names.filter((name) => mapped(name) === key);
+  const fits = exact.length > 0 ? exact : names.filter((name) => [name, mapped(name)].map(loosely).includes(loosely(key)));
+  if (fits[0] && fits.length === 1) return fits[0];
+  if (fits.length > 1) throw fault(entry, path, `this could be ${fits.join(" or ")}. Write the field's exact name.`);
+  throw fault(entry, path, `${model.name} has no field "${key}".${didYouMean(key, names)}`);
+}

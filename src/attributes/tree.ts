@@ -1,0 +1,49 @@
+import { BadAttributesError } from "../errors.js";
+
+/** YAML with aliases and merge keys resolved, and every scalar still its source text. */
+export type Tree = Scalar | List | Mapping;
+
+interface Located {
+  /** `file:line:column` */
+  readonly at: string;
+}
+
+export interface Scalar extends Located {
+  readonly type: "scalar";
+  readonly text: string;
+  /** Unquoted and untagged, so that `null` means no value. */
+  readonly plain: boolean;
+  readonly binary: boolean;
+}
+
+export interface List extends Located {
+  readonly type: "list";
+  readonly items: readonly Tree[];
+}
+
+export interface Mapping extends Located {
+  readonly type: "mapping";
+  readonly entries: readonly Entry[];
+}
+
+export interface Entry extends Located {
+  readonly key: string;
+  readonly value: Tree;
+  /** Came through `<<`, and so gives way to the mapping's own entries. */
+  readonly merged?: boolean;
+}
+
+export function isNull(tree: Tree): boolean {
+  return tree.type === "scalar" && tree.plain && /^(|~|null|Null|NULL)$/.test(tree.text);
+}
+
+export function fault({ at }: Located, path: readonly string[], problem: string, cause?: unknown): BadAttributesError {
+  return new BadAttributesError(`${at}: ${path.length > 0 ? `${path.join(".")}: ` : ""}${problem}`, cause ? { cause } : undefined);
+}
+
+/** A mapping's entries; an empty value has none. */
+export function entriesOf(tree: Tree, path: readonly string[], expected: string): readonly Entry[] {
+  if (tree.type === "mapping") return tree.entries;
+  if (isNull(tree)) return [];
+  throw fault(tree, path, `expected ${expected}, but found ${tree.type === "list" ? "a list" : "text"}.`);
+}

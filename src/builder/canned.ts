@@ -1,0 +1,87 @@
+import { type Attributes, FieldReader } from "../attributes/fields.js";
+import type { AttributeFolder } from "../attributes/folder.js";
+import { type Entry, entriesOf, fault } from "../attributes/tree.js";
+import { readYamlFile } from "../attributes/yaml-file.js";
+import { BadChildIdentifierError } from "../errors.js";
+import { parse } from "../identifier/parse.js";
+import type { Reading } from "../identifier/template.js";
+import { cleanName } from "../identifier/text.js";
+import { remember } from "../support/objects.js";
+import type { ValueRules } from "../values/rules.js";
+import type { Kind } from "./kind.js";
+import type { Kinds } from "./kinds.js";
+
+export interface CannedChild extends Attributes {
+  /** The name as the file spells it. */
+  readonly text: string;
+  readonly reading: Reading;
+  readonly at: string;
+}
+
+export interface CannedFile {
+  readonly kind: string;
+  readonly defaults: Attributes | undefined;
+  readonly children: ReadonlyMap<string, CannedChild>;
+}
+
+/** The canned attributes of every kind, each file read once, when first needed. */
+export class Canned {
+  readonly folder: AttributeFolder;
+  readonly fields: FieldReader;
+  readonly #kinds: Kinds;
+  readonly #files = new Map<string, CannedFile | null>();
+  readonly #lineages = new Map<Kind, CannedFile[]>();
+
+  constructor(kinds: Kinds, folder: AttributeFolder, rules: ValueRules) {
+    this.#kinds = kinds;
+    this.folder = folder;
+    this.fields = new FieldReader(rules);
+  }
+
+  /** The files that a kind reads, its parents' first. */
+  filesOf(kind: Kind): readonly CannedFile[] {
+    return remember(this.#lineages, kind, () => kind.lineage.flatMap((name) => this.ownFile(name) ?? []));
+  }
+
+  ownFile(kind: string): CannedFile | null {
+    return remember(this.#files, kind, () => {
+      const path = this.folder.fileFor(kind);
+      return path ? this.#read(this.#kinds.get(kind), path) : null;
+    });
+  }
+
+  /** A child's entries in those files. */
+  entriesFor(kind: Kind, reading: Reading): CannedChild[] {
+    return this.filesOf(kind).flatMap(({ children }) => children.get(caseBlind(reading)) ?? []);
+  }
+
+  #read(kind: Kind, path: string): CannedFile {
+    const children = new Map<string, CannedChild>();
+    let defaults: Attributes | undefined;
+    for (const entry of entriesOf(readYamlFile(path), [], "names, each with its attributes below it")) {
+      const attributes = this.fields.read(kind, entry.value, [entry.key]);
+      if (entry.key.toUpperCase() === "DEFAULTS") {
+        if (defaults) throw fault(entry, [entry.key], "the file has DEFAULTS twice. Keep one of them.");
+        defaults = attributes;
+        continue;
+      }
+      const reading = readName(kind, entry);
+      const earlier = children.get(caseBlind(reading));
+      if (earlier) throw fault(entry, [entry.key], `this is the same child as "${earlier.text}" at ${earlier.at}. Keep one of them.`);
+      children.set(caseBlind(reading), { ...attributes, text: entry.key, reading, at: entry.at });
+    }
+    return { kind: kind.name, defaults, children };
+  }
+}
+
+export function caseBlind(reading: Reading): string {
+  return JSON.stringify(reading).toLowerCase();
+}
+
+function readName(kind: Kind, entry: Entry): Reading {
+  try {
+    return parse(kind, cleanName(entry.key, "The name"));
+  } catch (error) {
+    throw error instanceof BadChildIdentifierError ? fault(entry, [entry.key], error.message, error) : error;
+  }
+}

@@ -1,0 +1,42 @@
+import type { BadBuilderError } from "../errors.js";
+import type { Column, Model } from "../schema/model.js";
+import { remember } from "../support/objects.js";
+import { loosely } from "../support/words.js";
+import { canDeriveKey, canHoldName } from "../values/key-value.js";
+import type { Kind } from "./kind.js";
+
+/** Stored rows are found by this order, so it must never change. `*` is the model's own name. */
+const NAMING_COLUMNS = ["name", "fullname", "*name", "displayname", "title", "username", "handle", "login", "nickname", "label", "slug", "email", "emailaddress", "subject", "code", "key"];
+
+const namingColumns = new WeakMap<Model, Column | null>();
+
+export function namingColumn(model: Model): Column | undefined {
+  const column = remember(namingColumns, model, () => {
+    const candidates = [...model.columns.values()].filter((candidate) => canHoldName(candidate) && candidate.relations.length === 0);
+    for (const word of NAMING_COLUMNS) {
+      const found = candidates.find(({ name }) => loosely(name) === word.replace("*", loosely(model.name)));
+      if (found) return found;
+    }
+    return null;
+  });
+  return column ?? undefined;
+}
+
+/** The parts of the primary key that can be derived from an identifier. */
+export function derivableKey(model: Model): Column[] {
+  return model.identity.filter(canDeriveKey);
+}
+
+export function keyNeeded(kind: Kind, model: Model, identifier: string): BadBuilderError {
+  const free = [...model.columns.values()].filter((column) => canHoldName(column) && column.relations.length === 0);
+  const text = free.find((column) => model.uniques.some((unique) => unique.length === 1 && unique[0] === column)) ?? free[0];
+  const parents = [...model.relations.values()].filter((relation) => relation.required).map(({ name }) => name);
+  const slots = parents.length > 0 ? parents : [(model.identity[0] as Column).name];
+  const fix = text
+    ? `key: ["${text.name}"]`
+    : `identifier: "${model.name} of ${slots.map((slot) => `{${slot}}`).join(" and ")}", key: ${JSON.stringify(slots).replaceAll(",", ", ")}`;
+  return kind.fault(
+    `"${identifier}" could not be found again, because ${model.name} has no naming column and its primary key can't be derived from a name. ` +
+      `Say what identifies it:\n  define("${model.name}", { ${fix} })\nor use imagine("${kind.name}") for an unnamed one.`,
+  );
+}

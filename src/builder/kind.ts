@@ -1,0 +1,83 @@
+import { BadBuilderError } from "../errors.js";
+import { type Grammar, Template } from "../identifier/template.js";
+import type { Model, Relation } from "../schema/model.js";
+import { dictionary, type Row } from "../support/objects.js";
+import { didYouMean } from "../support/words.js";
+import type { BuilderOptions, Hook } from "./define.js";
+import type { Kinds } from "./kinds.js";
+import { resolveSlots, type Slot } from "./slots.js";
+
+/** One builder of an inheritance chain, with its kind's name if the mother was given it. */
+export interface Generation {
+  readonly name: string | undefined;
+  readonly options: BuilderOptions;
+}
+
+/** A builder with its inheritance resolved against the schema. */
+export class Kind implements Grammar {
+  readonly name: string;
+  readonly model: Model | undefined;
+  /** Oldest first. */
+  readonly generations: readonly Generation[];
+  /** The kinds that an object of this kind counts as, the most general first. */
+  readonly lineage: readonly string[];
+  readonly template: Template | undefined;
+  readonly key: readonly string[] | undefined;
+  readonly siblingKinds: Readonly<Record<string, string>>;
+  readonly traits: Readonly<Record<string, Row>>;
+  readonly transient: Row;
+  readonly beforeSave: readonly Hook[];
+  readonly afterCreate: readonly Hook[];
+  readonly decorate: readonly ((object: Row) => object)[];
+  readonly find: BuilderOptions["find"];
+  readonly save: Hook | undefined;
+  readonly destroy: Hook | undefined;
+  readonly #kinds: Kinds;
+  #slots: readonly Slot[] | undefined;
+
+  constructor(kinds: Kinds, name: string, model: Model | undefined, generations: readonly Generation[]) {
+    const all = <K extends keyof BuilderOptions>(option: K) =>
+      generations.map(({ options }) => options[option]).filter((value): value is NonNullable<BuilderOptions[K]> => value !== undefined);
+    const identifier = all("identifier").at(-1);
+    this.#kinds = kinds;
+    this.name = name;
+    this.model = model;
+    this.generations = generations;
+    this.lineage = [...new Set([model?.kind, ...generations.map((generation) => generation.name), name])].filter((kind) => kind !== undefined);
+    this.template = identifier === undefined ? undefined : new Template(identifier);
+    this.key = all("key").at(-1);
+    this.siblingKinds = Object.assign(dictionary(), ...all("siblings"));
+    this.traits = Object.assign(dictionary(), ...all("traits"));
+    this.transient = Object.assign(dictionary(), ...all("transient"));
+    this.beforeSave = all("beforeSave");
+    this.afterCreate = all("afterCreate");
+    this.decorate = all("decorate");
+    this.find = all("find").at(-1);
+    this.save = all("save").at(-1);
+    this.destroy = all("destroy").at(-1);
+  }
+
+  /** Lazy, because kinds may name each other. */
+  get slots(): readonly Slot[] {
+    this.#slots ??= resolveSlots(this, this.#kinds);
+    return this.#slots;
+  }
+
+  /** The kind at the other end of a relation. */
+  related(relation: Relation): Kind {
+    const slot = this.slots.find((candidate) => candidate.relation === relation);
+    return slot?.sibling ?? this.#kinds.get(this.siblingKinds[relation.name] ?? relation.target.kind);
+  }
+
+  hasField(name: string): boolean {
+    return !this.model || this.model.columns.has(name) || this.model.relations.has(name) || name in this.transient;
+  }
+
+  noSuchField(name: string): string {
+    return `${this.model?.name} has no field "${name}".${didYouMean(name, [...(this.model?.fieldNames ?? []), ...Object.keys(this.transient)])}`;
+  }
+
+  fault(problem: string): BadBuilderError {
+    return new BadBuilderError(`The ${this.name} builder: ${problem}`);
+  }
+}

@@ -1,0 +1,91 @@
+import { pluralsOf } from "../attributes/folder.js";
+import { BadBuilderError } from "../errors.js";
+import type { Model } from "../schema/model.js";
+import type { Schema } from "../schema/schema.js";
+import { remember } from "../support/objects.js";
+import { didYouMean, show } from "../support/words.js";
+import { type Definition, isDefinition } from "./define.js";
+import { type Generation, Kind } from "./kind.js";
+import { expandTraits } from "./traits.js";
+
+/** Every kind that a mother knows: one for each model, and one for each builder. */
+export class Kinds {
+  readonly names: readonly string[];
+  readonly #schema: Schema;
+  readonly #models: ReadonlyMap<string, Model>;
+  readonly #builders: ReadonlyMap<string, Definition>;
+  readonly #resolved = new Map<string, Kind>();
+  #plurals: Map<string, string> | undefined;
+
+  constructor(schema: Schema, builders: Readonly<Record<string, unknown>>) {
+    this.#schema = schema;
+    this.#models = new Map([...schema.models.values()].map((model) => [model.kind, model]));
+    this.#builders = new Map(
+      Object.entries(builders).map(([name, builder]) => {
+        if (isDefinition(builder)) return [name, builder];
+        throw new BadBuilderError(`builders.${name} is ${show(builder)}, not a builder. Make it with define().`);
+      }),
+    );
+    this.names = [...new Set([...this.#models.keys(), ...this.#builders.keys()])];
+    for (const name of this.#builders.keys()) verify(this.get(name));
+  }
+
+  has(name: string): boolean {
+    return this.#models.has(name) || this.#builders.has(name);
+  }
+
+  get(name: string): Kind {
+    return remember(this.#resolved, name, () => this.#resolve(name));
+  }
+
+  all(): Kind[] {
+    return this.names.map((name) => this.get(name));
+  }
+
+  ofPlural(plural: string): Kind | undefined {
+    this.#plurals ??= new Map(this.names.flatMap((name) => pluralsOf(name).map((form) => [form, name] as const)));
+    const name = this.#plurals.get(plural);
+    return name === undefined ? undefined : this.get(name);
+  }
+
+  #resolve(name: string): Kind {
+    if (!this.has(name)) throw new BadBuilderError(`There is no kind ${show(name)}.${didYouMean(name, this.names)}`);
+    const builder = this.#builders.get(name);
+    const namesake = this.#models.get(name);
+    if (!builder) return new Kind(this, name, namesake, []);
+
+    const model = builder.model === undefined ? undefined : this.#schema.models.get(builder.model);
+    const kind = new Kind(this, name, model, this.#generations(name, builder));
+    if (builder.model !== undefined && !model) throw kind.fault(`there is no model "${builder.model}".${didYouMean(builder.model, this.#schema.models.keys())}`);
+    if (namesake && namesake !== model) throw kind.fault(`that is the kind of the ${namesake.name} model, but it builds something else. Give it another key.`);
+    for (let parent = builder.options.parent; parent; parent = parent.options.parent) {
+      if (parent.model !== builder.model) throw kind.fault(`its parent builds ${parent.model ?? "no model"}. A parent must build the same model.`);
+    }
+    return kind;
+  }
+
+  #generations(name: string | undefined, builder: Definition): Generation[] {
+    const { parent } = builder.options;
+    const parentName = [...this.#builders].find(([, candidate]) => candidate === parent)?.[0];
+    return [...(parent ? this.#generations(parentName, parent) : []), { name, options: builder.options }];
+  }
+}
+
+/** Finds a builder's faults when the mother is made, rather than in some later test. */
+function verify(kind: Kind): void {
+  const { model } = kind;
+  if (!model && !(kind.find && kind.save)) throw kind.fault("a kind without a model needs find and save. Add them, or name a model: define(\"Model\", { … }).");
+  void kind.slots;
+  const traits = expandTraits(kind, Object.keys(kind.traits));
+  for (const attributes of [...kind.generations.map(({ options }) => options.attributes ?? {}), ...traits.map((trait) => trait.attributes)]) {
+    const stray = Object.keys(attributes).find((field) => !kind.hasField(field));
+    if (stray) throw kind.fault(kind.noSuchField(stray));
+  }
+  if (!model) return;
+  const saved = Object.keys(kind.transient).find((input) => model.fieldNames.includes(input));
+  if (saved) throw kind.fault(`the transient input "${saved}" is also a field of ${model.name}. Rename the input.`);
+  if (kind.key?.length === 0) throw kind.fault("key is empty. List the fields that identify a child, or leave it out.");
+  for (const field of kind.key ?? []) {
+    if (!model.columns.has(field) && !model.relations.get(field)?.from.length) throw kind.fault(`key can't hold "${field}".${didYouMean(field, model.columns.keys())}`);
+  }
+}

@@ -1,0 +1,24 @@
+import type { Model } from "../schema/model.js";
+import type { Row } from "../support/objects.js";
+
+/** The part of a Prisma client that we use. */
+export interface Client {
+  $transaction?<T>(work: (client: Client) => Promise<T>, options?: { timeout: number; maxWait: number }): Promise<T>;
+  $queryRawUnsafe<T = Row>(sql: string, ...values: unknown[]): Promise<T[]>;
+  $executeRawUnsafe(sql: string, ...values: unknown[]): Promise<number>;
+  $disconnect(): Promise<void>;
+}
+
+export interface Delegate {
+  findMany(query: Row): Promise<Row[]>;
+  count(query: Row): Promise<number>;
+  create(query: Row): Promise<Row>;
+  createMany(query: Row): Promise<unknown>;
+  createManyAndReturn?(query: Row): Promise<Row[]>;
+  update(query: Row): Promise<Row>;
+  deleteMany(query: Row): Promise<unknown>;
+}
+
+export function delegateOf(client: Client, model: Model): Delegate {
+  return (client as unknown as Record<string, Delegate>)[model.kind] as Delegate;
+}

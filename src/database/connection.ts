@@ -1,0 +1,15 @@
+import type { Queue } from "../support/queue.js";
+import type { Client } from "./client.js";
+import type { Held } from "./transaction.js";
+
+/** The way to the database from inside one story, or outside all. */
+export interface Connection {
+  readonly client: Client;
+  /** What `story.prisma` is. */
+  readonly usersClient: Client;
+  /** Calls take turns, so that two which share a name make one row. */
+  readonly queue: Queue;
+  /** Whether it is a transaction, whose rows nobody else sees. */
+  readonly isPrivate: boolean;
+  hold(): Promise<Held>;
+}

@@ -1,0 +1,45 @@
+import { messageOf } from "../support/words.js";
+
+interface PrismaFailure {
+  readonly code?: string;
+  readonly cause?: DriverFailure;
+  readonly meta?: { readonly driverAdapterError?: { readonly cause?: DriverFailure } };
+}
+
+interface DriverFailure {
+  readonly kind?: string;
+  readonly originalCode?: string;
+  readonly originalMessage?: string;
+}
+
+function driverFailure(error: unknown): DriverFailure | undefined {
+  const failure = error as PrismaFailure | undefined;
+  return failure?.meta?.driverAdapterError?.cause ?? failure?.cause;
+}
+
+/** The database's own words, or else the last of Prisma's, without its listing of the query. */
+export function reasonOf(error: unknown): string {
+  const reason = driverFailure(error)?.originalMessage ?? messageOf(error).trim().split("\n").at(-1)?.trim();
+  return (reason || (error as PrismaFailure).code || "no reason given").replace(/\.$/, "");
+}
+
+export function isUniqueViolation(error: unknown): boolean {
+  return (error as PrismaFailure | undefined)?.code === "P2002";
+}
+
+/** A deadlock or a busy database, where trying again may well work. */
+export function isContention(error: unknown): boolean {
+  return (error as PrismaFailure | undefined)?.code === "P2034" || /^(40001|40P01|1213|SQLITE_BUSY.*)$/.test(driverFailure(error)?.originalCode ?? "");
+}
+
+/** The fix, where the fault lies with the set-up rather than with a row. */
+export function setUpAdvice(error: unknown): string | undefined {
+  const signs = `${(error as PrismaFailure | undefined)?.code} ${driverFailure(error)?.kind} ${reasonOf(error)}`;
+  if (/P202[12]|TableDoesNotExist|ColumnNotFound/.test(signs)) {
+    return "The database doesn't match the schema. Run `npx prisma migrate deploy` or `npx prisma db push`.";
+  }
+  if (/P10(0[0-3]|1[017])|ECONN|ENOTFOUND|NotReachable|AuthenticationFailed|DatabaseDoesNotExist|AccessDenied|pool timeout|(Cannot|unable to) open database/.test(signs)) {
+    return "The database can't be reached. Check that it is running, and that the client's URL (DATABASE_URL) is right.";
+  }
+  return undefined;
+}

@@ -1,0 +1,61 @@
+import type { Client } from "./client.js";
+
+/** A transaction, or a savepoint in one, that stays open until it is told to end. */
+export interface Held {
+  readonly client: Client;
+  commit(): Promise<void>;
+  rollback(): Promise<void>;
+}
+
+/** The longest that a timer can be set to: almost 25 days. */
+const NO_EXPIRY = { timeout: 2 ** 31 - 1, maxWait: 60_000 };
+const ROLLBACK = new Error("Rolled back on purpose");
+let savepoints = 0;
+
+export function hold(client: Client): Promise<Held> {
+  if (!client.$transaction) return holdSavepoint(client);
+  return new Promise((opened, failed) => {
+    const work = (inner: Client) =>
+      new Promise<void>((commit, abort) => {
+        opened({
+          client: inner,
+          commit: () => {
+            commit();
+            return finished;
+          },
+          rollback: () => {
+            abort(ROLLBACK);
+            return finished;
+          },
+        });
+      });
+    const finished = Promise.resolve(client.$transaction?.(work, NO_EXPIRY)).catch((error) => {
+      if (error !== ROLLBACK) throw error;
+    });
+    finished.catch(failed);
+  });
+}
+
+/** Prisma 6's transaction client has no `$transaction`. */
+async function holdSavepoint(client: Client): Promise<Held> {
+  const savepoint = `SAVEPOINT mother_${++savepoints}`;
+  const run = async (sql: string) => void (await client.$executeRawUnsafe(sql));
+  await run(savepoint);
+  return { client, commit: () => run(`RELEASE ${savepoint}`), rollback: () => run(`ROLLBACK TO ${savepoint}`) };
+}
+
+export async function within<T>(held: Held, work: (client: Client) => PromiseLike<T>): Promise<T> {
+  let result: T;
+  try {
+    result = await work(held.client);
+  } catch (error) {
+    await held.rollback();
+    throw error;
+  }
+  await held.commit();
+  return result;
+}
+
+export async function transact<T>(client: Client, work: (client: Client) => PromiseLike<T>): Promise<T> {
+  return within(await hold(client), work);
+}

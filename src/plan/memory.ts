@@ -1,0 +1,53 @@
+import type { Hook } from "../builder/define.js";
+import { LayeredMap } from "../support/layered-map.js";
+import type { Row } from "../support/objects.js";
+import type { SequenceState } from "../values/computed.js";
+import type { Node } from "./node.js";
+
+/** The row that a name last meant. */
+export interface Acquaintance {
+  readonly identity: Row | undefined;
+  /** The row's creation time, if it has one: a wiped table may give its id to another row. */
+  readonly stamp: string | undefined;
+  readonly tick: number;
+}
+
+export interface Fill {
+  readonly values: Row;
+  readonly invent: readonly string[];
+}
+
+/** What a story knows. A call and an inner story each work on a layer above it. */
+export interface Memory {
+  readonly current: LayeredMap<Node>;
+  readonly names: LayeredMap<Acquaintance>;
+  /** The tick at which each row was made: names met before it meant an earlier row with that id. */
+  readonly births: LayeredMap<number>;
+  /** Which identifier each computed key came from. */
+  readonly keys: LayeredMap<{ readonly text: string; readonly source: string }>;
+  readonly counters: LayeredMap<number>;
+  readonly sequences: LayeredMap<SequenceState>;
+  readonly fills: LayeredMap<readonly Fill[]>;
+  readonly afterImagine: LayeredMap<readonly Hook[]>;
+  readonly casts: LayeredMap<string>;
+  readonly plays: LayeredMap<readonly object[]>;
+}
+
+export function layerAbove(below?: Memory): Memory {
+  return {
+    current: new LayeredMap(below?.current),
+    names: new LayeredMap(below?.names),
+    births: new LayeredMap(below?.births),
+    keys: new LayeredMap(below?.keys),
+    counters: new LayeredMap(below?.counters),
+    sequences: new LayeredMap(below?.sequences),
+    fills: new LayeredMap(below?.fills),
+    afterImagine: new LayeredMap(below?.afterImagine),
+    casts: new LayeredMap(below?.casts),
+    plays: new LayeredMap(below?.plays),
+  };
+}
+
+export function commitLayer(memory: Memory): void {
+  for (const map of Object.values(memory)) map.commit();
+}

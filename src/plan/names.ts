@@ -1,0 +1,130 @@
+import { Mention } from "../attributes/fields.js";
+import { fault } from "../attributes/tree.js";
+import type { Canned } from "../builder/canned.js";
+import { namingColumn } from "../builder/identity.js";
+import type { Kind } from "../builder/kind.js";
+import type { Slot } from "../builder/slots.js";
+import { BadChildIdentifierError } from "../errors.js";
+import { format } from "../identifier/format.js";
+import { parse } from "../identifier/parse.js";
+import type { Reading } from "../identifier/template.js";
+import { cleanName, MAX_LEVELS, tooDeep } from "../identifier/text.js";
+import { isRecord, present, type Row, remember } from "../support/objects.js";
+import { didYouMean, show } from "../support/words.js";
+import { rowSignature } from "../values/compare.js";
+import type { Given, Name } from "./node.js";
+import { originOf } from "./presented.js";
+
+type Part = Name["parts"][number];
+
+/** Turns what users write for a child, text or an object of slots, into its one canonical name. */
+export class Namer {
+  readonly #canned: Canned;
+  readonly #cast: (kind: Kind) => Kind;
+  readonly #names = new Map<string, Name>();
+
+  constructor(canned: Canned, cast: (kind: Kind) => Kind) {
+    this.#canned = canned;
+    this.#cast = cast;
+  }
+
+  name(kind: Kind, id: unknown, level = 1): Name {
+    if (level > MAX_LEVELS) throw tooDeep(kind.name);
+    if (id instanceof Mention) return this.#fromMention(kind, id);
+    if (typeof id === "string" || typeof id === "number") {
+      const text = cleanName(String(id), `The ${kind.name} identifier`);
+      return this.#fromReading(kind, parse(kind, text, level), text);
+    }
+    if (isRecord(id) && kind.template) return this.#fromSlots(kind, id, level);
+    const forms = kind.template ? `text, or an object of its slots (${kind.template.slots.join(", ")})` : "text";
+    throw new BadChildIdentifierError(`A ${kind.name} is named by ${forms}, not ${show(id)}. For an unnamed one, use imagine("${kind.name}").`);
+  }
+
+  #fromMention(kind: Kind, mention: Mention): Name {
+    try {
+      return this.name(kind, mention.text);
+    } catch (error) {
+      throw error instanceof BadChildIdentifierError ? fault(mention, mention.path, error.message, error) : error;
+    }
+  }
+
+  #fromReading(kind: Kind, reading: Reading, parsedFrom?: string): Name {
+    return remember(this.#names, tokenOf(kind, reading), () => this.#assemble(kind, reading, this.#partsOf(kind, reading), parsedFrom));
+  }
+
+  #partsOf(kind: Kind, reading: Reading): Part[] {
+    if (typeof reading === "string") return [];
+    return kind.slots.map(({ sibling }, index) => (sibling ? this.#fromReading(sibling, present(reading[index])) : String(reading[index])));
+  }
+
+  #fromSlots(kind: Kind, slots: Row, level: number): Name {
+    const names = present(kind.template).slots;
+    const stray = Object.keys(slots).find((name) => !names.includes(name));
+    if (stray) throw new BadChildIdentifierError(`The ${kind.name} template "${kind.template?.text}" has no slot "${stray}".${didYouMean(stray, names)} Attributes go in the next argument.`);
+    const parts = kind.slots.map((slot) => this.#part(kind, slot, slots[slot.name], level));
+    return this.#assemble(kind, parts.map(readingOf), parts);
+  }
+
+  #part(kind: Kind, slot: Slot, value: unknown, level: number): Part {
+    const what = `The {${slot.name}} slot of ${kind.name}`;
+    if (value === undefined || value === null) throw new BadChildIdentifierError(`${what} is missing. Give every slot of "${kind.template?.text}".`);
+    if (slot.sibling) return isRecord(value) && isRowOf(slot.sibling, value) ? given(slot.sibling, value) : this.name(slot.sibling, value, level + 1);
+    if (isRecord(value) || Array.isArray(value)) throw new BadChildIdentifierError(`${what} takes text, not ${show(value)}.`);
+    const text = cleanName(value instanceof Date ? value.toJSON() : String(value), what);
+    const accepted = slot.accept ? slot.accept(text) : text;
+    if (accepted === undefined) throw new BadChildIdentifierError(`${what} can't hold "${text}". It takes ${slot.expects}.`);
+    return accepted;
+  }
+
+  #assemble(written: Kind, writtenReading: Reading, writtenParts: Part[], parsedFrom?: string): Name {
+    const cast = this.#cast(written);
+    const kind = cast.template?.text === written.template?.text ? cast : written;
+    const canned = this.#canned.entriesFor(kind, writtenReading);
+    const spelling = canned[0]?.reading ?? writtenReading;
+    const parts = canned[0] ? this.#partsOf(kind, spelling).map((part, index) => (isGiven(writtenParts[index]) ? writtenParts[index] : part)) : writtenParts;
+    const reading = typeof spelling === "string" ? spelling : parts.map(readingOf);
+    const text = format(kind, reading, parts.map(textOf), canned[0] ? undefined : parsedFrom);
+    const rows = parts.map((part) => (typeof part === "string" ? "" : part.token.slice(part.token.indexOf("\n") + 1))).join("");
+    return { kind, text, reading, parts, canned, token: tokenOf(kind, reading) + rows };
+  }
+}
+
+/** After the line break come the keys of any given rows: two of them may share a name. */
+export function tokenOf(kind: Kind, reading: Reading): string {
+  return `${kind.name} ${JSON.stringify(reading)}\n`;
+}
+
+export function isGiven(part: Part | undefined): part is Given {
+  return typeof part === "object" && "row" in part;
+}
+
+export function textOf(part: Part): string {
+  return typeof part === "string" ? part : part.text;
+}
+
+function readingOf(part: Part): Reading {
+  return typeof part === "string" ? part : part.reading;
+}
+
+export function isSlotsOf({ template }: Kind, value: Row): boolean {
+  return template !== undefined && Object.keys(value).length === template.slots.length && template.slots.every((slot) => slot in value);
+}
+
+function isRowOf(kind: Kind, value: Row): boolean {
+  if (originOf(value)) return true;
+  if (isSlotsOf(kind, value)) return false;
+  return kind.model?.identity.every(({ name }) => value[name] !== undefined) ?? true;
+}
+
+export function given(kind: Kind, row: Row): Given {
+  const origin = originOf(row);
+  const { model } = kind;
+  if (origin && origin.kind.model !== model) {
+    throw new BadChildIdentifierError(`A ${kind.name} is needed here, but the object given is ${origin.label}. Pass a ${kind.name}.`);
+  }
+  const column = model && namingColumn(model);
+  const fallback = `${kind.name} ${model ? Object.values(model.identityOf(row)).join("/") : show(row)}`;
+  const text = origin?.name?.text ?? String((column && row[column.name]) ?? fallback);
+  const key = model ? rowSignature(model.identity, row) : text;
+  return { kind: origin?.kind ?? kind, row, text, reading: origin?.name?.reading ?? text, token: `${kind.name}\n#${key}` };
+}

@@ -1,0 +1,37 @@
+import { present, type Row } from "../support/objects.js";
+import type { Node } from "./node.js";
+
+const origins = new WeakMap<object, Node>();
+
+/** The object that users see: the row, its siblings, and the builder's helpers. */
+export function presented(node: Node, seen = new Map<Node, Row>()): Row {
+  const known = seen.get(node);
+  if (known) return known;
+  const row = present(node.row);
+  // A copy of a class's instance would lose its methods.
+  const isInstance = !node.kind.model && Object.getPrototypeOf(row)?.constructor?.name !== "Object";
+  const object = isInstance ? row : { ...row };
+  seen.set(node, object);
+  for (const { name, relation } of node.kind.slots) {
+    const sibling = node.siblings.get(name) ?? (relation && node.parents.get(relation));
+    if (!sibling?.row) continue;
+    const attached = presented(sibling, seen);
+    // What `include` fetched for a sibling stays on it.
+    object[name] = node.kind.model && row[name] ? Object.assign(attached, row[name]) : attached;
+    if (relation && relation.name !== name) object[relation.name] ??= attached;
+  }
+  for (const decorate of node.kind.decorate) {
+    const helpers = Object.getOwnPropertyDescriptors(decorate(object) ?? {});
+    // Not enumerable, so that the object still equals its row.
+    for (const [key, helper] of Object.entries(helpers)) {
+      Object.defineProperty(object, key, { ...helper, enumerable: Object.hasOwn(row, key), configurable: true });
+    }
+  }
+  origins.set(object, node);
+  return object;
+}
+
+/** The node behind an object that a call returned. */
+export function originOf(object: object): Node | undefined {
+  return origins.get(object);
+}

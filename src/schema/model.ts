@@ -1,0 +1,126 @@
+import { present, type Row } from "../support/objects.js";
+import { lowerFirst } from "../support/words.js";
+import type { ColumnDescription, EnumValue, ModelDescription, RelationDescription, Table } from "./description.js";
+import type { Schema } from "./schema.js";
+
+export interface Column extends ColumnDescription {
+  readonly model: Model;
+  readonly enum: readonly EnumValue[] | undefined;
+  /** The relations whose foreign key holds this column. */
+  readonly relations: Relation[];
+}
+
+export class Model implements Table {
+  readonly schema: Schema;
+  readonly name: string;
+  /** Also the name of the model's delegate on the client. */
+  readonly kind: string;
+  readonly table: string;
+  readonly namespace: string | undefined;
+  readonly columns = new Map<string, Column>();
+  readonly relations = new Map<string, Relation>();
+  readonly identity: readonly Column[];
+  /** Every unique constraint, the identity included. */
+  readonly uniques: readonly (readonly Column[])[];
+  readonly unwritable: readonly string[];
+  readonly #identityName: string;
+
+  constructor(schema: Schema, description: ModelDescription) {
+    this.schema = schema;
+    this.name = description.name;
+    this.kind = lowerFirst(description.name);
+    this.table = description.table;
+    this.namespace = description.namespace;
+    for (const column of description.columns) {
+      this.columns.set(column.name, { ...column, model: this, enum: schema.enums.get(column.type), relations: [] });
+    }
+    for (const relation of description.relations) this.relations.set(relation.name, new Relation(this, relation));
+    this.identity = description.identity.fields.map((name) => this.column(name));
+    this.uniques = [this.identity, ...description.uniques.map((names) => names.map((name) => this.column(name)))];
+    this.unwritable = description.unwritable ?? [];
+    this.#identityName = description.identity.name;
+  }
+
+  column(name: string): Column {
+    return present(this.columns.get(name));
+  }
+
+  get fieldNames(): string[] {
+    return [...this.columns.keys(), ...this.relations.keys()];
+  }
+
+  identityOf(row: Row): Row {
+    return pick(row, this.identity);
+  }
+
+  whereUnique(row: Row): Row {
+    const identity = this.identityOf(row);
+    return this.identity.length === 1 ? identity : { [this.#identityName]: identity };
+  }
+}
+
+export class Relation {
+  readonly model: Model;
+  readonly name: string;
+  readonly list: boolean;
+  /** The foreign key; empty on the side that doesn't hold it. */
+  readonly from: readonly Column[];
+  /** Whether the database wants a parent, which an optional field over required columns does too. */
+  readonly required: boolean;
+  readonly #description: RelationDescription;
+
+  constructor(model: Model, description: RelationDescription) {
+    this.model = model;
+    this.name = description.name;
+    this.list = description.list ?? false;
+    this.from = (description.from ?? []).map((name) => model.column(name));
+    this.required = this.from.length > 0 && this.from.every((column) => !column.optional);
+    this.#description = description;
+    for (const column of this.from) column.relations.push(this);
+  }
+
+  get target(): Model {
+    return present(this.model.schema.models.get(this.#description.type));
+  }
+
+  /** The target's fields that `from` refers to, in the same order. */
+  get to(): readonly string[] {
+    return this.#description.to ?? [];
+  }
+
+  get back(): Relation | undefined {
+    return this.target.relations.get(this.#description.back ?? "");
+  }
+
+  /** The foreign key that points at `parent`. */
+  keyFor(parent: Row): Row {
+    const key: Row = {};
+    this.from.forEach((column, index) => {
+      key[column.name] = parent[present(this.to[index])];
+    });
+    return key;
+  }
+
+  /** The reverse: what a parent must hold, for those columns of the foreign key that `row` has. */
+  parentFor(row: Row): Row {
+    const parent: Row = {};
+    this.from.forEach((column, index) => {
+      if (row[column.name] !== undefined) parent[present(this.to[index])] = row[column.name];
+    });
+    return parent;
+  }
+}
+
+export function pick(row: Row, columns: readonly Column[]): Row {
+  const picked: Row = {};
+  for (const { name } of columns) picked[name] = row[name];
+  return picked;
+}
+
+export function hasDefault(column: Column): boolean {
+  return column.default !== undefined || column.generated !== undefined;
+}
+
+export function describeColumn({ model, name, type, native, size }: Column): string {
+  return `${model.name}.${name} (${native ?? type}${size?.length ? `(${size.join(", ")})` : ""})`;
+}

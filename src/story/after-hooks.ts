@@ -1,0 +1,41 @@
+import type { Hook } from "../builder/define.js";
+import type { Node } from "../plan/node.js";
+import { presented } from "../plan/presented.js";
+import { present } from "../support/objects.js";
+import type { Call } from "./call.js";
+
+/** Runs `afterCreate` and `afterImagine` as soon as their object is saved, which a cycle may put off. */
+export class AfterHooks {
+  readonly #call: Call;
+  readonly #due: { readonly node: Node; readonly hooks: readonly Hook[] }[] = [];
+
+  constructor(call: Call) {
+    this.#call = call;
+  }
+
+  async after(node: Node): Promise<void> {
+    const { store, memory, writer } = this.#call;
+    if (!store.writes) return;
+    const { kind, name, draft } = node;
+    const hooks = [
+      ...kind.afterCreate,
+      ...present(draft).traits.flatMap(({ afterCreate }) => afterCreate ?? []),
+      ...(name ? [] : kind.lineage.flatMap((owner) => memory.afterImagine.get(owner) ?? [])),
+    ];
+    if (hooks.length > 0) this.#due.push({ node, hooks });
+    if (this.#due.length === 0) return;
+    await writer.flush();
+    await this.runReady();
+  }
+
+  async runReady(): Promise<void> {
+    for (const due of this.#due.splice(0)) {
+      const { node, hooks } = due;
+      if (!node.row) this.#due.push(due);
+      else if (node.outcome === "made") {
+        const object = presented(node);
+        for (const hook of hooks) await this.#call.runHook(node, (context) => hook(object, context), "writes");
+      }
+    }
+  }
+}

@@ -1,0 +1,44 @@
+import { attributesPath } from "../attributes/folder.js";
+import { type Client, delegateOf } from "../database/client.js";
+import { BadBuilderError } from "../errors.js";
+import { Rollback } from "../rollback/rollback.js";
+import type { Schema } from "../schema/schema.js";
+import { isRecord, type Row } from "../support/objects.js";
+import { show } from "../support/words.js";
+import type { LogOption } from "../types/log.js";
+import { Engine, type Recipes } from "./engine.js";
+import { makeHandle } from "./handle.js";
+import { Log } from "./log.js";
+import { checkedOptions } from "./requests.js";
+import { Stage } from "./stage.js";
+
+interface Options {
+  readonly prisma?: Client;
+  readonly builders?: Row;
+  readonly attributes?: string | URL;
+  readonly rollback?: unknown;
+  readonly disposable?: unknown;
+  readonly turnTimeout?: unknown;
+  readonly values?: Recipes["values"];
+  readonly log?: LogOption;
+}
+
+const OPTIONS = ["prisma", "builders", "attributes", "rollback", "disposable", "turnTimeout", "values", "log"] as const;
+
+export function createMother(schema: Schema, given: unknown): object {
+  const fault = (message: string) => new BadBuilderError(`createMother: ${message}`);
+  const options = checkedOptions<Options>(given, OPTIONS, fault);
+  const { prisma, builders = {}, rollback = "journal", disposable, turnTimeout = 30_000 } = options;
+  if (typeof prisma?.$queryRawUnsafe !== "function") throw fault("the prisma option must be your Prisma client, as in createMother({ prisma }).");
+  const unknown = [...schema.models.values()].find((model) => !delegateOf(prisma, model));
+  if (unknown) throw fault(`the Prisma client has no model ${unknown.name}, so it and the mother were generated from different schemas. Run \`npx prisma generate\`.`);
+  if (!isRecord(builders)) throw fault(`builders must be an object of builders by kind, not ${show(builders)}. If it comes from loadBuilders(), await it.`);
+  if (rollback !== "journal" && rollback !== "transaction") throw fault(`rollback is "journal" or "transaction", not ${show(rollback)}.`);
+  if (disposable !== undefined && typeof disposable !== "boolean") throw fault(`disposable is true or false, not ${show(disposable)}.`);
+  if (typeof turnTimeout !== "number" || !(turnTimeout >= 0)) throw fault(`turnTimeout is a number of milliseconds, not ${show(turnTimeout)}.`);
+
+  const kinds = [...[...schema.models.values()].map(({ kind }) => kind), ...Object.keys(builders)];
+  const stage = new Stage(new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout }), new Log(options.log, kinds));
+  const recipes = { builders, attributes: attributesPath(options.attributes), values: options.values };
+  return new Engine(schema, stage, recipes, makeHandle).handleFor(stage.root);
+}

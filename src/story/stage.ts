@@ -1,0 +1,55 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { Memory } from "../plan/memory.js";
+import type { Rollback } from "../rollback/rollback.js";
+import type { Call } from "./call.js";
+import type { Log } from "./log.js";
+import type { Play } from "./scenario.js";
+import { Scope } from "./scope.js";
+
+/** Where a piece of the user's code is running. */
+export interface Place {
+  readonly scope: Scope;
+  readonly memory: Memory;
+  /** The call whose hook or attribute function this is. */
+  readonly call?: Call | undefined;
+  readonly play?: Play | undefined;
+  readonly outer?: Place | undefined;
+}
+
+/** A mother's open stories, and which of them a call belongs to. */
+export class Stage {
+  readonly rollback: Rollback;
+  readonly log: Log;
+  readonly root: Scope;
+  readonly #places = new AsyncLocalStorage<Place>();
+
+  constructor(rollback: Rollback, log: Log) {
+    this.rollback = rollback;
+    this.log = log;
+    this.root = new Scope(rollback.outside);
+  }
+
+  enter<T>(place: Place, work: () => T): T {
+    return this.#places.run({ ...place, outer: this.#places.getStore() }, work);
+  }
+
+  /**
+   * A call on a story joins the innermost story that is open inside it: that story's end would
+   * undo the rows anyway.
+   */
+  placeFor(own: Scope): Place {
+    let place = this.#places.getStore();
+    // Work that outlives its story must not commit through the mother, so only a story's own handle looks further out.
+    const isSpent = ({ call, scope }: Place) => call?.isOver || (own !== this.root && scope.state === "ended");
+    while (place && (isSpent(place) || !place.scope.isWithin(own))) {
+      place = place.call?.isOver ? place.call.place : place.outer;
+    }
+    place ??= { scope: own, memory: own.memory };
+    let { scope } = place;
+    if (scope.state === "ended" || (scope.state === "ending" && !place.call)) throw scope.hasEnded();
+    while (scope.begun && (!place.call || scope.begun.opening?.memory === place.memory || scope !== place.scope)) scope = scope.begun;
+    if (scope === place.scope) return place;
+    if (scope.state !== "open") throw scope.hasEnded();
+    return { scope, memory: scope.memory, play: place.play };
+  }
+}

@@ -1,0 +1,36 @@
+import { dirname, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { MotherError } from "../errors.js";
+
+const OURS = dirname(__dirname);
+
+/** The user's line that made a call. Queues and transactions cut the engine's own stack traces short of it. */
+export class CallSite {
+  readonly #trace = new Error();
+
+  /** `file:line` */
+  toString(): string {
+    const [, file = "an unknown file", line = "0"] = /\(?((?:file:|[A-Z]:)?[/\\].*):(\d+):\d+\)?$/.exec(this.#frames()[0] ?? "") ?? [];
+    return `${relative(process.cwd(), file.startsWith("file:") ? fileURLToPath(file) : file)}:${line}`;
+  }
+
+  async watch<T>(work: () => T): Promise<Awaited<T>> {
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof MotherError) {
+        const inner = usersFrames(error.stack?.slice(error.stack.indexOf(error.message) + error.message.length));
+        error.stack = [`${error.name}: ${error.message}`, ...new Set([...inner.filter((frame) => !frame.includes(" async ")), ...this.#frames()])].join("\n");
+      }
+      throw error;
+    }
+  }
+
+  #frames(): string[] {
+    return usersFrames(this.#trace.stack);
+  }
+}
+
+function usersFrames(stack = ""): string[] {
+  return stack.split("\n").filter((line) => /^\s+at .*:\d+:\d+\)?$/.test(line) && !line.includes(OURS) && !/[( ]node:|@prisma/.test(line));
+}

@@ -1,0 +1,65 @@
+import { inspect } from "node:util";
+import { distance } from "fastest-levenshtein";
+
+/** Drops what people vary in a name: letter case, underscores, hyphens and spaces. */
+export function loosely(name: string): string {
+  return name.toLowerCase().replace(/[\s_-]/g, "");
+}
+
+export function nearest(name: string, candidates: Iterable<string>): string | undefined {
+  const wanted = loosely(name.slice(0, 200));
+  let best: string | undefined;
+  let bestDistance = Number.POSITIVE_INFINITY;
+  for (const candidate of candidates) {
+    const apart = distance(wanted, loosely(candidate));
+    if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
+  }
+  return best;
+}
+
+/** A sentence to append to an error, with its leading space. */
+export function didYouMean(name: string, candidates: Iterable<string>): string {
+  const best = nearest(String(name), candidates);
+  return best === undefined ? "" : ` Did you mean "${best}"?`;
+}
+
+export function lowerFirst(name: string): string {
+  return name.charAt(0).toLowerCase() + name.slice(1);
+}
+
+export function upperFirst(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1);
+}
+
+export function wordsOf(name: string): string[] {
+  return name.match(/\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+|\p{L}+|\p{N}+/gu) ?? [];
+}
+
+/** `blog_post` and `blogPost` give `Blog Post`. */
+export function titled(name: string): string {
+  return wordsOf(name).map(upperFirst).join(" ");
+}
+
+export function show(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 120 ? `${value.slice(0, 120)}…` : value);
+  if (Object.prototype.toString.call(value) === "[object Decimal]") return String(value);
+  return inspect(value, { depth: 1, breakLength: Number.POSITIVE_INFINITY, maxArrayLength: 5 });
+}
+
+export function showFields(row: Readonly<Record<string, unknown>>): string {
+  return Object.entries(row)
+    .map(([field, value]) => `${field}: ${show(value)}`)
+    .join(", ");
+}
+
+export function messageOf(error: unknown): string {
+  return String((error as Error | undefined)?.message ?? error);
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
+}
+
+export function notice(message: string): void {
+  process.stderr.write(`prisma-mother: ${message}\n`);
+}

@@ -1,0 +1,67 @@
+import type { Column, Model } from "../schema/model.js";
+import { isRecord, type Row } from "../support/objects.js";
+import { isUuid } from "./limits.js";
+
+/** Text that is equal for values that the column holds as equal, but for its collation. */
+export function signature(column: Column, value: unknown): string {
+  if (value === null || value === undefined) return "\0";
+  if (column.list && Array.isArray(value)) return JSON.stringify(value.map((item) => signature({ ...column, list: false }, item)));
+  switch (column.type) {
+    case "String":
+      if (isUuid(column)) return String(value).toLowerCase();
+      return column.native === "Char" ? String(value).trimEnd() : String(value);
+    case "DateTime":
+      return timeSignature(column, new Date(value as Date).toJSON() ?? "");
+    case "Decimal":
+      return decimalSignature(column, value);
+    case "Float":
+      return String(column.native === "Real" || column.native === "Float" ? Math.fround(Number(value)) : value);
+    case "Bytes":
+      return Buffer.from(value as Uint8Array).toString("hex");
+    case "Json":
+      return JSON.stringify(value, (_, part) => (isRecord(part) ? Object.fromEntries(Object.entries(part).sort(byName)) : part));
+    default:
+      return String(value);
+  }
+}
+
+export function rowSignature(columns: readonly Column[], row: Row): string {
+  let text = "";
+  for (const column of columns) {
+    const part = signature(column, row[column.name]);
+    text += `${part.length}:${part}`;
+  }
+  return text;
+}
+
+export function sameValue(column: Column, one: unknown, other: unknown): boolean {
+  return signature(column, one) === signature(column, other);
+}
+
+/** Whether a `where` can ask for a value of this column. */
+export function isSearchable(column: Column): boolean {
+  return !column.list && column.type !== "Json" && column.native !== "Xml";
+}
+
+function timeSignature({ native = "" }: Column, iso: string): string {
+  if (native === "Date") return iso.slice(0, 10);
+  return /^Time(tz)?$/.test(native) ? iso.slice(11) : iso;
+}
+
+function decimalSignature(column: Column, value: unknown): string {
+  try {
+    return String(new column.model.schema.prisma.Decimal(String(value)));
+  } catch {
+    // Prisma gives the better message when it is asked to save it.
+    return String(value);
+  }
+}
+
+function byName([one]: [string, unknown], [other]: [string, unknown]): number {
+  return one < other ? -1 : 1;
+}
+
+/** Tells one row from all others, of any model. */
+export function identitySignature(model: Model, row: Row): string {
+  return `${model.name} ${rowSignature(model.identity, row)}`;
+}

@@ -1,0 +1,39 @@
+import type { LayeredMap } from "../support/layered-map.js";
+import type { Row } from "../support/objects.js";
+
+export const SEQUENCES = Symbol("sequences");
+
+export interface SequenceState {
+  readonly count: number;
+  readonly previous: unknown;
+}
+
+/** What an attribute function is given. */
+export interface Context {
+  readonly name: string;
+  readonly slots: Readonly<Record<string, string>>;
+  readonly siblings: Row;
+  readonly row: Row;
+  readonly n: number;
+  readonly transient: Row;
+  readonly askedBy: Row | undefined;
+  readonly [SEQUENCES]: { readonly states: LayeredMap<SequenceState>; groupOf(field: string): unknown };
+}
+
+export type Computed = (context: Context) => unknown;
+
+const changing = new WeakSet<Computed>();
+
+/** Marks a value that differs from run to run, so it is no part of a key and never updates a row. */
+export function markChanging(compute: Computed): Computed {
+  changing.add(compute);
+  return compute;
+}
+
+export function isChanging(value: unknown): boolean {
+  return changing.has(value as Computed);
+}
+
+export function isComputed(value: unknown): value is Computed {
+  return typeof value === "function";
+}

@@ -1,0 +1,63 @@
+import type { Column } from "../schema/model.js";
+import { stableHash, uuidFrom } from "../support/hash.js";
+import { titled, wordsOf } from "../support/words.js";
+import { isEmail, isUuid, maxLength } from "./limits.js";
+
+export interface Invention {
+  /** Different numbers give different values, as far as the column has room. */
+  readonly n: number;
+  /** A child's identifier, to make the value recognizable. */
+  readonly name?: string | undefined;
+}
+
+const NAME_LIKE = /^(name|title|(full|display|first)_?name|label|subject)$/i;
+const HANDLE_LIKE = /(slug|user_?name|handle|login|nick_?name)$/i;
+const LINK_LIKE = /(url|uri|link|website|href)$/i;
+
+export function inventText(column: Column, { n, name }: Invention): string {
+  const room = maxLength(column);
+  const isId = column.model.identity.includes(column);
+  if (isUuid(column) || (room >= 36 && (/uuid$/i.test(column.name) || (isId && room === 36)))) {
+    return uuidFrom(stableHash(column.model.name, column.name, String(n)));
+  }
+  switch (column.native) {
+    case "Inet":
+      return `10.${(n >> 16) & 255}.${(n >> 8) & 255}.${n & 255}`;
+    case "Bit":
+    case "VarBit":
+      return fixedWidth(n.toString(2), Number.isFinite(room) ? room : 32);
+    case "Xml":
+      return `<example>${n}</example>`;
+    case "ObjectId":
+      return stableHash(column.model.name, String(n)).slice(0, 24);
+  }
+  const fitting = readableTexts(column, n, name, isId).find((text) => text.length <= room);
+  return fitting ?? fixedWidth(n.toString(36), room);
+}
+
+export function textCapacity(column: Column): number {
+  if (column.native === "Inet") return 2 ** 24;
+  return (column.native === "Bit" || column.native === "VarBit" ? 2 : 36) ** maxLength(column);
+}
+
+export function slugOf(text: string, separator: string): string {
+  const words = text.normalize("NFKD").replace(/\p{M}|'/gu, "").toLowerCase().match(/[a-z0-9]+/g);
+  return (words ?? []).join(separator).slice(0, 48).replace(/\W$/, "");
+}
+
+/** Longest first. The short ones hold a hyphen, so that they never equal a base-36 number. */
+function readableTexts(column: Column, n: number, name: string | undefined, isId: boolean): string[] {
+  const model = wordsOf(column.model.name).join("-").toLowerCase();
+  const short = `ex-${n}`;
+  if (isEmail(column)) return [`${(name && slugOf(name, ".")) || `${model}${n}`}@example.com`, `${n}@example.com`, `${n}@e.io`];
+  if (LINK_LIKE.test(column.name)) return [`https://example.com/${model}/${n}`, short];
+  if (NAME_LIKE.test(column.name)) return [...(name ? [name] : []), `Example ${titled(column.model.name)} ${n}`, short];
+  if (HANDLE_LIKE.test(column.name)) return [(name && slugOf(name, "-")) || `${model}-${n}`, short];
+  if (isId && /^id$/i.test(column.name)) return [`${model}-${n}`, short];
+  if (/[a-z]Id$|_id$/.test(column.name)) return [`${wordsOf(column.name).join("-").toLowerCase()}-${n}`, short];
+  return [`Example ${titled(column.name)} ${n}`, short];
+}
+
+function fixedWidth(digits: string, width: number): string {
+  return digits.padStart(width, "0").slice(-width);
+}

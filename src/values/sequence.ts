@@ -1,0 +1,30 @@
+import { inspect } from "node:util";
+import { isThenable } from "../support/objects.js";
+import { type Computed, type Context, markChanging, SEQUENCES } from "./computed.js";
+
+export interface SequenceOptions {
+  /** The first `n`; 1 by default. */
+  readonly start?: number;
+  /** A field or relation, or several, for each value of which the sequence counts separately. */
+  readonly per?: string | readonly string[];
+}
+
+let sequences = 0;
+
+/** An attribute value that counts. Builders may share one, and it rewinds with its story. */
+export function sequence<T>(next: (n: number, previous: Awaited<T> | undefined) => T, options: SequenceOptions = {}): (context: object) => T {
+  const id = ++sequences;
+  const { start = 1, per = [] } = options;
+  const compute: Computed = (context: Context) => {
+    const { states, groupOf } = context[SEQUENCES];
+    const key = `${id} ${inspect([per].flat().map(groupOf))}`;
+    const { count, previous } = states.get(key) ?? { count: 0, previous: undefined };
+    const advance = (value: unknown) => {
+      states.set(key, { count: count + 1, previous: value });
+      return value;
+    };
+    const value = next(start + count, previous as Awaited<T> | undefined);
+    return isThenable(value) ? value.then(advance) : advance(value);
+  };
+  return markChanging(compute) as (context: object) => T;
+}

@@ -11,14 +11,22 @@ export function readTextFile(path: string, shown: string): string {
   try {
     if (statSync(path).size <= MAX_BYTES) bytes = readFileSync(path);
   } catch (cause) {
-    throw new BadAttributesError(`${shown} can't be read: ${messageOf(cause)}. Check the path and its permissions.`, { cause });
+    throw new BadAttributesError(`${shown} can't be read: ${messageOf(cause)}. Check the path and its permissions.`, {
+      cause,
+    });
   }
-  if (!bytes) throw new BadAttributesError(`${shown} is over 16 MB. Keep named children there, and make bulk rows with imagineMany().`);
-  const text = decode(bytes, shown).replace(/\r+\n|\r/g, "\n").replace(/^\uFEFF+/, "");
+  if (!bytes)
+    throw new BadAttributesError(
+      `${shown} is over 16 MB. Keep named children there, and make bulk rows with imagineMany().`,
+    );
+  const text = decode(bytes, shown)
+    .replace(/\r+\n|\r/g, "\n")
+    .replace(/^\uFEFF+/, "");
   // A DOS end-of-file mark, or the NULs that pad a file, end the text.
   let end = text.length;
   while (text[end - 1] === "\0" || text[end - 1] === "\x1a") end--;
-  if (text.slice(0, end).includes("\0")) throw new BadAttributesError(`${shown} holds NUL bytes, so it is not text. Save it as UTF-8.`);
+  if (text.slice(0, end).includes("\0"))
+    throw new BadAttributesError(`${shown} holds NUL bytes, so it is not text. Save it as UTF-8.`);
   return text.slice(0, end);
 }
 
@@ -32,14 +40,21 @@ function decode(bytes: Buffer, shown: string): string {
     // A file that is partly sound UTF-8 would be garbled as Windows-1252.
     if (/[^\p{ASCII}\uFFFD]/u.test(asUtf8) && (bytes[0] === 0xef || /[\u00a0-\u00ff\u2010-\u20ac]/.test(asUtf8))) {
       const line = asUtf8.slice(0, asUtf8.indexOf("\uFFFD")).split("\n").length;
-      throw new BadAttributesError(`${shown}:${line}:1: this line is not UTF-8, though other text in the file is. Retype it and save the file as UTF-8.`);
+      throw new BadAttributesError(
+        `${shown}:${line}:1: this line is not UTF-8, though other text in the file is. Retype it and save the file as UTF-8.`,
+      );
     }
     return iconv.decode(bytes, "windows-1252");
   }
 }
 
 /** By the byte-order mark, or by where the NULs of a first ASCII character stand. */
-function wideEncoding([first, second, third, fourth]: Buffer): "utf-32le" | "utf-32be" | "utf-16le" | "utf-16be" | undefined {
+function wideEncoding([first, second, third, fourth]: Buffer):
+  | "utf-32le"
+  | "utf-32be"
+  | "utf-16le"
+  | "utf-16be"
+  | undefined {
   if (first === 0 && second === 0) return "utf-32be";
   if ((first === 0xff && second === 0xfe) || second === 0) return third === 0 && fourth === 0 ? "utf-32le" : "utf-16le";
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : undefined;

@@ -64,24 +64,43 @@ export class FieldReader {
     if (isNull(tree)) {
       if (column.list) return [];
       if (column.optional || column.type === "Json") return null;
-      throw fault(tree, path, `${describeColumn(column)} is required, so it can't be null. Give a value, quote the text, or remove the line.`);
+      throw fault(
+        tree,
+        path,
+        `${describeColumn(column)} is required, so it can't be null. Give a value, quote the text, or remove the line.`,
+      );
     }
     if (!column.list) return this.#single(column, tree, path);
     if (tree.type !== "list") throw fault(tree, path, `${describeColumn(column)} is a list. Write [one, two].`);
-    const items = tree.items.map((item, index) => this.#column({ ...column, list: false, optional: false }, item, [...path, String(index)]));
-    return items.some(isComputed) ? markChanging((context) => items.map((item) => (isComputed(item) ? item(context) : item))) : items;
+    const items = tree.items.map((item, index) =>
+      this.#column({ ...column, list: false, optional: false }, item, [...path, String(index)]),
+    );
+    return items.some(isComputed)
+      ? markChanging((context) => items.map((item) => (isComputed(item) ? item(context) : item)))
+      : items;
   }
 
   #single(column: Column, tree: Tree, path: Path): unknown {
-    if (column.type === "Json" && !(tree.type === "scalar" && this.#rules.hasReader(column))) return untyped(tree, column.name);
-    if (tree.type !== "scalar") throw fault(tree, path, `${describeColumn(column)} takes one value, not a ${tree.type}. If this is text, put quotes around it.`);
+    if (column.type === "Json" && !(tree.type === "scalar" && this.#rules.hasReader(column)))
+      return untyped(tree, column.name);
+    if (tree.type !== "scalar")
+      throw fault(
+        tree,
+        path,
+        `${describeColumn(column)} takes one value, not a ${tree.type}. If this is text, put quotes around it.`,
+      );
     if (tree.binary && column.type === "Bytes") return new Uint8Array(Buffer.from(tree.text, "base64"));
     if (!hasPlaceholders(tree.text)) {
       const value = this.#text(column, tree.text, tree, path);
       return isComputed(value) ? markChanging(value) : value;
     }
     const compute = (context: Context) => {
-      const value = this.#text(column, fillPlaceholders(tree.text, `${column.model.name}.${column.name}`, context), tree, path);
+      const value = this.#text(
+        column,
+        fillPlaceholders(tree.text, `${column.model.name}.${column.name}`, context),
+        tree,
+        path,
+      );
       return isComputed(value) ? value(context) : value;
     };
     return /(?<!\$)\$COUNT\b/.test(tree.text) ? markChanging(compute) : compute;
@@ -92,7 +111,9 @@ export class FieldReader {
       const value = this.#rules.read(column, text);
       const room = maxLength(column);
       if (column.type === "String" && typeof value === "string" && value.length > room && [...value].length > room) {
-        throw new Unreadable(`${describeColumn(column)} holds ${room} characters, and this has ${[...value].length}. Shorten it.`);
+        throw new Unreadable(
+          `${describeColumn(column)} holds ${room} characters, and this has ${[...value].length}. Shorten it.`,
+        );
       }
       return value;
     } catch (error) {
@@ -102,18 +123,25 @@ export class FieldReader {
 
   #relation(relation: Relation, tree: Tree, path: Path): unknown {
     if (isNull(tree)) {
-      if (relation.required) throw fault(tree, path, `${relation.model.name}.${relation.name} is required. Name one, or remove the line.`);
+      if (relation.required)
+        throw fault(tree, path, `${relation.model.name}.${relation.name} is required. Name one, or remove the line.`);
       return relation.list ? [] : null;
     }
     if (!relation.list) return this.#related(relation, tree, path);
-    if (tree.type === "list") return tree.items.map((item, index) => this.#related(relation, item, [...path, String(index)]));
+    if (tree.type === "list")
+      return tree.items.map((item, index) => this.#related(relation, item, [...path, String(index)]));
     if (tree.type === "scalar" && /^\d+$/.test(tree.text)) return Number(tree.text);
     throw fault(tree, path, `${relation.model.name}.${relation.name} takes a count or a list. Write 3, or [one, two].`);
   }
 
   #related(relation: Relation, tree: Tree, path: Path): unknown {
     if (tree.type === "mapping") return this.read({ model: relation.target, transient: {} }, tree, path).values;
-    if (tree.type === "list") throw fault(tree, path, `expected one ${relation.target.kind}, but found a list. Write its identifier or its attributes.`);
+    if (tree.type === "list")
+      throw fault(
+        tree,
+        path,
+        `expected one ${relation.target.kind}, but found a list. Write its identifier or its attributes.`,
+      );
     if (relation.list || !hasPlaceholders(tree.text)) return new Mention(tree.text, tree.at, path);
     return (context: Context) => new Mention(fillPlaceholders(tree.text, relation.name, context), tree.at, path);
   }
@@ -121,7 +149,9 @@ export class FieldReader {
 
 function untyped(tree: Tree, field: string): unknown {
   const value = toJson(tree);
-  return typeof value === "string" && hasPlaceholders(value) ? (context: Context) => fillPlaceholders(value, field, context) : value;
+  return typeof value === "string" && hasPlaceholders(value)
+    ? (context: Context) => fillPlaceholders(value, field, context)
+    : value;
 }
 
 function fieldNamed({ model, transient }: Shape, entry: Entry, path: Path): string {
@@ -130,7 +160,8 @@ function fieldNamed({ model, transient }: Shape, entry: Entry, path: Path): stri
   const names = [...model.fieldNames, ...Object.keys(transient)];
   const mapped = (name: string) => model.columns.get(name)?.mapped ?? name;
   const exact = names.filter((name) => mapped(name) === key);
-  const fits = exact.length > 0 ? exact : names.filter((name) => [name, mapped(name)].map(loosely).includes(loosely(key)));
+  const fits =
+    exact.length > 0 ? exact : names.filter((name) => [name, mapped(name)].map(loosely).includes(loosely(key)));
   if (fits[0] && fits.length === 1) return fits[0];
   if (fits.length > 1) throw fault(entry, path, `this could be ${fits.join(" or ")}. Write the field's exact name.`);
   throw fault(entry, path, `${model.name} has no field "${key}".${didYouMean(key, names)}`);

@@ -19,7 +19,9 @@ export class AttributeFolder {
   fileFor(kind: string): string | undefined {
     const files = this.#list().filter((file) => this.#belongsTo(file, kind));
     if (files.length > 1) {
-      throw new BadAttributesError(`${files.join(" and ")} in ${this.path} both hold the attributes of ${kind}. Merge them into one file.`);
+      throw new BadAttributesError(
+        `${files.join(" and ")} in ${this.path} both hold the attributes of ${kind}. Merge them into one file.`,
+      );
     }
     return files[0] && join(this.path, files[0]);
   }
@@ -39,10 +41,17 @@ export class AttributeFolder {
 
   #list(): string[] {
     try {
-      this.#files ??= existsSync(this.path) ? readdirSync(this.path).filter((file) => /^[^.].*\.ya?ml$/i.test(file)).sort() : [];
+      this.#files ??= existsSync(this.path)
+        ? readdirSync(this.path)
+            .filter((file) => /^[^.].*\.ya?ml$/i.test(file))
+            .sort()
+        : [];
       return this.#files;
     } catch (cause) {
-      throw new BadAttributesError(`The attributes folder ${this.path} can't be read: ${messageOf(cause)}. Point the attributes option at a folder.`, { cause });
+      throw new BadAttributesError(
+        `The attributes folder ${this.path} can't be read: ${messageOf(cause)}. Point the attributes option at a folder.`,
+        { cause },
+      );
     }
   }
 }
@@ -50,7 +59,9 @@ export class AttributeFolder {
 /** The proper plural first, then the regular ones that types can spell. */
 export function pluralsOf(kind: string): string[] {
   const last = /[A-Z]?[a-z]+$/.exec(kind)?.[0] ?? kind;
-  const regular = /[^aeiou]y$/.test(kind) ? `${kind.slice(0, -1)}ies` : `${kind}${/(s|x|z|ch|sh)$/.test(kind) ? "es" : "s"}`;
+  const regular = /[^aeiou]y$/.test(kind)
+    ? `${kind.slice(0, -1)}ies`
+    : `${kind}${/(s|x|z|ch|sh)$/.test(kind) ? "es" : "s"}`;
   return [kind.slice(0, -last.length) + pluralize(last), regular];
 }
 

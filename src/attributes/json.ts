@@ -3,7 +3,8 @@ import { entriesOf, isNull, type Tree } from "./tree.js";
 /** A value that has no column type to go by: the inside of a Json column, or a transient input. */
 export function toJson(tree: Tree): unknown {
   if (tree.type === "list") return tree.items.map(toJson);
-  if (tree.type === "mapping") return Object.fromEntries(entriesOf(tree, [], "").map(({ key, value }) => [key, toJson(value)]));
+  if (tree.type === "mapping")
+    return Object.fromEntries(entriesOf(tree, [], "").map(({ key, value }) => [key, toJson(value)]));
   if (!tree.plain) return tree.text;
   if (isNull(tree)) return null;
   if (/^(true|false)$/i.test(tree.text)) return tree.text.toLowerCase() === "true";

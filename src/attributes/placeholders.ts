@@ -15,7 +15,9 @@ export function fillPlaceholders(text: string, place: string, context: Context):
     if (word === "COUNT") return String(context.n);
     let letters = "";
     while (letters.length < Number(length)) {
-      letters += BigInt(`0x${stableHash(place, String(offset), context.name, letters)}`).toString(36).slice(-40);
+      letters += BigInt(`0x${stableHash(place, String(offset), context.name, letters)}`)
+        .toString(36)
+        .slice(-40);
     }
     return letters.slice(0, Number(length));
   });

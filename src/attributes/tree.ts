@@ -38,7 +38,10 @@ export function isNull(tree: Tree): boolean {
 }
 
 export function fault({ at }: Located, path: readonly string[], problem: string, cause?: unknown): BadAttributesError {
-  return new BadAttributesError(`${at}: ${path.length > 0 ? `${path.join(".")}: ` : ""}${problem}`, cause ? { cause } : undefined);
+  return new BadAttributesError(
+    `${at}: ${path.length > 0 ? `${path.join(".")}: ` : ""}${problem}`,
+    cause ? { cause } : undefined,
+  );
 }
 
 /** A mapping's entries; an empty value has none. */

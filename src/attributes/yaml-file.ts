@@ -32,10 +32,20 @@ class YamlFile {
     this.#name = name;
     this.#maxSize = Math.max(ALIAS_ALLOWANCE, text.length * 10);
     // The library's own check for duplicate keys is quadratic.
-    const document = parseDocument(text, { schema: "failsafe", lineCounter: this.#lines, uniqueKeys: false, prettyErrors: false });
+    const document = parseDocument(text, {
+      schema: "failsafe",
+      lineCounter: this.#lines,
+      uniqueKeys: false,
+      prettyErrors: false,
+    });
     const [error] = document.errors;
     if (error) {
-      throw fault({ at: this.#at(error.pos[0]) }, [], ADVICE[error.code] ?? `${error.message}. Check the indentation, and put quotes around text that holds ": " or starts with a symbol.`);
+      throw fault(
+        { at: this.#at(error.pos[0]) },
+        [],
+        ADVICE[error.code] ??
+          `${error.message}. Check the indentation, and put quotes around text that holds ": " or starts with a symbol.`,
+      );
     }
     this.tree = this.#convert(document.contents, this.#at(0), []);
   }
@@ -43,14 +53,25 @@ class YamlFile {
   #convert(node: ParsedNode | null, parentAt: string, path: readonly string[]): Tree {
     if (!node) return { type: "scalar", at: parentAt, text: "", plain: true, binary: false };
     const at = this.#at(node.range[0]);
-    if (path.length > MAX_DEPTH) throw fault({ at }, path.slice(0, 2), `values nest more than ${MAX_DEPTH} levels. Flatten them.`);
+    if (path.length > MAX_DEPTH)
+      throw fault({ at }, path.slice(0, 2), `values nest more than ${MAX_DEPTH} levels. Flatten them.`);
     if (isAlias(node)) return this.#alias(node.source, at, path);
-    if (node.tag && !PLAIN_TAGS.test(node.tag)) throw fault({ at }, path, `the tag ${node.tag} is not supported: no code runs from YAML. Remove it, or quote the text.`);
+    if (node.tag && !PLAIN_TAGS.test(node.tag))
+      throw fault(
+        { at },
+        path,
+        `the tag ${node.tag} is not supported: no code runs from YAML. Remove it, or quote the text.`,
+      );
 
     const sizeBefore = this.#size++;
     let tree: Tree;
     if (isMap(node)) tree = { type: "mapping", at, entries: this.#entries(node, at, path) };
-    else if (isSeq(node)) tree = { type: "list", at, items: node.items.map((item, index) => this.#convert(item, at, [...path, String(index)])) };
+    else if (isSeq(node))
+      tree = {
+        type: "list",
+        at,
+        items: node.items.map((item, index) => this.#convert(item, at, [...path, String(index)])),
+      };
     else {
       const plain = node.type === "PLAIN" && (!node.tag || !/(^!|:str|:binary)$/.test(node.tag));
       tree = { type: "scalar", at, text: node.source, plain, binary: node.tag?.endsWith(":binary") ?? false };
@@ -61,9 +82,15 @@ class YamlFile {
 
   #alias(name: string, at: string, path: readonly string[]): Tree {
     const anchor = this.#anchors.get(name);
-    if (!anchor) throw fault({ at }, path, `*${name} needs a finished &${name} above it.${didYouMean(name, this.#anchors.keys())}`);
+    if (!anchor)
+      throw fault(
+        { at },
+        path,
+        `*${name} needs a finished &${name} above it.${didYouMean(name, this.#anchors.keys())}`,
+      );
     this.#size += anchor.size;
-    if (this.#size > this.#maxSize) throw fault({ at }, path, `aliases expand to more than ${this.#maxSize} values. Nest fewer aliases.`);
+    if (this.#size > this.#maxSize)
+      throw fault({ at }, path, `aliases expand to more than ${this.#maxSize} values. Nest fewer aliases.`);
     return anchor.tree;
   }
 
@@ -82,7 +109,8 @@ class YamlFile {
         continue;
       }
       const earlier = own.get(key.text);
-      if (earlier) throw fault(key, [...path, key.text], `duplicate key, first written at ${earlier.at}. Keep one of them.`);
+      if (earlier)
+        throw fault(key, [...path, key.text], `duplicate key, first written at ${earlier.at}. Keep one of them.`);
       own.set(key.text, { at: key.at, key: key.text, value });
     }
     for (const entry of merged) if (!own.has(entry.key)) own.set(entry.key, entry);

@@ -67,7 +67,12 @@ export class Canned {
       }
       const reading = readName(kind, entry);
       const earlier = children.get(caseBlind(reading));
-      if (earlier) throw fault(entry, [entry.key], `this is the same child as "${earlier.text}" at ${earlier.at}. Keep one of them.`);
+      if (earlier)
+        throw fault(
+          entry,
+          [entry.key],
+          `this is the same child as "${earlier.text}" at ${earlier.at}. Keep one of them.`,
+        );
       children.set(caseBlind(reading), { ...attributes, text: entry.key, reading, at: entry.at });
     }
     return { kind: kind.name, defaults, children };

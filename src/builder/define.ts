@@ -60,11 +60,14 @@ export function isDefinition(value: unknown): value is Definition {
 }
 
 export function define(modelOrOptions: string | BuilderOptions, modelOptions: BuilderOptions = {}): Definition {
-  const [model, options] = typeof modelOrOptions === "string" ? [modelOrOptions, modelOptions] : [undefined, modelOrOptions];
+  const [model, options] =
+    typeof modelOrOptions === "string" ? [modelOrOptions, modelOptions] : [undefined, modelOrOptions];
   const call = `define(${model ? show(model) : "{ … }"})`;
-  if (!isRecord(options as unknown)) throw new BadBuilderError(`${call} takes a model's name and an object of options, not ${show(options)}.`);
+  if (!isRecord(options as unknown))
+    throw new BadBuilderError(`${call} takes a model's name and an object of options, not ${show(options)}.`);
   for (const [option, value] of Object.entries(options)) {
-    if (!Object.hasOwn(OPTION_TYPES, option)) throw new BadBuilderError(`${call} has no option "${option}".${didYouMean(option, Object.keys(OPTION_TYPES))}`);
+    if (!Object.hasOwn(OPTION_TYPES, option))
+      throw new BadBuilderError(`${call} has no option "${option}".${didYouMean(option, Object.keys(OPTION_TYPES))}`);
     const expected = OPTION_TYPES[option as keyof BuilderOptions];
     const actual = Array.isArray(value) ? "list" : isDefinition(value) ? "builder" : typeof value;
     if (actual !== expected && (value !== undefined || option === "parent")) {

@@ -6,13 +6,32 @@ import { canDeriveKey, canHoldName } from "../values/key-value.js";
 import type { Kind } from "./kind.js";
 
 /** Stored rows are found by this order, so it must never change. `*` is the model's own name. */
-const NAMING_COLUMNS = ["name", "fullname", "*name", "displayname", "title", "username", "handle", "login", "nickname", "label", "slug", "email", "emailaddress", "subject", "code", "key"];
+const NAMING_COLUMNS = [
+  "name",
+  "fullname",
+  "*name",
+  "displayname",
+  "title",
+  "username",
+  "handle",
+  "login",
+  "nickname",
+  "label",
+  "slug",
+  "email",
+  "emailaddress",
+  "subject",
+  "code",
+  "key",
+];
 
 const namingColumns = new WeakMap<Model, Column | null>();
 
 export function namingColumn(model: Model): Column | undefined {
   const column = remember(namingColumns, model, () => {
-    const candidates = [...model.columns.values()].filter((candidate) => canHoldName(candidate) && candidate.relations.length === 0);
+    const candidates = [...model.columns.values()].filter(
+      (candidate) => canHoldName(candidate) && candidate.relations.length === 0,
+    );
     for (const word of NAMING_COLUMNS) {
       const found = candidates.find(({ name }) => loosely(name) === word.replace("*", loosely(model.name)));
       if (found) return found;
@@ -29,7 +48,8 @@ export function derivableKey(model: Model): Column[] {
 
 export function keyNeeded(kind: Kind, model: Model, identifier: string): BadBuilderError {
   const free = [...model.columns.values()].filter((column) => canHoldName(column) && column.relations.length === 0);
-  const text = free.find((column) => model.uniques.some((unique) => unique.length === 1 && unique[0] === column)) ?? free[0];
+  const text =
+    free.find((column) => model.uniques.some((unique) => unique.length === 1 && unique[0] === column)) ?? free[0];
   const parents = [...model.relations.values()].filter((relation) => relation.required).map(({ name }) => name);
   const slots = parents.length > 0 ? parents : [(model.identity[0] as Column).name];
   const fix = text

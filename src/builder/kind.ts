@@ -37,13 +37,17 @@ export class Kind implements Grammar {
 
   constructor(kinds: Kinds, name: string, model: Model | undefined, generations: readonly Generation[]) {
     const all = <K extends keyof BuilderOptions>(option: K) =>
-      generations.map(({ options }) => options[option]).filter((value): value is NonNullable<BuilderOptions[K]> => value !== undefined);
+      generations
+        .map(({ options }) => options[option])
+        .filter((value): value is NonNullable<BuilderOptions[K]> => value !== undefined);
     const identifier = all("identifier").at(-1);
     this.#kinds = kinds;
     this.name = name;
     this.model = model;
     this.generations = generations;
-    this.lineage = [...new Set([model?.kind, ...generations.map((generation) => generation.name), name])].filter((kind) => kind !== undefined);
+    this.lineage = [...new Set([model?.kind, ...generations.map((generation) => generation.name), name])].filter(
+      (kind) => kind !== undefined,
+    );
     this.template = identifier === undefined ? undefined : new Template(identifier);
     this.key = all("key").at(-1);
     this.siblingKinds = Object.assign(dictionary(), ...all("siblings"));

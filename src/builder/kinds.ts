@@ -56,10 +56,15 @@ export class Kinds {
 
     const model = builder.model === undefined ? undefined : this.#schema.models.get(builder.model);
     const kind = new Kind(this, name, model, this.#generations(name, builder));
-    if (builder.model !== undefined && !model) throw kind.fault(`there is no model "${builder.model}".${didYouMean(builder.model, this.#schema.models.keys())}`);
-    if (namesake && namesake !== model) throw kind.fault(`that is the kind of the ${namesake.name} model, but it builds something else. Give it another key.`);
+    if (builder.model !== undefined && !model)
+      throw kind.fault(`there is no model "${builder.model}".${didYouMean(builder.model, this.#schema.models.keys())}`);
+    if (namesake && namesake !== model)
+      throw kind.fault(
+        `that is the kind of the ${namesake.name} model, but it builds something else. Give it another key.`,
+      );
     for (let parent = builder.options.parent; parent; parent = parent.options.parent) {
-      if (parent.model !== builder.model) throw kind.fault(`its parent builds ${parent.model ?? "no model"}. A parent must build the same model.`);
+      if (parent.model !== builder.model)
+        throw kind.fault(`its parent builds ${parent.model ?? "no model"}. A parent must build the same model.`);
     }
     return kind;
   }
@@ -74,10 +79,14 @@ export class Kinds {
 /** Finds a builder's faults when the mother is made, rather than in some later test. */
 function verify(kind: Kind): void {
   const { model } = kind;
-  if (!model && !(kind.find && kind.save)) throw kind.fault("a kind without a model needs find and save. Add them, or name a model: define(\"Model\", { … }).");
+  if (!model && !(kind.find && kind.save))
+    throw kind.fault('a kind without a model needs find and save. Add them, or name a model: define("Model", { … }).');
   void kind.slots;
   const traits = expandTraits(kind, Object.keys(kind.traits));
-  for (const attributes of [...kind.generations.map(({ options }) => options.attributes ?? {}), ...traits.map((trait) => trait.attributes)]) {
+  for (const attributes of [
+    ...kind.generations.map(({ options }) => options.attributes ?? {}),
+    ...traits.map((trait) => trait.attributes),
+  ]) {
     const stray = Object.keys(attributes).find((field) => !kind.hasField(field));
     if (stray) throw kind.fault(kind.noSuchField(stray));
   }
@@ -86,6 +95,7 @@ function verify(kind: Kind): void {
   if (saved) throw kind.fault(`the transient input "${saved}" is also a field of ${model.name}. Rename the input.`);
   if (kind.key?.length === 0) throw kind.fault("key is empty. List the fields that identify a child, or leave it out.");
   for (const field of kind.key ?? []) {
-    if (!model.columns.has(field) && !model.relations.get(field)?.from.length) throw kind.fault(`key can't hold "${field}".${didYouMean(field, model.columns.keys())}`);
+    if (!model.columns.has(field) && !model.relations.get(field)?.from.length)
+      throw kind.fault(`key can't hold "${field}".${didYouMean(field, model.columns.keys())}`);
   }
 }

@@ -11,7 +11,10 @@ const SOURCE_FILE = /^(?!index\.|[._])([^.]+)\.[cm]?[jt]s$/;
 /** Each file's builder, under the file's name: `blog-post.ts` gives `blogPost`. */
 export async function loadBuilders(folder: string | URL): Promise<Record<string, Definition>> {
   const path = typeof folder === "string" ? resolve(folder) : fileURLToPath(folder);
-  if (!existsSync(path)) throw new BadBuilderError(`loadBuilders: there is no folder ${path}. Give a path from the working directory, or a URL.`);
+  if (!existsSync(path))
+    throw new BadBuilderError(
+      `loadBuilders: there is no folder ${path}. Give a path from the working directory, or a URL.`,
+    );
   const builders = new Map<string, Definition>();
   for (const file of readdirSync(path).sort()) {
     const stem = SOURCE_FILE.exec(file)?.[1];
@@ -21,8 +24,12 @@ export async function loadBuilders(folder: string | URL): Promise<Record<string,
     const all = [...new Set(Object.values(exports).filter(isDefinition))];
     if (all.length === 0) continue;
     const builder = [exports[kind], exports.default, all.length === 1 ? all[0] : undefined].find(isDefinition);
-    if (!builder) throw new BadBuilderError(`${join(path, file)} exports several builders. Export the file's own as "${kind}" or as the default.`);
-    if (builders.has(kind)) throw new BadBuilderError(`Two files in ${path} hold the ${kind} builder. Remove ${file} or the other.`);
+    if (!builder)
+      throw new BadBuilderError(
+        `${join(path, file)} exports several builders. Export the file's own as "${kind}" or as the default.`,
+      );
+    if (builders.has(kind))
+      throw new BadBuilderError(`Two files in ${path} hold the ${kind} builder. Remove ${file} or the other.`);
     builders.set(kind, builder);
   }
   return Object.fromEntries(builders);

@@ -19,10 +19,16 @@ export function resolveSlots(kind: Kind, kinds: Kinds): Slot[] {
   const names = kind.template?.slots ?? [];
   for (const [name, siblingKind] of Object.entries(kind.siblingKinds)) {
     const relation = kind.model?.relations.get(name);
-    if (!names.includes(name) && !relation) throw kind.fault(`siblings names "${name}", which is no slot of its identifier.${didYouMean(name, names)}`);
-    if (!kinds.has(siblingKind)) throw kind.fault(`siblings.${name} is "${siblingKind}", which is no kind.${didYouMean(siblingKind, kinds.names)}`);
+    if (!names.includes(name) && !relation)
+      throw kind.fault(`siblings names "${name}", which is no slot of its identifier.${didYouMean(name, names)}`);
+    if (!kinds.has(siblingKind))
+      throw kind.fault(
+        `siblings.${name} is "${siblingKind}", which is no kind.${didYouMean(siblingKind, kinds.names)}`,
+      );
     if (relation && kinds.get(siblingKind).model !== relation.target) {
-      throw kind.fault(`siblings.${name} is "${siblingKind}", but the relation needs a kind of ${relation.target.name}.`);
+      throw kind.fault(
+        `siblings.${name} is "${siblingKind}", but the relation needs a kind of ${relation.target.name}.`,
+      );
     }
   }
   return names.map((name) => resolveSlot(kind, kinds, name));
@@ -33,16 +39,20 @@ function resolveSlot(kind: Kind, kinds: Kinds, name: string): Slot {
   const column = kind.model?.columns.get(name);
   const siblingKind = kind.siblingKinds[name] ?? relation?.target.kind;
   if (relation && relation.from.length === 0) {
-    throw kind.fault(`{${name}} can't be a slot, because ${relation.model.name} doesn't hold its foreign key. Name it in the attributes instead.`);
+    throw kind.fault(
+      `{${name}} can't be a slot, because ${relation.model.name} doesn't hold its foreign key. Name it in the attributes instead.`,
+    );
   }
   if (siblingKind !== undefined) {
     const sibling = kinds.get(siblingKind);
     return { name, sibling, relation: relation ?? relationTo(kind, name, sibling.model) };
   }
   if (!column) return { name };
-  if (!isSearchable(column)) throw kind.fault(`{${name}} can't be a slot, because a row can't be found by a list or Json. Use another field.`);
+  if (!isSearchable(column))
+    throw kind.fault(`{${name}} can't be a slot, because a row can't be found by a list or Json. Use another field.`);
   if (column.type === "String" && !isUuid(column)) return { name, column };
-  const expects = column.enum?.map((value) => value.name).join(", ") ?? `a value of type ${column.native ?? column.type}`;
+  const expects =
+    column.enum?.map((value) => value.name).join(", ") ?? `a value of type ${column.native ?? column.type}`;
   return { name, column, expects, accept: (text) => canonicalText(column, text) };
 }
 
@@ -52,11 +62,18 @@ function relationTo(kind: Kind, slot: string, target: Model | undefined): Relati
   const fits = [...(kind.model?.relations.values() ?? [])].filter(
     (relation) => relation.from.length > 0 && relation.target === target && !slots.includes(relation.name),
   );
-  const rivals = slots.filter((name) => kind.siblingKinds[name] === kind.siblingKinds[slot] && !kind.model?.relations.has(name));
-  const given = (relation: Relation) => kind.generations.some(({ options }) => options.attributes?.[relation.name] ?? options.attributes?.[relation.from[0]?.name ?? ""]);
+  const rivals = slots.filter(
+    (name) => kind.siblingKinds[name] === kind.siblingKinds[slot] && !kind.model?.relations.has(name),
+  );
+  const given = (relation: Relation) =>
+    kind.generations.some(
+      ({ options }) => options.attributes?.[relation.name] ?? options.attributes?.[relation.from[0]?.name ?? ""],
+    );
   const open = fits.filter((relation) => !given(relation));
   if (open.length > 1 || (open.length === 1 && rivals.length > 1)) {
-    throw kind.fault(`it isn't clear which relation {${slot}} fills. Name the slot after one of: ${open.map(({ name }) => name).join(", ")}.`);
+    throw kind.fault(
+      `it isn't clear which relation {${slot}} fills. Name the slot after one of: ${open.map(({ name }) => name).join(", ")}.`,
+    );
   }
   return open[0];
 }

@@ -14,7 +14,8 @@ export interface Trait {
 /** The named traits in order of application, each once, after those that it includes. */
 export function expandTraits(kind: Kind, names: readonly string[], path: readonly string[] = []): Trait[] {
   const all = names.flatMap((name) => {
-    if (path.includes(name)) throw kind.fault(`traits include each other: ${[...path, name].join(" → ")}. Remove one of the links.`);
+    if (path.includes(name))
+      throw kind.fault(`traits include each other: ${[...path, name].join(" → ")}. Remove one of the links.`);
     const written = kind.traits[name];
     if (!written) return [enumTrait(kind, name)];
     const attributes = { ...written };
@@ -25,7 +26,15 @@ export function expandTraits(kind: Kind, names: readonly string[], path: readonl
       return written[word];
     };
     const included = expandTraits(kind, (take("traits") as string[] | undefined) ?? [], [...path, name]);
-    return [...included, { name, attributes, beforeSave: take("beforeSave") as Hook | undefined, afterCreate: take("afterCreate") as Hook | undefined }];
+    return [
+      ...included,
+      {
+        name,
+        attributes,
+        beforeSave: take("beforeSave") as Hook | undefined,
+        afterCreate: take("afterCreate") as Hook | undefined,
+      },
+    ];
   });
   return all.filter((trait, index) => all.findLastIndex(({ name }) => name === trait.name) === index);
 }
@@ -37,6 +46,11 @@ function enumTrait(kind: Kind, name: string): Trait {
   const fits = choices.filter(({ value }) => value.toLowerCase() === String(name).toLowerCase());
   const [fit] = fits;
   if (fit && fits.length === 1) return { name, attributes: { [fit.field]: fit.value } };
-  if (fit) throw new BadAttributesError(`The trait "${name}" of ${kind.name} could set ${fits.map(({ field }) => field).join(" or ")}. Pass it as an attribute instead.`);
-  throw new BadAttributesError(`The kind ${kind.name} has no trait ${show(name)}.${didYouMean(name, [...Object.keys(kind.traits), ...choices.map(({ value }) => value)]) || " Add it to the builder's traits."}`);
+  if (fit)
+    throw new BadAttributesError(
+      `The trait "${name}" of ${kind.name} could set ${fits.map(({ field }) => field).join(" or ")}. Pass it as an attribute instead.`,
+    );
+  throw new BadAttributesError(
+    `The kind ${kind.name} has no trait ${show(name)}.${didYouMean(name, [...Object.keys(kind.traits), ...choices.map(({ value }) => value)]) || " Add it to the builder's traits."}`,
+  );
 }

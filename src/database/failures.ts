@@ -29,7 +29,10 @@ export function isUniqueViolation(error: unknown): boolean {
 
 /** A deadlock or a busy database, where trying again may well work. */
 export function isContention(error: unknown): boolean {
-  return (error as PrismaFailure | undefined)?.code === "P2034" || /^(40001|40P01|1213|SQLITE_BUSY.*)$/.test(driverFailure(error)?.originalCode ?? "");
+  return (
+    (error as PrismaFailure | undefined)?.code === "P2034" ||
+    /^(40001|40P01|1213|SQLITE_BUSY.*)$/.test(driverFailure(error)?.originalCode ?? "")
+  );
 }
 
 /** The fix, where the fault lies with the set-up rather than with a row. */
@@ -38,8 +41,14 @@ export function setUpAdvice(error: unknown): string | undefined {
   if (/P202[12]|TableDoesNotExist|ColumnNotFound/.test(signs)) {
     return "The database doesn't match the schema. Run `npx prisma migrate deploy` or `npx prisma db push`.";
   }
-  if (/P10(0[0-3]|1[017])|ECONN|ENOTFOUND|NotReachable|AuthenticationFailed|DatabaseDoesNotExist|AccessDenied|pool timeout|(Cannot|unable to) open database/.test(signs)) {
+  if (
+    /P10(0[0-3]|1[017])|ECONN|ENOTFOUND|NotReachable|AuthenticationFailed|DatabaseDoesNotExist|AccessDenied|pool timeout|(Cannot|unable to) open database/.test(
+      signs,
+    )
+  ) {
     return "The database can't be reached. Check that it is running, and that the client's URL (DATABASE_URL) is right.";
   }
+  if (/prepared statement protocol/.test(signs))
+    return "MySQL can't prepare CREATE TRIGGER. Pass { useTextProtocol: true } as the second argument of PrismaMariaDb.";
   return undefined;
 }

@@ -8,13 +8,17 @@ import { transact } from "./transaction.js";
 export async function defaultNamespace(client: Client, schema: Schema): Promise<string> {
   const model = [...schema.models.values()].find(({ namespace }) => namespace === undefined);
   if (!model) return "public";
-  const tablesNamed = "SELECT n.nspname::text AS name FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.relname = $1 AND c.relkind IN ('r', 'p')";
+  const tablesNamed =
+    "SELECT n.nspname::text AS name FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.relname = $1 AND c.relkind IN ('r', 'p')";
   let found = await client.$queryRawUnsafe<{ name: string }>(tablesNamed, model.table);
   if (found.length !== 1) {
     // The lock that a read takes shows which table the client means.
     found = await transact(client, async (inner) => {
       await delegateOf(inner, model).findMany({ take: 1 });
-      return inner.$queryRawUnsafe(`${tablesNamed} AND c.oid IN (SELECT relation FROM pg_locks WHERE pid = pg_backend_pid())`, model.table);
+      return inner.$queryRawUnsafe(
+        `${tablesNamed} AND c.oid IN (SELECT relation FROM pg_locks WHERE pid = pg_backend_pid())`,
+        model.table,
+      );
     });
   }
   return found[0]?.name ?? "public";

@@ -12,7 +12,9 @@ export function format(grammar: Grammar, reading: Reading, texts: readonly strin
   if (!template || typeof reading === "string") return String(reading);
   const plain = template.fill(texts);
   if (plain === parsedFrom || readsBackAs(grammar, plain, reading)) return plain;
-  const namesQuoted = template.fill(texts.map((text, index) => (typeof reading[index] === "string" ? quote(text) : text)));
+  const namesQuoted = template.fill(
+    texts.map((text, index) => (typeof reading[index] === "string" ? quote(text) : text)),
+  );
   return readsBackAs(grammar, namesQuoted, reading) ? namesQuoted : template.fill(texts.map(quote));
 }
 

@@ -30,7 +30,9 @@ function holdsTemplateWord(grammar: Grammar, text: string): boolean {
 
 function ambiguous(grammar: Grammar, text: string, readings: readonly Reading[]): BadChildIdentifierError {
   const shown = readings.map((reading) => `\n  ${spellOut(grammar, reading)}`).join("");
-  return new BadChildIdentifierError(`The ${grammar.name} "${text}" can be read in two ways:${shown}\nWrite the one you mean, with its quotes, or use the object form.`);
+  return new BadChildIdentifierError(
+    `The ${grammar.name} "${text}" can be read in two ways:${shown}\nWrite the one you mean, with its quotes, or use the object form.`,
+  );
 }
 
 function misfit(grammar: Grammar, text: string): BadChildIdentifierError {
@@ -57,7 +59,8 @@ export function correctSpelling(grammar: Grammar, text: string): string | undefi
   for (const { 0: word, index } of text.matchAll(WORD)) {
     const best = nearest(word, words) ?? word;
     const apart = distance(word.toLowerCase(), best.toLowerCase());
-    if (apart === 0 || apart > (best.length > 3 ? 2 : 1) || quoted.some(([from, to]) => index > from && index < to)) continue;
+    if (apart === 0 || apart > (best.length > 3 ? 2 : 1) || quoted.some(([from, to]) => index > from && index < to))
+      continue;
     // Last first, so that a fix doesn't move the words of those still to come.
     fixes.unshift((whole) => whole.slice(0, index) + best + whole.slice(index + word.length));
   }

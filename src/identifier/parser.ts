@@ -94,7 +94,10 @@ class Parser {
     if (!slot.sibling?.template) return readSlot(slot, text, level);
     const from = this.#text[start] === " " ? start + 1 : start;
     const to = from + text.length;
-    return [...this.#template(slot.sibling, from, to, level + 1), ...this.#afterArticle(slot.sibling, from, to, level + 1)];
+    return [
+      ...this.#template(slot.sibling, from, to, level + 1),
+      ...this.#afterArticle(slot.sibling, from, to, level + 1),
+    ];
   }
 
   /** Where a template's literal stands in the text, outside quotes. An empty one is an end of the span. */
@@ -116,6 +119,8 @@ class Parser {
 
   #step(grammar: Grammar): void {
     if (++this.#steps <= MAX_STEPS) return;
-    throw new BadChildIdentifierError(`This ${grammar.name} identifier can be split in too many ways. Put double quotes around each slot's text, or use the object form.`);
+    throw new BadChildIdentifierError(
+      `This ${grammar.name} identifier can be split in too many ways. Put double quotes around each slot's text, or use the object form.`,
+    );
   }
 }

@@ -47,9 +47,10 @@ export class Template {
   }
 
   #fault(): string | undefined {
-    if (this.text === "") return "is empty. Leave `identifier` out, or write one such as \"Post about {subject}\"";
+    if (this.text === "") return 'is empty. Leave `identifier` out, or write one such as "Post about {subject}"';
     if (this.literals.some((literal) => /[{}]/.test(literal))) return "has a stray brace. Write each slot as {name}";
-    if (this.literals.some((literal) => literal.includes('"'))) return "has a double quote, which identifiers use to mark a slot's text. Remove it";
+    if (this.literals.some((literal) => literal.includes('"')))
+      return "has a double quote, which identifiers use to mark a slot's text. Remove it";
     if (this.literals.slice(1, -1).includes("")) return "has two slots with nothing between them. Separate them";
     if (new Set(this.slots).size < this.slots.length) return "uses a slot twice. Give each slot its own name";
     return undefined;

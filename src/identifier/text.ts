@@ -13,18 +13,25 @@ export function normalize(text: string): string {
 /** Normalizes text that came from a user, refusing what can't be a name. */
 export function cleanName(text: string, what: string): string {
   if (text.length > MAX_LENGTH) {
-    throw new BadChildIdentifierError(`${what} has ${text.length} characters, and the limit is ${MAX_LENGTH}. Shorten it, and pass long text as an attribute.`);
+    throw new BadChildIdentifierError(
+      `${what} has ${text.length} characters, and the limit is ${MAX_LENGTH}. Shorten it, and pass long text as an attribute.`,
+    );
   }
   const name = normalize(text);
-  if (name === "") throw new BadChildIdentifierError(`${what} is empty. Give a name, or use imagine() for an unnamed object.`);
+  if (name === "")
+    throw new BadChildIdentifierError(`${what} is empty. Give a name, or use imagine() for an unnamed object.`);
   if (/[\0\p{Cs}]/u.test(name)) {
-    throw new BadChildIdentifierError(`${what}, ${show(name)}, holds a NUL or half a surrogate pair, which databases can't store. Remove it.`);
+    throw new BadChildIdentifierError(
+      `${what}, ${show(name)}, holds a NUL or half a surrogate pair, which databases can't store. Remove it.`,
+    );
   }
   return name;
 }
 
 export function tooDeep(label: string): BadChildIdentifierError {
-  return new BadChildIdentifierError(`This ${label} identifier nests more than ${MAX_LEVELS} levels. Spawn the inner siblings first and pass their rows in the object form.`);
+  return new BadChildIdentifierError(
+    `This ${label} identifier nests more than ${MAX_LEVELS} levels. Spawn the inner siblings first and pass their rows in the object form.`,
+  );
 }
 
 export function quote(text: string): string {

@@ -1,6 +1,6 @@
+import { pluralsOf } from "../attributes/folder.js";
 import type { Kind } from "../builder/kind.js";
 import type { Kinds } from "../builder/kinds.js";
-import { pluralsOf } from "../attributes/folder.js";
 import { BadChildIdentifierError } from "../errors.js";
 import { isRecord, type Row } from "../support/objects.js";
 import { didYouMean, show } from "../support/words.js";
@@ -24,7 +24,8 @@ export function readBatch(batch: Row, kinds: Kinds): Batch {
     const start = wanted.length;
     const { kind, many } = readBatchKey(key, kinds);
     if (!many || (kinds.has(key) && !Array.isArray(value) && !(isRecord(value) && !isSlotsOf(kind, value)))) {
-      if (Array.isArray(value)) throw new BadChildIdentifierError(`"${key}" takes one identifier. For a list, write "${pluralsOf(key)[0]}".`);
+      if (Array.isArray(value))
+        throw new BadChildIdentifierError(`"${key}" takes one identifier. For a list, write "${pluralsOf(key)[0]}".`);
       wanted.push({ kind, id: value });
       return [key, (results) => results[start]];
     }
@@ -32,7 +33,10 @@ export function readBatch(batch: Row, kinds: Kinds): Batch {
       for (const id of value) wanted.push({ kind, id });
       return [key, (results) => results.slice(start, start + value.length)];
     }
-    if (!isRecord(value)) throw new BadChildIdentifierError(`"${key}" takes a list of identifiers, or a map from identifier to attributes, not ${show(value)}. For one, write "${kind.name}".`);
+    if (!isRecord(value))
+      throw new BadChildIdentifierError(
+        `"${key}" takes a list of identifiers, or a map from identifier to attributes, not ${show(value)}. For one, write "${kind.name}".`,
+      );
     for (const [id, attributes] of Object.entries(value)) wanted.push({ kind, id, attributes });
     return [key, (results) => Object.fromEntries(Object.keys(value).map((id, index) => [id, results[start + index]]))];
   });

@@ -9,14 +9,14 @@ export function nameOf({ name, kind, draft }: Node): string {
   return name?.text ?? `Example ${titled(kind.name)} ${draft?.n ?? 1}`;
 }
 
-export function slotsOf(node: Node, valueOf?: (field: string) => unknown): Record<string, string> {
+export function slotsOf(node: Node, read?: (field: string) => unknown): Record<string, string> {
   const slots: Record<string, string> = {};
   node.kind.slots.forEach(({ name, column, relation }, index) => {
     const part = node.name?.parts[index];
     const sibling = node.siblings.get(name) ?? (relation && node.parents.get(relation));
     if (part !== undefined) slots[name] = textOf(part);
     else if (sibling) slots[name] = nameOf(sibling);
-    else if (column && valueOf) Object.defineProperty(slots, name, { enumerable: true, get: () => String(valueOf(name)) });
+    else if (column && read) Object.defineProperty(slots, name, { enumerable: true, get: () => String(read(name)) });
     else slots[name] = `Example ${titled(name)} ${node.draft?.n ?? 1}`;
   });
   return slots;
@@ -27,7 +27,8 @@ export function siblingsOf(node: Node): Row {
   const siblings: Row = {};
   const seen = new Map<Node, Row>();
   for (const [{ name }, parent] of node.parents) if (parent.row) siblings[name] = presented(parent, seen);
-  for (const { name, relation } of node.kind.slots) if (relation && relation.name in siblings) siblings[name] = siblings[relation.name];
+  for (const { name, relation } of node.kind.slots)
+    if (relation && relation.name in siblings) siblings[name] = siblings[relation.name];
   for (const [name, sibling] of node.siblings) if (sibling.row) siblings[name] = presented(sibling, seen);
   return siblings;
 }
@@ -39,6 +40,8 @@ export function lazyRow(fields: () => readonly string[], read: (field: string) =
     has: (_, field) => fields().includes(String(field)),
     ownKeys: () => [...new Set(fields())],
     getOwnPropertyDescriptor: (_, field) =>
-      fields().includes(String(field)) ? { enumerable: true, configurable: true, get: () => read(String(field)) } : undefined,
+      fields().includes(String(field))
+        ? { enumerable: true, configurable: true, get: () => read(String(field)) }
+        : undefined,
   });
 }

@@ -4,7 +4,7 @@ import { dictionary, isThenable, type Row } from "../support/objects.js";
 import { type Context, isComputed, SEQUENCES } from "../values/computed.js";
 import type { ValueRules } from "../values/rules.js";
 import { lazyRow, nameOf, siblingsOf, slotsOf } from "./context.js";
-import { type Asked, askedLayers, isEmpty, type Layer, merge } from "./layers.js";
+import { type Asked, askedLayers, isEmpty, type Layer, merge, slotValues } from "./layers.js";
 import type { Memory } from "./memory.js";
 import type { Node } from "./node.js";
 import { presented } from "./presented.js";
@@ -87,7 +87,9 @@ export class Draft {
       const data: Row = {};
       for (const field of this.#fields()) {
         const column = model?.columns.get(field);
-        const isLeftOut = column && !(field in this.sources || field in this.#values || this.#parentHolding(column) || this.isInvented(column));
+        const isLeftOut =
+          column &&
+          !(field in this.sources || field in this.#values || this.#parentHolding(column) || this.isInvented(column));
         const value = isLeftOut ? undefined : this.#get(field);
         if (value !== undefined) data[field] = value;
       }
@@ -96,7 +98,9 @@ export class Draft {
   }
 
   transients(): Row | Promise<Row> {
-    return this.#patiently(() => Object.fromEntries(Object.keys(this.#node.kind.transient).map((input) => [input, this.#get(input)])));
+    return this.#patiently(() =>
+      Object.fromEntries(Object.keys(this.#node.kind.transient).map((input) => [input, this.#get(input)])),
+    );
   }
 
   /** Runs a function of a to-many list, which is no field's own value. */
@@ -130,7 +134,11 @@ export class Draft {
     const source = field in this.sources ? this.sources[field] : transient[field];
     let value = isComputed(source) ? source(this.#context(field)) : source;
     if (isThenable(value)) throw new Wait(this.#await(field, value));
-    if (value === undefined && column && (isComputed(source) ? !column.optional && !column.list && !hasDefault(column) : this.isInvented(column))) {
+    if (
+      value === undefined &&
+      column &&
+      (isComputed(source) ? !column.optional && !column.list && !hasDefault(column) : this.isInvented(column))
+    ) {
       value = this.#options.rules.invent(column, { n: this.n, name: this.#node.name?.text });
     }
     if (value === undefined && source === undefined) return column?.default;
@@ -156,8 +164,15 @@ export class Draft {
     this.#needs ??= new Map();
     this.#needs.set(asker, field);
     const path = [asker];
-    for (let next: string | undefined = field; next !== undefined && !(next in this.#values); next = this.#needs.get(next)) {
-      if (path.includes(next)) throw this.#node.kind.fault(`attributes depend on each other: ${[...path, next].join(" → ")}. Give one of them a value of its own.`);
+    for (
+      let next: string | undefined = field;
+      next !== undefined && !(next in this.#values);
+      next = this.#needs.get(next)
+    ) {
+      if (path.includes(next))
+        throw this.#node.kind.fault(
+          `attributes depend on each other: ${[...path, next].join(" → ")}. Give one of them a value of its own.`,
+        );
       path.push(next);
     }
   }
@@ -177,16 +192,23 @@ export class Draft {
 
   #row(asker: string | undefined): Row {
     const fields = () => this.#fields().filter((field) => field !== asker);
-    return lazyRow(fields, (field) => (this.#node.kind.model?.relations.has(field) ? siblingsOf(this.#node)[field] : this.#get(field, asker)));
+    return lazyRow(fields, (field) =>
+      this.#node.kind.model?.relations.has(field) ? siblingsOf(this.#node)[field] : this.#get(field, asker),
+    );
   }
 
   #context(field: string): Context {
     const node = this.#node;
     const read = (other: string) => this.#get(other, field);
     const row = () => this.#row(field);
-    const askerRow = (asker: Node | undefined) => (asker?.row ? presented(asker) : asker?.draft && asker.draft.#row(undefined));
+    // A child is drafted after its siblings, and until then only its slots are known.
+    const askerRow = (asker: Node) => {
+      if (asker.row) return presented(asker);
+      return asker.draft ? asker.draft.#row(undefined) : asker.name && slotValues(asker.name);
+    };
     const groupOf = (other: string) => {
-      if (!node.kind.hasField(other)) throw node.kind.fault(`a sequence counts per "${other}". ${node.kind.noSuchField(other)}`);
+      if (!node.kind.hasField(other))
+        throw node.kind.fault(`a sequence counts per "${other}". ${node.kind.noSuchField(other)}`);
       return (node.kind.model?.relations.get(other)?.from.map(({ name }) => name) ?? [other]).map(read);
     };
     return {
@@ -205,7 +227,7 @@ export class Draft {
         return lazyRow(() => Object.keys(node.kind.transient), read);
       },
       get askedBy() {
-        return askerRow(node.askedBy?.node);
+        return node.askedBy && askerRow(node.askedBy.node);
       },
       [SEQUENCES]: { states: this.#options.memory.sequences, groupOf },
     };

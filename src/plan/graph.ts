@@ -23,7 +23,8 @@ export class Graph {
     const node = new Node(name.kind, name);
     this.#nodes.set(name.token, node);
     name.parts.forEach((part, index) => {
-      if (typeof part !== "string") node.siblings.set(present(name.kind.slots[index]).name, isGiven(part) ? this.given(part) : this.child(part));
+      if (typeof part !== "string")
+        node.siblings.set(present(name.kind.slots[index]).name, isGiven(part) ? this.given(part) : this.child(part));
     });
     if (name.kind.key) this.#addKeySiblings(node, name, name.kind.key);
     return node;
@@ -46,7 +47,10 @@ export class Graph {
       const value = merge(kind, standingLayers(kind, name, this.#canned))[relation.name];
       if (!isIdentifier(value)) continue;
       const sibling = this.child(this.#namer.name(kind.related(relation), value));
-      if (dependsOn(sibling, node)) throw kind.fault(`the key of ${node.label} needs that child itself, through ${relation.name}. Take ${relation.name} out of the key.`);
+      if (dependsOn(sibling, node))
+        throw kind.fault(
+          `the key of ${node.label} needs that child itself, through ${relation.name}. Take ${relation.name} out of the key.`,
+        );
       node.siblings.set(relation.name, sibling);
     }
   }

@@ -9,7 +9,13 @@ import type { Memory } from "./memory.js";
 import { tokenOf } from "./names.js";
 
 /** The one kind that an identifier can belong to, by templates, canned names and the story's names. */
-export function inferKind(identifier: string, kinds: Kinds, canned: Canned, memory: Memory): Kind {
+export function inferKind(
+  identifier: string,
+  kinds: Kinds,
+  canned: Canned,
+  memory: Memory,
+  naming = (kind: string) => `spawn("${kind}", ${JSON.stringify(identifier)})`,
+): Kind {
   const text = cleanName(identifier, "The identifier");
   const fits = kinds.all().filter((kind) => {
     const [reading] = kind.template ? readingsOf(kind, text) : [text];
@@ -17,15 +23,19 @@ export function inferKind(identifier: string, kinds: Kinds, canned: Canned, memo
     if (reading !== undefined && hasOwnTemplate) return true;
     // Failing the template, the text may be the bare value of a known child.
     const known = reading ?? [text];
-    return canned.ownFile(kind.name)?.children.has(caseBlind(known)) || memory.names.get(tokenOf(kind, known)) !== undefined;
+    return (
+      canned.ownFile(kind.name)?.children.has(caseBlind(known)) || memory.names.get(tokenOf(kind, known)) !== undefined
+    );
   });
   const best = fits.filter((kind) => !fits.some((other) => other !== kind && explainsMore(other, kind)));
   if (best[0] && best.length === 1) return best[0];
   if (fits.length > 1) {
     const names = (best.length > 0 ? best : fits).map(({ name }) => name);
-    throw new BadChildIdentifierError(`"${text}" fits several kinds: ${names.join(", ")}. Name one, as in spawn("${names[0]}", ${JSON.stringify(text)}).`);
+    throw new BadChildIdentifierError(
+      `"${text}" fits several kinds: ${names.join(", ")}. Name one, as in ${naming(String(names[0]))}.`,
+    );
   }
-  throw noFit(text, kinds.all());
+  throw noFit(text, kinds.all(), naming);
 }
 
 /**
@@ -38,7 +48,7 @@ function explainsMore(one: Kind, other: Kind): boolean {
   return holds(one, other) && !holds(other, one);
 }
 
-function noFit(text: string, kinds: readonly Kind[]): BadChildIdentifierError {
+function noFit(text: string, kinds: readonly Kind[], naming: (kind: string) => string): BadChildIdentifierError {
   const templated = kinds.filter(({ template }) => template);
   const plain = kinds.filter(({ template }) => !template).map(({ name }) => name);
   const corrected = templated.map((kind) => correctSpelling(kind, text)).find(Boolean);
@@ -46,8 +56,10 @@ function noFit(text: string, kinds: readonly Kind[]): BadChildIdentifierError {
     [
       `"${text}" fits no template, canned name or name in this story.${corrected ? ` Did you mean "${corrected}"?` : ""}`,
       ...templated.map((kind) => `  ${kind.name}: ${kind.template?.text}`),
-      ...(plain.length > 0 ? [`  with any name: ${plain.slice(0, 30).join(", ")}${plain.length > 30 ? ", …" : ""}`] : []),
-      `Follow a template, or name the kind, as in spawn("${plain.includes("user") ? "user" : (plain[0] ?? kinds[0]?.name)}", ${JSON.stringify(text)}).`,
+      ...(plain.length > 0
+        ? [`  with any name: ${plain.slice(0, 30).join(", ")}${plain.length > 30 ? ", …" : ""}`]
+        : []),
+      `Follow a template, or name the kind, as in ${naming(plain.includes("user") ? "user" : String(plain[0] ?? kinds[0]?.name))}.`,
     ].join("\n"),
   );
 }

@@ -23,7 +23,8 @@ export async function keyOf(node: Node, canned: Canned): Promise<Key> {
   const values = slotValues(name);
   for (const [relation, parent] of slotParents(node)) Object.assign(values, relation.keyFor(present(parent.row)));
   const { key, slots } = node.kind;
-  if (!key && slots.length > 0 && slots.every(({ column, relation }) => column ?? relation)) return { values, computed: false };
+  if (!key && slots.length > 0 && slots.every(({ column, relation }) => column ?? relation))
+    return { values, computed: false };
 
   const builder = new KeyBuilder(node, name, model, canned, values);
   if (key) await builder.fromList(key);
@@ -79,20 +80,28 @@ class KeyBuilder implements Key {
       if (probed) this.#take(column, probed);
       // A parent that the story supplies is no part of a key.
       else if (column.relations.length === 0) lacking.push(column);
-      if (probed && (column.name in fromSlots || column.name in this.#own || probed.readsName || probed.slots.size > 0)) tellsApart = true;
+      if (probed && (column.name in fromSlots || column.name in this.#own || probed.readsName || probed.slots.size > 0))
+        tellsApart = true;
     }
     for (const column of lacking) {
-      if (column.default !== undefined && (tellsApart || !canHoldName(column))) this.values[column.name] = column.default;
+      if (column.default !== undefined && (tellsApart || !canHoldName(column)))
+        this.values[column.name] = column.default;
       else if (canHoldName(column)) this.values[column.name] = nameValue(column, this.#name.text);
-      else if (canDeriveKey(column)) this.values[column.name] = deriveKey(column, this.#node.kind.name, this.#name.text);
-      else throw this.#node.kind.fault(`the key field ${column.name} of "${this.#name.text}" has no steady value. Give it one in a slot, in canned attributes, or by a function of name or slots.`);
+      else if (canDeriveKey(column))
+        this.values[column.name] = deriveKey(column, this.#node.kind.name, this.#name.text);
+      else
+        throw this.#node.kind.fault(
+          `the key field ${column.name} of "${this.#name.text}" has no steady value. Give it one in a slot, in canned attributes, or by a function of name or slots.`,
+        );
       tellsApart ||= column.default === undefined || canHoldName(column);
     }
     if (!tellsApart) await this.#fromWholeName();
   }
 
   async fromFreeSlots(): Promise<void> {
-    const free = new Set(this.#node.kind.slots.filter(({ column, relation }) => !column && !relation).map(({ name }) => name));
+    const free = new Set(
+      this.#node.kind.slots.filter(({ column, relation }) => !column && !relation).map(({ name }) => name),
+    );
     const uncovered = new Set(free);
     for (const field of free.size > 0 ? Object.keys(this.#sources) : []) {
       const column = this.#model.columns.get(field);

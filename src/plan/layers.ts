@@ -3,12 +3,12 @@ import type { Canned } from "../builder/canned.js";
 import type { Kind } from "../builder/kind.js";
 import type { Trait } from "../builder/traits.js";
 import { BadAttributesError } from "../errors.js";
+import type { Relation } from "../schema/model.js";
 import { dictionary, isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import { readText } from "../values/read.js";
 import type { Fill } from "./memory.js";
 import type { Name, Node } from "./node.js";
-import type { Relation } from "../schema/model.js";
 
 /** One source of attributes. `origin` says where they are written. */
 export interface Layer {
@@ -33,14 +33,23 @@ export function isEmpty({ attributes, traits }: Asked): boolean {
 }
 
 /** Builders, fills and canned attributes, weakest first. */
-export function standingLayers(kind: Kind, name: Name | undefined, canned: Canned, fills: readonly Fill[] = []): Layer[] {
+export function standingLayers(
+  kind: Kind,
+  name: Name | undefined,
+  canned: Canned,
+  fills: readonly Fill[] = [],
+): Layer[] {
   const layers: Layer[] = [];
   for (const { name: builder = "parent", options } of kind.generations) {
     if (options.attributes) layers.push({ values: options.attributes, origin: `${builder} builder` });
   }
   for (const { values } of fills) layers.push({ values, origin: "fill" });
   for (const { kind: owner, defaults } of canned.filesOf(kind)) {
-    if (defaults) layers.push({ values: owner === kind.name ? defaults.values : withoutSpecialized(kind, owner, defaults.values), origin: defaults.places });
+    if (defaults)
+      layers.push({
+        values: owner === kind.name ? defaults.values : withoutSpecialized(kind, owner, defaults.values),
+        origin: defaults.places,
+      });
   }
   for (const { values, places } of name?.canned ?? []) layers.push({ values, origin: places });
   return layers;
@@ -49,11 +58,16 @@ export function standingLayers(kind: Kind, name: Name | undefined, canned: Canne
 /** `role: member` in the DEFAULTS of users.yml must not unmake an `admin`. */
 function withoutSpecialized(kind: Kind, owner: string, values: Row): Row {
   const later = kind.generations.slice(kind.generations.findIndex(({ name }) => name === owner) + 1);
-  return Object.fromEntries(Object.entries(values).filter(([field]) => !later.some(({ options }) => options.attributes?.[field] !== undefined)));
+  return Object.fromEntries(
+    Object.entries(values).filter(([field]) => !later.some(({ options }) => options.attributes?.[field] !== undefined)),
+  );
 }
 
 export function askedLayers({ attributes, traits }: Asked): Layer[] {
-  return [...traits.map((trait) => ({ values: trait.attributes, origin: `trait ${trait.name}` })), { values: attributes, origin: "the call" }];
+  return [
+    ...traits.map((trait) => ({ values: trait.attributes, origin: `trait ${trait.name}` })),
+    { values: attributes, origin: "the call" },
+  ];
 }
 
 export function slotValues({ kind, parts }: Name): Row {
@@ -98,7 +112,10 @@ function listOf(value: unknown): unknown[] {
 
 export function checkedAttributes(kind: Kind, attributes: unknown): Row {
   if (attributes === undefined || attributes === null) return {};
-  if (!isRecord(attributes)) throw new BadAttributesError(`The attributes of a ${kind.name} must be an object, not ${show(attributes)}. To name a child, use spawn().`);
+  if (!isRecord(attributes))
+    throw new BadAttributesError(
+      `The attributes of a ${kind.name} must be an object, not ${show(attributes)}. To name a child, use spawn().`,
+    );
   for (const field in attributes) {
     if (!kind.hasField(field)) throw new BadAttributesError(`Attributes for ${kind.name}: ${kind.noSuchField(field)}`);
   }

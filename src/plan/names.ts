@@ -37,7 +37,9 @@ export class Namer {
     }
     if (isRecord(id) && kind.template) return this.#fromSlots(kind, id, level);
     const forms = kind.template ? `text, or an object of its slots (${kind.template.slots.join(", ")})` : "text";
-    throw new BadChildIdentifierError(`A ${kind.name} is named by ${forms}, not ${show(id)}. For an unnamed one, use imagine("${kind.name}").`);
+    throw new BadChildIdentifierError(
+      `A ${kind.name} is named by ${forms}, not ${show(id)}. For an unnamed one, use imagine("${kind.name}").`,
+    );
   }
 
   #fromMention(kind: Kind, mention: Mention): Name {
@@ -49,30 +51,43 @@ export class Namer {
   }
 
   #fromReading(kind: Kind, reading: Reading, parsedFrom?: string): Name {
-    return remember(this.#names, tokenOf(kind, reading), () => this.#assemble(kind, reading, this.#partsOf(kind, reading), parsedFrom));
+    return remember(this.#names, tokenOf(kind, reading), () =>
+      this.#assemble(kind, reading, this.#partsOf(kind, reading), parsedFrom),
+    );
   }
 
   #partsOf(kind: Kind, reading: Reading): Part[] {
     if (typeof reading === "string") return [];
-    return kind.slots.map(({ sibling }, index) => (sibling ? this.#fromReading(sibling, present(reading[index])) : String(reading[index])));
+    return kind.slots.map(({ sibling }, index) =>
+      sibling ? this.#fromReading(sibling, present(reading[index])) : String(reading[index]),
+    );
   }
 
   #fromSlots(kind: Kind, slots: Row, level: number): Name {
     const names = present(kind.template).slots;
     const stray = Object.keys(slots).find((name) => !names.includes(name));
-    if (stray) throw new BadChildIdentifierError(`The ${kind.name} template "${kind.template?.text}" has no slot "${stray}".${didYouMean(stray, names)} Attributes go in the next argument.`);
+    if (stray)
+      throw new BadChildIdentifierError(
+        `The ${kind.name} template "${kind.template?.text}" has no slot "${stray}".${didYouMean(stray, names)} Attributes go in the next argument.`,
+      );
     const parts = kind.slots.map((slot) => this.#part(kind, slot, slots[slot.name], level));
     return this.#assemble(kind, parts.map(readingOf), parts);
   }
 
   #part(kind: Kind, slot: Slot, value: unknown, level: number): Part {
     const what = `The {${slot.name}} slot of ${kind.name}`;
-    if (value === undefined || value === null) throw new BadChildIdentifierError(`${what} is missing. Give every slot of "${kind.template?.text}".`);
-    if (slot.sibling) return isRecord(value) && isRowOf(slot.sibling, value) ? given(slot.sibling, value) : this.name(slot.sibling, value, level + 1);
-    if (isRecord(value) || Array.isArray(value)) throw new BadChildIdentifierError(`${what} takes text, not ${show(value)}.`);
+    if (value === undefined || value === null)
+      throw new BadChildIdentifierError(`${what} is missing. Give every slot of "${kind.template?.text}".`);
+    if (slot.sibling)
+      return isRecord(value) && isRowOf(slot.sibling, value)
+        ? given(slot.sibling, value)
+        : this.name(slot.sibling, value, level + 1);
+    if (isRecord(value) || Array.isArray(value))
+      throw new BadChildIdentifierError(`${what} takes text, not ${show(value)}.`);
     const text = cleanName(value instanceof Date ? value.toJSON() : String(value), what);
     const accepted = slot.accept ? slot.accept(text) : text;
-    if (accepted === undefined) throw new BadChildIdentifierError(`${what} can't hold "${text}". It takes ${slot.expects}.`);
+    if (accepted === undefined)
+      throw new BadChildIdentifierError(`${what} can't hold "${text}". It takes ${slot.expects}.`);
     return accepted;
   }
 
@@ -81,10 +96,14 @@ export class Namer {
     const kind = cast.template?.text === written.template?.text ? cast : written;
     const canned = this.#canned.entriesFor(kind, writtenReading);
     const spelling = canned[0]?.reading ?? writtenReading;
-    const parts = canned[0] ? this.#partsOf(kind, spelling).map((part, index) => (isGiven(writtenParts[index]) ? writtenParts[index] : part)) : writtenParts;
+    const parts = canned[0]
+      ? this.#partsOf(kind, spelling).map((part, index) => (isGiven(writtenParts[index]) ? writtenParts[index] : part))
+      : writtenParts;
     const reading = typeof spelling === "string" ? spelling : parts.map(readingOf);
     const text = format(kind, reading, parts.map(textOf), canned[0] ? undefined : parsedFrom);
-    const rows = parts.map((part) => (typeof part === "string" ? "" : part.token.slice(part.token.indexOf("\n") + 1))).join("");
+    const rows = parts
+      .map((part) => (typeof part === "string" ? "" : part.token.slice(part.token.indexOf("\n") + 1)))
+      .join("");
     return { kind, text, reading, parts, canned, token: tokenOf(kind, reading) + rows };
   }
 }
@@ -107,7 +126,11 @@ function readingOf(part: Part): Reading {
 }
 
 export function isSlotsOf({ template }: Kind, value: Row): boolean {
-  return template !== undefined && Object.keys(value).length === template.slots.length && template.slots.every((slot) => slot in value);
+  return (
+    template !== undefined &&
+    Object.keys(value).length === template.slots.length &&
+    template.slots.every((slot) => slot in value)
+  );
 }
 
 function isRowOf(kind: Kind, value: Row): boolean {
@@ -120,11 +143,19 @@ export function given(kind: Kind, row: Row): Given {
   const origin = originOf(row);
   const { model } = kind;
   if (origin && origin.kind.model !== model) {
-    throw new BadChildIdentifierError(`A ${kind.name} is needed here, but the object given is ${origin.label}. Pass a ${kind.name}.`);
+    throw new BadChildIdentifierError(
+      `A ${kind.name} is needed here, but the object given is ${origin.label}. Pass a ${kind.name}.`,
+    );
   }
   const column = model && namingColumn(model);
   const fallback = `${kind.name} ${model ? Object.values(model.identityOf(row)).join("/") : show(row)}`;
   const text = origin?.name?.text ?? String((column && row[column.name]) ?? fallback);
   const key = model ? rowSignature(model.identity, row) : text;
-  return { kind: origin?.kind ?? kind, row, text, reading: origin?.name?.reading ?? text, token: `${kind.name}\n#${key}` };
+  return {
+    kind: origin?.kind ?? kind,
+    row,
+    text,
+    reading: origin?.name?.reading ?? text,
+    token: `${kind.name}\n#${key}`,
+  };
 }

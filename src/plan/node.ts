@@ -1,6 +1,6 @@
+import type { CannedChild } from "../builder/canned.js";
 import type { Kind } from "../builder/kind.js";
 import type { Reading } from "../identifier/template.js";
-import type { CannedChild } from "../builder/canned.js";
 import type { Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import { identitySignature } from "../values/compare.js";

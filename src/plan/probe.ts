@@ -87,7 +87,8 @@ export function maySeeIdentifier(source: unknown): source is Computed {
   let verdict = verdicts.get(source);
   if (verdict === undefined) {
     const text = String(source);
-    const [matched, taken = ""] = /^(?:async\s*)?(?:function\s*)?[\w$]*\s*\(\s*(?:\{([\w$\s,:]*)\}\s*)?\)/.exec(text) ?? [];
+    const [matched, taken = ""] =
+      /^(?:async\s*)?(?:function\s*)?[\w$]*\s*\(\s*(?:\{([\w$\s,:]*)\}\s*)?\)/.exec(text) ?? [];
     verdict = !matched || /\b(slots|name|siblings)\b/.test(taken) || /\barguments\b|\[native code\]/.test(text);
     verdicts.set(source, verdict);
   }

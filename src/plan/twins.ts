@@ -31,7 +31,10 @@ function signatureOf({ kind, key, row, name, siblings }: Node): string | undefin
   if (row) return identitySignature(model, row);
   if (key) {
     const fields = Object.keys(key).sort();
-    return `${model.name} by ${fields} ${rowSignature(fields.map((field) => model.column(field)), key)}`;
+    return `${model.name} by ${fields} ${rowSignature(
+      fields.map((field) => model.column(field)),
+      key,
+    )}`;
   }
   const texts = present(name).parts.filter((part) => typeof part === "string");
   return `${model.name} as ${kind.template?.text ?? name?.text} ${JSON.stringify(texts)} ${[...siblings.values()].map(({ signature }) => signature)}`;

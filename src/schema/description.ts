@@ -6,8 +6,8 @@ export interface SchemaDescription {
   readonly models: readonly ModelDescription[];
   /** Tables of the schema that are no kinds: implicit many-to-many tables and `@@ignore` models. */
   readonly otherTables: readonly Table[];
-  /** The schema's path from the generated folder, and its hash, by which the command spots a stale one. */
-  readonly source: { readonly files: readonly string[]; readonly hash: string };
+  /** The schema's path from its package, and its hash, by which the command spots a stale mother. */
+  readonly source: { readonly path: string; readonly hash: string };
 }
 
 export const DESCRIPTION_FORMAT = 1;

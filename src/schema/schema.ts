@@ -19,7 +19,9 @@ export class Schema {
 
   constructor(description: SchemaDescription, prisma: PrismaValues) {
     if (description.format !== DESCRIPTION_FORMAT) {
-      throw new BadBuilderError("The generated mother is from another version of prisma-mother. Run `npx prisma generate`.");
+      throw new BadBuilderError(
+        "The generated mother is from another version of prisma-mother. Run `npx prisma generate`.",
+      );
     }
     this.provider = description.provider;
     this.prisma = prisma;

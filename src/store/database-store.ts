@@ -26,7 +26,9 @@ export class DatabaseStore implements Store {
     const rows = await this.#gather(model, wheres, query);
     const hidden = Object.keys(present(keys[0])).filter((field) => rows[0] && !(field in rows[0]));
     // The client omits a key's column everywhere, and rows can't be matched without it.
-    return hidden.length === 0 ? rows : this.#gather(model, wheres, { ...query, omit: Object.fromEntries(hidden.map((field) => [field, false])) });
+    return hidden.length === 0
+      ? rows
+      : this.#gather(model, wheres, { ...query, omit: Object.fromEntries(hidden.map((field) => [field, false])) });
   }
 
   all(model: Model, query: Row): Promise<Row[]> {
@@ -46,8 +48,15 @@ export class DatabaseStore implements Store {
     // Rows with explicit ids go in statements of their own, so that the next id follows them.
     for (let start = 0, end = 1; start < rows.length; start = end++) {
       const explicit = explicitSerials(present(rows[start]));
-      while (end < rows.length && end - start < ROWS_PER_INSERT && explicitSerials(present(rows[end])).length === explicit.length) end++;
-      saved.push(...(await this.#create(delegateOf(client, model), model, rows.slice(start, end), keys.slice(start, end))));
+      while (
+        end < rows.length &&
+        end - start < ROWS_PER_INSERT &&
+        explicitSerials(present(rows[end])).length === explicit.length
+      )
+        end++;
+      saved.push(
+        ...(await this.#create(delegateOf(client, model), model, rows.slice(start, end), keys.slice(start, end))),
+      );
       if (model.schema.provider === "postgresql") for (const column of explicit) await advanceSequence(client, column);
     }
     return saved;
@@ -55,13 +64,28 @@ export class DatabaseStore implements Store {
 
   async update(model: Model, row: Row, data: Row, undo?: Row): Promise<Row> {
     const client = await this.#session.writer();
-    const updated = await delegateOf(client, model).update({ where: model.whereUnique(row), data: forPrisma(model, data) });
-    const changed = [...model.columns.values()].filter(({ name, generated }) => name in data || generated === "updatedAt");
-    this.#session.onFailure((undoer) => delegateOf(undoer, model).update({ where: model.whereUnique(updated), data: { ...forPrisma(model, pick(row, changed)), ...undo } }));
+    const updated = await delegateOf(client, model).update({
+      where: model.whereUnique(row),
+      data: forPrisma(model, data),
+    });
+    const changed = [...model.columns.values()].filter(
+      ({ name, generated }) => name in data || generated === "updatedAt",
+    );
+    this.#session.onFailure((undoer) =>
+      delegateOf(undoer, model).update({
+        where: model.whereUnique(updated),
+        data: { ...forPrisma(model, pick(row, changed)), ...undo },
+      }),
+    );
     return updated;
   }
 
-  async #create(delegate: Delegate, model: Model, rows: readonly Row[], keys: readonly (Row | undefined)[]): Promise<Row[]> {
+  async #create(
+    delegate: Delegate,
+    model: Model,
+    rows: readonly Row[],
+    keys: readonly (Row | undefined)[],
+  ): Promise<Row[]> {
     const data = rows.map((row) => forPrisma(model, row));
     if (data.length > 1 && model.schema.provider !== "mysql" && delegate.createManyAndReturn) {
       return matchReturned(model, rows, await delegate.createManyAndReturn({ data }));
@@ -83,7 +107,8 @@ export class DatabaseStore implements Store {
     const rows = new Map<unknown, Row>();
     for (const where of wheres) {
       // Two filters may match the same row.
-      for (const row of await this.all(model, { ...query, where })) rows.set(query.select ? row : identitySignature(model, row), row);
+      for (const row of await this.all(model, { ...query, where }))
+        rows.set(query.select ? row : identitySignature(model, row), row);
     }
     return [...rows.values()];
   }
@@ -109,7 +134,8 @@ export function forPrisma(model: Model, row: Row): Row {
   let data = row;
   for (const field in row) {
     const column = row[field] === null ? model.columns.get(field) : undefined;
-    if (column?.type === "Json") data = { ...data, [field]: column.optional ? model.schema.prisma.DbNull : model.schema.prisma.JsonNull };
+    if (column?.type === "Json")
+      data = { ...data, [field]: column.optional ? model.schema.prisma.DbNull : model.schema.prisma.JsonNull };
   }
   return data;
 }

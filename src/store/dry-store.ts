@@ -33,7 +33,10 @@ export class DryStore implements Store {
       const counter = `stub ${model.name}`;
       const n = (this.#counters.get(counter) ?? 0) + 1;
       this.#counters.set(counter, n);
-      const whole = [...model.columns.values()].map((column) => [column.name, asRead(column, row[column.name] === undefined ? defaultOf(column, n) : row[column.name])]);
+      const whole = [...model.columns.values()].map((column) => [
+        column.name,
+        asRead(column, row[column.name] === undefined ? defaultOf(column, n) : row[column.name]),
+      ]);
       return Object.fromEntries(whole);
     });
   }
@@ -44,17 +47,20 @@ export class DryStore implements Store {
 }
 
 function defaultOf(column: Column, n: number): unknown {
-  if (column.default !== undefined) return column.type === "Json" && !column.list ? JSON.parse(String(column.default)) : column.default;
+  if (column.default !== undefined)
+    return column.type === "Json" && !column.list ? JSON.parse(String(column.default)) : column.default;
   if (column.list) return [];
   if (!column.generated) return null;
   if (column.type === "DateTime") return new Date();
-  const isToken = column.type === "String" && (column.generated !== "dbgenerated" || column.model.identity.includes(column));
+  const isToken =
+    column.type === "String" && (column.generated !== "dbgenerated" || column.model.identity.includes(column));
   return isToken ? uuidFrom(stableHash("stub", column.model.name, column.name, String(n))) : invent(column, { n });
 }
 
 /** Prisma takes text for several types, and returns objects. */
 function asRead(column: Column, value: unknown): unknown {
-  if (value === null || value === column.model.schema.prisma.DbNull || value === column.model.schema.prisma.JsonNull) return null;
+  if (value === null || value === column.model.schema.prisma.DbNull || value === column.model.schema.prisma.JsonNull)
+    return null;
   if (column.list) return (value as unknown[]).map((item) => asRead({ ...column, list: false }, item));
   if (column.type === "Decimal") return new column.model.schema.prisma.Decimal(String(value));
   if (column.type === "BigInt") return BigInt(value as string);

@@ -20,7 +20,8 @@ export class Finder {
   }
 
   async findWithSiblings(children: Iterable<Node>): Promise<void> {
-    for (const level of siblingLevels(children)) await this.find(level.filter(({ checkedAt }) => checkedAt !== this.#shop.moment));
+    for (const level of siblingLevels(children))
+      await this.find(level.filter(({ checkedAt }) => checkedAt !== this.#shop.moment));
   }
 
   /** Sets each child's row, or clears it. */
@@ -41,7 +42,12 @@ export class Finder {
   async refresh(objects: readonly Node[], query?: Row): Promise<void> {
     for (const [model, nodes] of groupBy(objects, ({ kind }) => kind.model)) {
       if (!model) continue;
-      const found = await findExactly(this.#shop.store, model, nodes.map(({ row }) => model.identityOf(present(row))), query);
+      const found = await findExactly(
+        this.#shop.store,
+        model,
+        nodes.map(({ row }) => model.identityOf(present(row))),
+        query,
+      );
       nodes.forEach((node, index) => {
         node.row = found[index]?.[0];
         node.checkedAt = this.#shop.moment;
@@ -71,16 +77,23 @@ export class Finder {
     const row = present(node.row);
     const tick = ++ticks;
     if (model && node.outcome === "made") births.set(identitySignature(model, row), tick);
-    if (node.name) names.set(node.name.token, { identity: model?.identityOf(row), stamp: model && stampOf(model, row), tick });
+    if (node.name)
+      names.set(node.name.token, { identity: model?.identityOf(row), stamp: model && stampOf(model, row), tick });
   }
 
   async #byAcquaintance(model: Model, nodes: readonly Node[]): Promise<void> {
     const { names, births } = this.#shop.memory;
     const known = nodes.flatMap((node) => {
       const { identity, stamp, tick = 0 } = names.get(present(node.name).token) ?? {};
-      return identity && (births.get(identitySignature(model, identity)) ?? 0) <= tick ? [{ node, identity, stamp }] : [];
+      return identity && (births.get(identitySignature(model, identity)) ?? 0) <= tick
+        ? [{ node, identity, stamp }]
+        : [];
     });
-    const found = await findExactly(this.#shop.store, model, known.map(({ identity }) => identity));
+    const found = await findExactly(
+      this.#shop.store,
+      model,
+      known.map(({ identity }) => identity),
+    );
     known.forEach(({ node, stamp }, index) => {
       node.row = found[index]?.find((row) => stampOf(model, row) === stamp);
     });
@@ -112,16 +125,25 @@ export class Finder {
     if (!isWanting(node)) return;
     const found = await this.#shop.runHook(node, present(find), "reads");
     const [row, ...others] = Array.isArray(found) ? found : [found];
-    if (others.length > 0) throw new AmbiguousChildError(`${node.label} matches ${others.length + 1} objects. Make the ${node.kind.name} builder's find return one.`);
-    if (row && typeof row !== "object") throw node.kind.fault(`find returned a ${typeof row} for ${node.label}. Return the object, or null.`);
+    if (others.length > 0)
+      throw new AmbiguousChildError(
+        `${node.label} matches ${others.length + 1} objects. Make the ${node.kind.name} builder's find return one.`,
+      );
+    if (row && typeof row !== "object")
+      throw node.kind.fault(`find returned a ${typeof row} for ${node.label}. Return the object, or null.`);
     node.row = row || undefined;
   }
 
   #refuseSharedKey(node: Node, values: Row): void {
     const name = present(node.name);
     const model = present(node.kind.model);
-    const key = `${node.kind.name} ${rowSignature(Object.keys(values).map((field) => model.column(field)), values)}`;
-    const source = JSON.stringify(name.parts.length > 0 ? name.parts.filter((part) => typeof part === "string") : name.text);
+    const key = `${node.kind.name} ${rowSignature(
+      Object.keys(values).map((field) => model.column(field)),
+      values,
+    )}`;
+    const source = JSON.stringify(
+      name.parts.length > 0 ? name.parts.filter((part) => typeof part === "string") : name.text,
+    );
     const earlier = this.#shop.memory.keys.get(key);
     if (earlier && earlier.source !== source) {
       throw new AmbiguousChildError(

@@ -4,7 +4,12 @@ import { rowSignature } from "../values/compare.js";
 import type { Store } from "./store.js";
 
 /** For each key, the rows that hold exactly its values, whatever the collation takes for equal. */
-export async function findExactly(store: Pick<Store, "near">, model: Model, keys: readonly Row[], query?: Row): Promise<Row[][]> {
+export async function findExactly(
+  store: Pick<Store, "near">,
+  model: Model,
+  keys: readonly Row[],
+  query?: Row,
+): Promise<Row[][]> {
   if (keys.length === 0) return [];
   const rows = await store.near(model, keys, query);
   const indexes = new Map<string, { columns: Column[]; rows: Map<string, Row[]> }>();
@@ -21,11 +26,17 @@ export async function findExactly(store: Pick<Store, "near">, model: Model, keys
 
 /** Puts returned rows in the order of their inputs, which no database promises. */
 export function matchReturned(model: Model, inputs: readonly Row[], returned: readonly Row[]): Row[] {
-  const isComparable = (column: Column) => !column.list && !["Json", "Decimal", "Float", "DateTime"].includes(column.type);
-  const given = [...model.columns.values()].filter((column) => isComparable(column) && inputs.every((input) => input[column.name] !== undefined));
-  const columns = model.uniques.find((unique) => unique.every((column) => given.includes(column) && !column.optional)) ?? given;
+  const isComparable = (column: Column) =>
+    !column.list && !["Json", "Decimal", "Float", "DateTime"].includes(column.type);
+  const given = [...model.columns.values()].filter(
+    (column) => isComparable(column) && inputs.every((input) => input[column.name] !== undefined),
+  );
+  const columns =
+    model.uniques.find((unique) => unique.every((column) => given.includes(column) && !column.optional)) ?? given;
   const serial = model.identity.find(({ generated }) => generated === "autoincrement")?.name;
-  const ordered = serial ? returned.toSorted((one, other) => ((one[serial] as number) < (other[serial] as number) ? -1 : 1)) : returned;
+  const ordered = serial
+    ? returned.toSorted((one, other) => ((one[serial] as number) < (other[serial] as number) ? -1 : 1))
+    : returned;
 
   const alike = groupBy(ordered.toReversed(), (row) => rowSignature(columns, row));
   const matched = inputs.map((input) => alike.get(rowSignature(columns, input))?.pop());

@@ -20,7 +20,10 @@ export class Refused extends NotPersistedError {
     const reason = reasonOf(cause);
     const who = nodes.length > 1 ? `one of ${nodes.length} rows, starting with ${node.label}` : node.label;
     const advice = setUpAdvice(cause) ?? adviceFor(node, model, data, reason, isUniqueViolation(cause));
-    super(`The database refused ${who}: ${reason}.${chainOf(node)}\n  values tried: { ${showFields(data)} }\n${advice}`, { cause });
+    super(
+      `The database refused ${who}: ${reason}.${chainOf(node)}\n  values tried: { ${showFields(data)} }\n${advice}`,
+      { cause },
+    );
     this.#model = model;
     this.#rows = nodes.length;
   }
@@ -37,9 +40,14 @@ export class Refused extends NotPersistedError {
 function adviceFor(node: Node, model: Model, data: Row, reason: string, isUnique: boolean): string {
   const columns = [...model.columns.values()];
   const words = loosely(reason).replaceAll(loosely(model.table), " ");
-  const mentioned = columns.filter(({ name, mapped = name }) => (mapped.length > 2 ? words.includes(loosely(mapped)) : new RegExp(`(?<![a-z])${mapped.replace(/\W/g, ".")}(?![a-z])`).test(reason)));
+  const mentioned = columns.filter(({ name, mapped = name }) =>
+    mapped.length > 2
+      ? words.includes(loosely(mapped))
+      : new RegExp(`(?<![a-z])${mapped.replace(/\W/g, ".")}(?![a-z])`).test(reason),
+  );
   const invented = columns.filter((column) => node.draft?.isInvented(column));
-  const suspects = [mentioned, invented, columns.filter(({ name }) => name in data), columns].find((some) => some.length > 0) ?? [];
+  const suspects =
+    [mentioned, invented, columns.filter(({ name }) => name in data), columns].find((some) => some.length > 0) ?? [];
   const line = suspects.slice(0, 4).map((column) => `${fieldFor(column)}: ${isUnique ? "({ n }) => …" : "…"}`);
   return (
     `Give ${isUnique ? "a value that no other row has" : "values that the database accepts"}, in the call, in canned attributes, or in the builder:\n` +

@@ -16,7 +16,10 @@ export async function saveByBuilder(shop: Workshop, finder: Finder, node: Node, 
     returned = await shop.runHook(node, (context) => present(save)(data, context), "writes");
   } catch (cause) {
     if (cause instanceof MotherError) throw cause;
-    throw new NotPersistedError(`The ${node.kind.name} builder's save failed for ${node.label}: ${reasonOf(cause)}.${chainOf(node)}`, { cause });
+    throw new NotPersistedError(
+      `The ${node.kind.name} builder's save failed for ${node.label}: ${reasonOf(cause)}.${chainOf(node)}`,
+      { cause },
+    );
   }
   const saved = typeof returned === "object" && returned !== null ? (returned as Row) : undefined;
   const isRow = saved && (model?.identity.every(({ name }) => saved[name] !== undefined) ?? true);
@@ -28,7 +31,8 @@ export async function saveByBuilder(shop: Workshop, finder: Finder, node: Node, 
   } else if (find) node.row = ((await shop.runHook(node, find, "reads")) as Row | null) ?? undefined;
   else if (model) {
     const unique = model.uniques.find((columns) => columns.every(({ name }) => data[name] !== undefined));
-    if (unique) [node.row] = await shop.store.near(model, [Object.fromEntries(unique.map(({ name }) => [name, data[name]]))]);
+    if (unique)
+      [node.row] = await shop.store.near(model, [Object.fromEntries(unique.map(({ name }) => [name, data[name]]))]);
   }
 
   const made = node.row ?? (isRow ? saved : undefined);

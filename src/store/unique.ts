@@ -16,7 +16,13 @@ const MAX_GUESSES = 200;
 export async function keepUnique(shop: Workshop, model: Model, nodes: readonly Node[]): Promise<void> {
   // Narrow constraints first: a value that is unique alone is unique in any company.
   for (const unique of model.uniques.toSorted((one, other) => one.length - other.length)) {
-    if (unique.some(({ generated, name }) => isFreshEachTime(generated) && nodes.every(({ draft }) => draft?.sources[name] === undefined))) continue;
+    if (
+      unique.some(
+        ({ generated, name }) =>
+          isFreshEachTime(generated) && nodes.every(({ draft }) => draft?.sources[name] === undefined),
+      )
+    )
+      continue;
     for (const [column, group] of groupBy(nodes, ({ draft }) => columnToVary(shop, unique, present(draft)))) {
       if (column) await new Chooser(shop, unique, column, group).choose();
     }
@@ -29,11 +35,20 @@ export function isFreshEachTime(generated: string | undefined): boolean {
 
 /** The roomiest invented column, or else one whose default would be the same in every row. */
 function columnToVary({ rules }: Workshop, unique: readonly Column[], draft: Draft): Column | undefined {
-  const open = unique.filter((column) => !(column.name in draft.sources) && !draft.isSettled(column.name) && isSearchable(column));
+  const open = unique.filter(
+    (column) => !(column.name in draft.sources) && !draft.isSettled(column.name) && isSearchable(column),
+  );
   const invented = open.filter((column) => draft.isInvented(column));
-  const isVariedElsewhere = unique.some(({ name }) => isComputed(draft.sources[name]) || (draft.isSettled(name) && !(name in draft.sources)));
-  const defaulted = open.filter((column) => !isVariedElsewhere && column.relations.length === 0 && (column.default ?? column.generated) !== undefined);
-  return (invented.length > 0 ? invented : defaulted).sort((one, other) => Math.sign(rules.capacity(other) - rules.capacity(one)) || 0)[0];
+  const isVariedElsewhere = unique.some(
+    ({ name }) => isComputed(draft.sources[name]) || (draft.isSettled(name) && !(name in draft.sources)),
+  );
+  const defaulted = open.filter(
+    (column) =>
+      !isVariedElsewhere && column.relations.length === 0 && (column.default ?? column.generated) !== undefined,
+  );
+  return (invented.length > 0 ? invented : defaulted).sort(
+    (one, other) => Math.sign(rules.capacity(other) - rules.capacity(one)) || 0,
+  )[0];
 }
 
 interface Choice {
@@ -64,12 +79,19 @@ class Chooser {
   async choose(): Promise<void> {
     const drafts = this.#nodes.map(({ draft }) => present(draft));
     // A function's value is unknown as yet; leaving its column out only makes the check stricter.
-    const isKnown = ({ name, generated }: Column) => drafts.every(({ sources }) => (name in sources ? !isComputed(sources[name]) : !generated));
-    this.#columns = this.#unique.filter((column) => column === this.#column || (isSearchable(column) && isKnown(column)));
+    const isKnown = ({ name, generated }: Column) =>
+      drafts.every(({ sources }) => (name in sources ? !isComputed(sources[name]) : !generated));
+    this.#columns = this.#unique.filter(
+      (column) => column === this.#column || (isSearchable(column) && isKnown(column)),
+    );
     const choices = this.#nodes.flatMap((node): Choice[] => {
-      const company = Object.fromEntries(this.#columns.filter((column) => column !== this.#column).map(({ name }) => [name, node.draft?.value(name)]));
+      const company = Object.fromEntries(
+        this.#columns.filter((column) => column !== this.#column).map(({ name }) => [name, node.draft?.value(name)]),
+      );
       // A null never collides.
-      return Object.values(company).some((value) => value === null || value === undefined) ? [] : [{ node, company, tuple: {}, attempt: 0 }];
+      return Object.values(company).some((value) => value === null || value === undefined)
+        ? []
+        : [{ node, company, tuple: {}, attempt: 0 }];
     });
     const isCareful = this.#shop.caution.checksValues(this.#column.model);
     for (let settled = false; !settled; ) {
@@ -78,7 +100,8 @@ class Chooser {
       else settled = !(isCareful || this.#tableSize !== undefined) || (await this.#allFree(choices));
     }
     for (const { node, tuple, attempt } of choices) {
-      if (attempt > 0 || node.draft?.isInvented(this.#column)) node.draft?.settle(this.#column.name, tuple[this.#column.name]);
+      if (attempt > 0 || node.draft?.isInvented(this.#column))
+        node.draft?.settle(this.#column.name, tuple[this.#column.name]);
     }
   }
 
@@ -103,7 +126,8 @@ class Chooser {
     const column = this.#column;
     const draft = present(node.draft);
     const name = node.name?.text;
-    if (attempt === 0) return draft.isInvented(column) ? rules.invent(column, { n: draft.n, name }) : (column.default ?? new Date(0));
+    if (attempt === 0)
+      return draft.isInvented(column) ? rules.invent(column, { n: draft.n, name }) : (column.default ?? new Date(0));
     const room = rules.capacity(column);
     if (attempt > (room <= SMALL_COLUMN ? room : MAX_GUESSES)) {
       throw new NotPersistedError(
@@ -126,7 +150,8 @@ class Chooser {
   async #allFree(choices: readonly Choice[]): Promise<boolean> {
     const unchecked = choices.map(({ tuple }) => tuple).filter((tuple) => !this.#checked.has(this.#keyOf(tuple)));
     if (unchecked.length === 0) return true;
-    for (const row of await this.#shop.store.near(this.#column.model, unchecked, this.#selection())) this.#taken.add(this.#keyOf(row));
+    for (const row of await this.#shop.store.near(this.#column.model, unchecked, this.#selection()))
+      this.#taken.add(this.#keyOf(row));
     const keys = unchecked.map((tuple) => this.#keyOf(tuple));
     for (const key of keys) this.#checked.add(key);
     return !keys.some((key) => this.#taken.has(key));

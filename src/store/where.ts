@@ -23,8 +23,11 @@ export function wheresFor(model: Model, keys: readonly Row[]): Row[] {
     const fields = Object.keys(first);
     const size = Math.floor((MAX_PARAMETERS[model.schema.provider] ?? 30_000) / fields.length);
     return chunks(alike, size).map((chunk) => {
-      const distinct = (field: string) => new Map(chunk.map((key) => [signature(model.column(field), key[field]), key[field]])).values();
-      return Object.fromEntries(fields.map((field) => [field, isFixed(first[field]) ? first[field] : { in: [...distinct(field)] }]));
+      const distinct = (field: string) =>
+        new Map(chunk.map((key) => [signature(model.column(field), key[field]), key[field]])).values();
+      return Object.fromEntries(
+        fields.map((field) => [field, isFixed(first[field]) ? first[field] : { in: [...distinct(field)] }]),
+      );
     });
   });
 }

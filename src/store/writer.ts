@@ -2,11 +2,11 @@ import { BadBuilderError } from "../errors.js";
 import { writeGroups } from "../plan/graph.js";
 import { keyChange } from "../plan/key.js";
 import { slotValues } from "../plan/layers.js";
-import { isComputed } from "../values/computed.js";
 import type { Node } from "../plan/node.js";
 import type { Model } from "../schema/model.js";
 import { isRecord, isThenable, present, type Row } from "../support/objects.js";
 import { sameValue } from "../values/compare.js";
+import { isComputed } from "../values/computed.js";
 import type { Finder } from "./finder.js";
 import { Refused } from "./refusal.js";
 import { arrangeDestroy, saveByBuilder } from "./saver.js";
@@ -80,7 +80,8 @@ export class Writer {
       const draft = present(node.draft);
       for (const field in key) {
         const asked = draft.asked[field];
-        if (asked !== undefined && !isComputed(asked) && !sameValue(present(model).column(field), asked, key[field])) throw keyChange(node, field);
+        if (asked !== undefined && !isComputed(asked) && !sameValue(present(model).column(field), asked, key[field]))
+          throw keyChange(node, field);
       }
       draft.pin(key);
     }
@@ -117,7 +118,8 @@ export class Writer {
     const plain: [Node, Row][] = [];
     for (const [index, node] of nodes.entries()) {
       let data = present(rows[index]);
-      if (store.writes && (node.kind.beforeSave.length > 0 || node.draft?.traits.length)) data = await this.#beforeSave(node, data);
+      if (store.writes && (node.kind.beforeSave.length > 0 || node.draft?.traits.length))
+        data = await this.#beforeSave(node, data);
       if (node.kind.save && store.writes) await saveByBuilder(this.#shop, this.#finder, node, data);
       else if (node.kind.model) plain.push([node, data]);
       else node.row = data;
@@ -125,7 +127,8 @@ export class Writer {
     }
     const model = group[0]?.kind.model;
     if (model && plain.length > 0) {
-      for (const some of this.#shop.caution.writesRowByRow(model) ? plain.map((one) => [one]) : [plain]) await this.#insert(model, some);
+      for (const some of this.#shop.caution.writesRowByRow(model) ? plain.map((one) => [one]) : [plain])
+        await this.#insert(model, some);
     }
     for (const node of group) {
       node.checkedAt = this.#shop.moment;
@@ -135,13 +138,21 @@ export class Writer {
 
   async #beforeSave(node: Node, given: Row): Promise<Row> {
     let data = given;
-    for (const hook of [...node.kind.beforeSave, ...present(node.draft).traits.flatMap((trait) => trait.beforeSave ?? [])]) {
+    for (const hook of [
+      ...node.kind.beforeSave,
+      ...present(node.draft).traits.flatMap((trait) => trait.beforeSave ?? []),
+    ]) {
       const changes = await this.#shop.runHook(node, (context) => hook(data, context), "reads");
       if (isRecord(changes)) data = { ...data, ...changes };
     }
     const { model } = node.kind;
-    const moved = Object.entries(node.key ?? {}).find(([field, value]) => model && !sameValue(model.column(field), data[field], value));
-    if (moved) throw node.kind.fault(`beforeSave changed ${moved[0]}, by which ${node.label} is found. Compute it in attributes instead, or give the builder another key.`);
+    const moved = Object.entries(node.key ?? {}).find(
+      ([field, value]) => model && !sameValue(model.column(field), data[field], value),
+    );
+    if (moved)
+      throw node.kind.fault(
+        `beforeSave changed ${moved[0]}, by which ${node.label} is found. Compute it in attributes instead, or give the builder another key.`,
+      );
     return data;
   }
 
@@ -150,7 +161,11 @@ export class Writer {
     const rows = entries.map(([, data]) => data);
     let saved: Row[];
     try {
-      saved = await this.#shop.store.insert(model, rows, nodes.map(({ key }) => key));
+      saved = await this.#shop.store.insert(
+        model,
+        rows,
+        nodes.map(({ key }) => key),
+      );
     } catch (error) {
       throw new Refused(nodes, present(rows[0]), error);
     }

@@ -54,6 +54,8 @@ export class Call implements Workshop {
     this.canned = engine.canned;
     this.rules = engine.rules;
     this.reads = mode !== "stub";
+    // No refusal will come to show that an invented value is taken.
+    if (mode === "explain") caution.isLastChance = true;
     this.session = new Session(place.scope.connection, () => {
       if (place.scope.state === "ended") throw place.scope.hasEnded();
     });

@@ -22,7 +22,13 @@ export async function checkAll(engine: Engine, own: Scope): Promise<CheckResult[
       await work();
       results.push({ kind, subject, status: "passed" });
     } catch (error) {
-      results.push({ kind, subject, status: error instanceof Uncheckable ? "skipped" : "failed", reason: messageOf(error), error });
+      results.push({
+        kind,
+        subject,
+        status: error instanceof Uncheckable ? "skipped" : "failed",
+        reason: messageOf(error),
+        error,
+      });
     }
   };
   const make = (kind: Kind, subject: string, work: (walk: Walk) => Promise<unknown>) =>
@@ -33,11 +39,18 @@ export async function checkAll(engine: Engine, own: Scope): Promise<CheckResult[
 
   for (const kind of kinds.all()) {
     await make(kind, "imagined", (walk) => imagineMany(walk, kind, 1, undefined, undefined));
-    for (const trait of Object.keys(kind.traits)) await make(kind, `trait ${trait}`, (walk) => imagineMany(walk, kind, 1, undefined, { traits: [trait] }));
-    for (const { text } of cannedChildren(engine, kind)) await make(kind, `"${text}"`, (walk) => spawnAll(walk, [{ kind, id: text }]));
+    for (const trait of Object.keys(kind.traits))
+      await make(kind, `trait ${trait}`, (walk) => imagineMany(walk, kind, 1, undefined, { traits: [trait] }));
+    for (const { text } of cannedChildren(engine, kind))
+      await make(kind, `"${text}"`, (walk) => spawnAll(walk, [{ kind, id: text }]));
   }
   for (const file of canned.folder.strays()) {
-    results.push({ kind: "", subject: file, status: "failed", reason: `No kind reads ${file}.${didYouMean(basename(file).replace(/\.\w+$/, ""), kinds.names)} Rename or move the file.` });
+    results.push({
+      kind: "",
+      subject: file,
+      status: "failed",
+      reason: `No kind reads ${file}.${didYouMean(basename(file).replace(/\.\w+$/, ""), kinds.names)} Rename or move the file.`,
+    });
   }
   // A database that is down, or was never migrated, is one fault and not one for each kind.
   const [first] = results;
@@ -49,8 +62,12 @@ export async function check(engine: Engine, own: Scope): Promise<CheckResult[]> 
   const results = await checkAll(engine, own);
   const failures = results.filter(({ status }) => status === "failed");
   if (failures.length === 0) return results;
-  const listed = failures.map(({ kind, subject, reason = "" }) => `${kind} ${subject}: ${reason}`.trim().replaceAll("\n", "\n  "));
-  throw new BadBuilderError(`${failures.length} of ${results.length} checks failed:\n\n${listed.join("\n\n")}`, { cause: failures });
+  const listed = failures.map(({ kind, subject, reason = "" }) =>
+    `${kind} ${subject}: ${reason}`.trim().replaceAll("\n", "\n  "),
+  );
+  throw new BadBuilderError(`${failures.length} of ${results.length} checks failed:\n\n${listed.join("\n\n")}`, {
+    cause: failures,
+  });
 }
 
 function cannedChildren({ canned }: Engine, kind: Kind) {

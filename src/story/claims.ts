@@ -35,14 +35,23 @@ export class Claims {
       const claim = relation.from.some((column) => unique.includes(column)) && claimOf(call, node, parents, unique);
       if (!claim) continue;
       const queued = this.#counts.get(claim.key) ?? 0;
-      if (queued >= claim.room || (claim.where && queued + (await call.store.count(relation.model, claim.where)) >= claim.room)) return true;
+      if (
+        queued >= claim.room ||
+        (claim.where && queued + (await call.store.count(relation.model, claim.where)) >= claim.room)
+      )
+        return true;
     }
     return false;
   }
 }
 
 /** Nothing, where the row is sure to differ from all others or a parent is still to be chosen. */
-function claimOf(call: Call, node: Node, parents: ReadonlyMap<Relation, Node>, unique: readonly Column[]): Claim | undefined {
+function claimOf(
+  call: Call,
+  node: Node,
+  parents: ReadonlyMap<Relation, Node>,
+  unique: readonly Column[],
+): Claim | undefined {
   const draft = present(node.draft);
   let key = `${node.kind.model?.name} ${unique.map(({ name }) => name)}`;
   let where: Row | undefined = {};
@@ -55,7 +64,11 @@ function claimOf(call: Call, node: Node, parents: ReadonlyMap<Relation, Node>, u
     if (relation && parent) {
       value = parent.row && relation.keyFor(parent.row)[column.name];
       if (!parent.row) where = undefined;
-    } else if (source === undefined && (column.relations.some(({ required }) => required) || isFreshEachTime(column.generated))) return undefined;
+    } else if (
+      source === undefined &&
+      (column.relations.some(({ required }) => required) || isFreshEachTime(column.generated))
+    )
+      return undefined;
     else if (draft.isInvented(column)) {
       room *= call.rules.capacity(column);
       continue;

@@ -1,9 +1,9 @@
 import type { Hook } from "../builder/define.js";
 import { BadAttributesError, StoryError } from "../errors.js";
 import { lazyRow } from "../plan/context.js";
+import { nodeOfGiven } from "../plan/graph.js";
 import { checkedAttributes } from "../plan/layers.js";
 import { given } from "../plan/names.js";
-import { nodeOfGiven } from "../plan/graph.js";
 import { presented } from "../plan/presented.js";
 import { CallSite } from "../support/call-site.js";
 import { isRecord, type Row } from "../support/objects.js";
@@ -31,7 +31,9 @@ export function contextVerbs(engine: Engine, scope: Scope) {
         const entries = Object.entries(characters).flatMap(([name, row]) => {
           const kind = kinds.get(name);
           if (!isRecord(row) || kind.model?.identity.some((column) => row[column.name] === undefined)) {
-            throw new BadAttributesError(`with() takes a row for ${name}, not ${show(row)}. Spawn it first, and await it.`);
+            throw new BadAttributesError(
+              `with() takes a row for ${name}, not ${show(row)}. Spawn it first, and await it.`,
+            );
           }
           const node = nodeOfGiven(given(kind, row));
           return [...kind.lineage, ...node.kind.lineage].map((role) => [role, node] as const);
@@ -42,20 +44,26 @@ export function contextVerbs(engine: Engine, scope: Scope) {
 
     fill: (name: string, attributes: unknown) => {
       const invent: string[] = Array.isArray(attributes) ? attributes : [];
-      const values = checkedAttributes(kinds.get(name), Array.isArray(attributes) ? Object.fromEntries(invent.map((field) => [field, undefined])) : attributes);
+      const values = checkedAttributes(
+        kinds.get(name),
+        Array.isArray(attributes) ? Object.fromEntries(invent.map((field) => [field, undefined])) : attributes,
+      );
       const { fills } = memory();
       fills.set(name, [...(fills.get(name) ?? []), { values: { ...values }, invent }]);
     },
 
     afterImagine: (kind: string, hook: Hook) => {
-      if (typeof hook !== "function") throw new StoryError(`afterImagine() takes a kind and a function, not ${show(hook)}.`);
+      if (typeof hook !== "function")
+        throw new StoryError(`afterImagine() takes a kind and a function, not ${show(hook)}.`);
       const { afterImagine } = memory();
       afterImagine.set(kinds.get(kind).name, [...(afterImagine.get(kind) ?? []), hook]);
     },
 
     cast: (role: string, part: string) => {
       if (!kinds.get(part).lineage.includes(kinds.get(role).name)) {
-        throw new StoryError(`${part} can't be cast as ${role}, because it isn't one. Give the ${part} builder the same model, or the ${role} builder as its parent.`);
+        throw new StoryError(
+          `${part} can't be cast as ${role}, because it isn't one. Give the ${part} builder the same model, or the ${role} builder as its parent.`,
+        );
       }
       memory().casts.set(role, part);
     },

@@ -28,17 +28,30 @@ const OPTIONS = ["prisma", "builders", "attributes", "rollback", "disposable", "
 export function createMother(schema: Schema, given: unknown): object {
   const fault = (message: string) => new BadBuilderError(`createMother: ${message}`);
   const options = checkedOptions<Options>(given, OPTIONS, fault);
-  const { prisma, builders = {}, rollback = "journal", disposable, turnTimeout = 30_000 } = options;
-  if (typeof prisma?.$queryRawUnsafe !== "function") throw fault("the prisma option must be your Prisma client, as in createMother({ prisma }).");
+  const { prisma, builders = {}, rollback = "journal", disposable, turnTimeout = 60_000 } = options;
+  if (typeof prisma?.$queryRawUnsafe !== "function")
+    throw fault("the prisma option must be your Prisma client, as in createMother({ prisma }).");
   const unknown = [...schema.models.values()].find((model) => !delegateOf(prisma, model));
-  if (unknown) throw fault(`the Prisma client has no model ${unknown.name}, so it and the mother were generated from different schemas. Run \`npx prisma generate\`.`);
-  if (!isRecord(builders)) throw fault(`builders must be an object of builders by kind, not ${show(builders)}. If it comes from loadBuilders(), await it.`);
-  if (rollback !== "journal" && rollback !== "transaction") throw fault(`rollback is "journal" or "transaction", not ${show(rollback)}.`);
-  if (disposable !== undefined && typeof disposable !== "boolean") throw fault(`disposable is true or false, not ${show(disposable)}.`);
-  if (typeof turnTimeout !== "number" || !(turnTimeout >= 0)) throw fault(`turnTimeout is a number of milliseconds, not ${show(turnTimeout)}.`);
+  if (unknown)
+    throw fault(
+      `the Prisma client has no model ${unknown.name}, so it and the mother were generated from different schemas. Run \`npx prisma generate\`.`,
+    );
+  if (!isRecord(builders))
+    throw fault(
+      `builders must be an object of builders by kind, not ${show(builders)}. If it comes from loadBuilders(), await it.`,
+    );
+  if (rollback !== "journal" && rollback !== "transaction")
+    throw fault(`rollback is "journal" or "transaction", not ${show(rollback)}.`);
+  if (disposable !== undefined && typeof disposable !== "boolean")
+    throw fault(`disposable is true or false, not ${show(disposable)}.`);
+  if (typeof turnTimeout !== "number" || !(turnTimeout >= 0))
+    throw fault(`turnTimeout is a number of milliseconds, not ${show(turnTimeout)}.`);
 
   const kinds = [...[...schema.models.values()].map(({ kind }) => kind), ...Object.keys(builders)];
-  const stage = new Stage(new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout }), new Log(options.log, kinds));
+  const stage = new Stage(
+    new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout }),
+    new Log(options.log, kinds),
+  );
   const recipes = { builders, attributes: attributesPath(options.attributes), values: options.values };
   return new Engine(schema, stage, recipes, makeHandle).handleFor(stage.root);
 }

@@ -25,7 +25,12 @@ export class Dependents {
       const back = present(relation.back);
       const rows = existed && relatives.length > 0 ? await this.#existing(node, back) : [];
       const linked = new Set(rows.map((row) => identitySignature(relation.target, row)));
-      const named = new Set(relatives.map((relative) => "node" in relative && relative.node.row && identitySignature(relation.target, relative.node.row)));
+      const named = new Set(
+        relatives.map(
+          (relative) =>
+            "node" in relative && relative.node.row && identitySignature(relation.target, relative.node.row),
+        ),
+      );
       const spare = rows.filter((row) => !named.has(identitySignature(relation.target, row)));
       const reached: Node[] = [];
       for (const relative of relatives) {
@@ -34,7 +39,12 @@ export class Dependents {
         else reached.push(await this.#reach(node, relation, relative));
       }
       node.addDependents(relation, reached);
-      if (back.list) this.#connect(node, relation, reached.filter(({ row }) => !row || !linked.has(identitySignature(relation.target, row))));
+      if (back.list)
+        this.#connect(
+          node,
+          relation,
+          reached.filter(({ row }) => !row || !linked.has(identitySignature(relation.target, row))),
+        );
     }
   }
 
@@ -52,7 +62,8 @@ export class Dependents {
       if (relation.list && Array.isArray(value)) for (const item of value) await add(item);
       else if (relation.list && typeof value === "number") {
         const kind = node.kind.related(relation);
-        for (let left = checkedCount(value, `The count of ${relation.name} for ${node.label}`); left > 0; left--) relatives.push({ kind, attributes: {} });
+        for (let left = checkedCount(value, `The count of ${relation.name} for ${node.label}`); left > 0; left--)
+          relatives.push({ kind, attributes: {} });
       } else relatives.push(await readRelative(call, node, relation, value));
     };
     await add(draft.sources[relation.name]);
@@ -66,9 +77,15 @@ export class Dependents {
     // Each starts from the object that asked, whatever the one before it met.
     call.characters.meet(node);
     if (back.list) return reachRelative(this.#walk, node, relation, relative);
-    const dependent = await reachRelative(this.#walk, node, relation, relative, { link: { relation: back, parent: node } });
+    const dependent = await reachRelative(this.#walk, node, relation, relative, {
+      link: { relation: back, parent: node },
+    });
     if (dependent.parents.get(back) !== node) {
-      call.writer.later({ node: dependent, after: [node], apply: () => change(call, dependent, back.keyFor(present(node.row))) });
+      call.writer.later({
+        node: dependent,
+        after: [node],
+        apply: () => change(call, dependent, back.keyFor(present(node.row))),
+      });
     }
     return dependent;
   }
@@ -85,7 +102,9 @@ export class Dependents {
   }
 
   #existing({ row }: Node, back: Relation): Promise<Row[]> {
-    const where = back.list ? { [back.name]: { some: back.target.identityOf(present(row)) } } : back.keyFor(present(row));
+    const where = back.list
+      ? { [back.name]: { some: back.target.identityOf(present(row)) } }
+      : back.keyFor(present(row));
     return this.#walk.call.store.all(back.model, { where });
   }
 }

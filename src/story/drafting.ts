@@ -32,12 +32,21 @@ export async function startDraft(call: Call, node: Node, asked: Asked): Promise<
 
   const fills = kind.lineage.flatMap((owner) => memory.fills.get(owner) ?? []);
   const layers: Layer[] = standingLayers(kind, name, call.canned, fills);
-  if (asked.shared) layers.splice(layers.length - (name?.canned.length ?? 0), 0, { values: asked.shared, origin: "a shared column" });
+  if (asked.shared)
+    layers.splice(layers.length - (name?.canned.length ?? 0), 0, { values: asked.shared, origin: "a shared column" });
   const naming = name && model && !kind.template ? namingColumn(model) : undefined;
-  if (name && naming) layers.unshift({ values: { [naming.name]: nameValue(naming, name.text) }, origin: "the identifier" });
+  if (name && naming)
+    layers.unshift({ values: { [naming.name]: nameValue(naming, name.text) }, origin: "the identifier" });
   layers.push(...askedLayers(asked));
   if (name) layers.push({ values: slotValues(name), origin: "the identifier" });
-  node.draft = new Draft(node, { n: last + 1, layers, asked, invent: fills.flatMap(({ invent }) => invent), rules, memory });
+  node.draft = new Draft(node, {
+    n: last + 1,
+    layers,
+    asked,
+    invent: fills.flatMap(({ invent }) => invent),
+    rules,
+    memory,
+  });
 }
 
 function refuseEndlessChain(node: Node): void {
@@ -45,5 +54,7 @@ function refuseEndlessChain(node: Node): void {
   for (let link: Node | undefined = node; link && !link.name; link = link.askedBy?.node) depth++;
   if (depth <= MAX_UNNAMED_DEPTH) return;
   const steps = node.chain.slice(-5).map(({ askedBy }) => `${askedBy?.node.kind.name}.${askedBy?.field}`);
-  throw node.kind.fault(`its attributes ask for new objects without end: ${steps.join(" → ")} → …. Name a child there, or move the relation to a trait.`);
+  throw node.kind.fault(
+    `its attributes ask for new objects without end: ${steps.join(" → ")} → …. Name a child there, or move the relation to a trait.`,
+  );
 }

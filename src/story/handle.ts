@@ -20,7 +20,10 @@ export function makeHandle(engine: Engine, scope: Scope): object {
     [INTERNALS]: new Internals(engine, scope),
   };
   Object.defineProperty(handle, "prisma", { get: () => engine.stage.placeFor(scope).scope.connection.usersClient });
-  return Object.setPrototypeOf(handle, remember(shorthands, engine, () => shorthandsFor(engine.kinds.names)));
+  return Object.setPrototypeOf(
+    handle,
+    remember(shorthands, engine, () => shorthandsFor(engine.kinds.names)),
+  );
 }
 
 /** On a prototype, so that a story costs the same on any schema, and a member hides a kind of its name. */
@@ -34,7 +37,9 @@ function shorthandsFor(kinds: readonly string[]): object {
       },
     });
   // With a `then`, awaiting a story would call it.
-  for (const kind of kinds) if (kind !== "then" && kind !== "end" && !(kind in Object.prototype)) add(kind, "spawn", kind);
-  for (const kind of kinds) for (const verb of ["spawn", "create", "find"] as const) add(verb + upperFirst(kind), verb, kind);
+  for (const kind of kinds)
+    if (kind !== "then" && kind !== "end" && !(kind in Object.prototype)) add(kind, "spawn", kind);
+  for (const kind of kinds)
+    for (const verb of ["spawn", "create", "find"] as const) add(verb + upperFirst(kind), verb, kind);
   return prototype;
 }

@@ -9,7 +9,7 @@ import type { CheckResult } from "../types/check.js";
 import type { Call, Mode } from "./call.js";
 import { checkAll } from "./check.js";
 import type { Engine } from "./engine.js";
-import { beginStory, endStory } from "./lifecycle.js";
+import { beginStory, closeStage, endStory } from "./lifecycle.js";
 import { storyReport } from "./report.js";
 import { spawnAll } from "./requests.js";
 import { runCall } from "./run-call.js";
@@ -39,14 +39,20 @@ export class Internals {
 
   async begin(title: string, strategy?: Strategy): Promise<Internals> {
     const { stage } = this.engine;
-    return new Internals(this.engine, await beginStory(stage, stage.placeFor(this.scope), { title, keepsRows: false, strategy }));
+    return new Internals(
+      this.engine,
+      await beginStory(stage, stage.placeFor(this.scope), { title, keepsRows: false, strategy }),
+    );
   }
 
   end(keepsRows = false): Promise<void> {
     return endStory(this.engine.stage, this.scope, keepsRows);
   }
 
-  spawn(wanted: (call: Call) => readonly Wanted[], mode: Mode = "write"): Promise<{ nodes: Node[]; objects: Row[]; call: Call }> {
+  spawn(
+    wanted: (call: Call) => readonly Wanted[],
+    mode: Mode = "write",
+  ): Promise<{ nodes: Node[]; objects: Row[]; call: Call }> {
     return runCall(this.engine, this.scope, mode, async (walk) => {
       const nodes = await spawnAll(walk, wanted(walk.call));
       return { nodes, objects: nodes.map((node) => presented(node)), call: walk.call };
@@ -55,6 +61,10 @@ export class Internals {
 
   check(): Promise<CheckResult[]> {
     return checkAll(this.engine, this.scope);
+  }
+
+  close(): Promise<void> {
+    return closeStage(this.engine.stage);
   }
 
   report(): Promise<string> {

@@ -21,7 +21,9 @@ export async function openStory(stage: Stage, { scope: parent, memory }: Place, 
   const { title, keepsRows } = request;
   const { turnTimeout } = stage.rollback;
   const outer = parent.opening?.checkpoint;
-  const leave = outer ? await parent.turnstile.enter(title, turnTimeout, (holder) => turnTimedOut(holder, turnTimeout)) : () => {};
+  const leave = outer
+    ? await parent.turnstile.enter(title, turnTimeout, (holder) => turnTimedOut(holder, turnTimeout))
+    : () => {};
   try {
     if (parent.state === "ended") throw parent.hasEnded();
     const checkpoint = await (outer ? outer.nest(request) : stage.rollback.begin(request));
@@ -41,7 +43,12 @@ export async function beginStory(stage: Stage, place: Place, request: StoryReque
   return scope;
 }
 
-export async function runStory<T>(stage: Stage, place: Place, request: StoryRequest, work: (scope: Scope) => T): Promise<Awaited<T>> {
+export async function runStory<T>(
+  stage: Stage,
+  place: Place,
+  request: StoryRequest,
+  work: (scope: Scope) => T,
+): Promise<Awaited<T>> {
   const scope = await openStory(stage, place, request);
   let result: Awaited<T>;
   try {
@@ -60,7 +67,12 @@ export async function runStory<T>(stage: Stage, place: Place, request: StoryRequ
 
 export function outOfOrder(scope: Scope): StoryError | undefined {
   const inner = [...scope.inner].find(({ state }) => state === "open");
-  return inner && new StoryError(`The story "${scope.opening?.title}" can't end before its inner story "${inner.opening?.title}". End the inner one first, and await it.`);
+  return (
+    inner &&
+    new StoryError(
+      `The story "${scope.opening?.title}" can't end before its inner story "${inner.opening?.title}". End the inner one first, and await it.`,
+    )
+  );
 }
 
 /** Ends a story, and any still open inside it. Ending twice is ending once. */
@@ -69,6 +81,15 @@ export function endStory(stage: Stage, scope: Scope, keepsRows = present(scope.o
   scope.state = "ending";
   scope.ending = finish(stage, scope, keepsRows);
   return scope.ending;
+}
+
+export async function closeStage(stage: Stage): Promise<void> {
+  try {
+    for (const open of stage.root.inner) await endStory(stage, open);
+  } finally {
+    stage.log.close();
+    await stage.rollback.close();
+  }
 }
 
 async function finish(stage: Stage, scope: Scope, keepsRows: boolean): Promise<void> {
@@ -101,6 +122,9 @@ async function finish(stage: Stage, scope: Scope, keepsRows: boolean): Promise<v
   if (!keepsRows) stage.log.undone(scope);
   if (failures.length === 1 && failures[0] instanceof StoryError) throw failures[0];
   if (failures.length > 0) {
-    throw new StoryError(`The story "${scope.opening?.title}" ended, but not all of it was undone:\n${failures.map((failure) => `  ${messageOf(failure)}`).join("\n")}\nRemove what is left by hand, and correct the cause.`, { cause: failures[0] });
+    throw new StoryError(
+      `The story "${scope.opening?.title}" ended, but not all of it was undone:\n${failures.map((failure) => `  ${messageOf(failure)}`).join("\n")}\nRemove what is left by hand, and correct the cause.`,
+      { cause: failures[0] },
+    );
   }
 }

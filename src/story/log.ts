@@ -16,28 +16,48 @@ type Filter = Extract<LogOption, { to?: unknown }>;
 export class Log {
   readonly #filter: Filter | undefined;
   readonly #profile: Profile | undefined;
+  #watcher: ((call: Call) => void) | undefined;
 
   constructor(option: LogOption | undefined, kinds: readonly string[]) {
     if (option === "profile") this.#profile = new Profile();
     else if (option === true) this.#filter = {};
     else if (typeof option === "function") this.#filter = { to: option };
-    else if (option) this.#filter = checkedOptions<Filter>(option, ["kinds", "events", "to"], (message) => new BadBuilderError(`log: ${message}`));
-    for (const [names, known] of [[this.#filter?.kinds, kinds], [this.#filter?.events, EVENTS]] as const) {
+    else if (option)
+      this.#filter = checkedOptions<Filter>(
+        option,
+        ["kinds", "events", "to"],
+        (message) => new BadBuilderError(`log: ${message}`),
+      );
+    for (const [names, known] of [
+      [this.#filter?.kinds, kinds],
+      [this.#filter?.events, EVENTS],
+    ] as const) {
       const stray = names?.find((name) => !known.includes(name as never));
-      if (stray) throw new BadBuilderError(`The log option names "${stray}", which it can't filter by.${didYouMean(stray, known)}`);
+      if (stray)
+        throw new BadBuilderError(
+          `The log option names "${stray}", which it can't filter by.${didYouMean(stray, known)}`,
+        );
     }
+  }
+
+  /** For the command's counts, whatever the option says. */
+  watch(watcher: (call: Call) => void): void {
+    this.#watcher = watcher;
   }
 
   called(call: Call, milliseconds: number): void {
     this.#profile?.add(call, milliseconds);
+    this.#watcher?.(call);
     if (!this.#filter) return;
     for (const node of call.characters.met) this.#tell(present(node.outcome), node, reasonFor(node));
-    for (const { parent, node, field } of call.reuses) this.#tell("reused", parent, `the current one, as the ${field} of ${node.label}`);
+    for (const { parent, node, field } of call.reuses)
+      this.#tell("reused", parent, `the current one, as the ${field} of ${node.label}`);
   }
 
   undone({ objects, opening }: Scope): void {
     if (!this.#filter) return;
-    for (const node of objects.toReversed()) if (node.outcome !== "found") this.#tell("undone", node, `the story "${opening?.title}" ended`);
+    for (const node of objects.toReversed())
+      if (node.outcome !== "found") this.#tell("undone", node, `the story "${opening?.title}" ended`);
   }
 
   close(): void {
@@ -47,7 +67,13 @@ export class Log {
   #tell(event: LogEvent, node: Node, why: string): void {
     const { kinds, events, to = ({ message }: LogEntry) => notice(message) } = present(this.#filter);
     if (events?.includes(event) === false || kinds?.some((kind) => node.kind.lineage.includes(kind)) === false) return;
-    to({ event, kind: node.kind.name, identifier: node.name?.text, why, message: `${event} ${describe(node)}: ${why}` });
+    to({
+      event,
+      kind: node.kind.name,
+      identifier: node.name?.text,
+      why,
+      message: `${event} ${describe(node)}: ${why}`,
+    });
   }
 }
 

@@ -17,11 +17,16 @@ import type { Walk } from "./walk.js";
 /** The calls that give objects. */
 export function objectVerbs(engine: Engine, scope: Scope) {
   const { kinds } = engine;
-  const run = <T>(mode: Mode, work: (walk: Walk) => Promise<T>) => new CallSite().watch(() => runCall(engine, scope, mode, work));
+  const run = <T>(mode: Mode, work: (walk: Walk) => Promise<T>) =>
+    new CallSite().watch(() => runCall(engine, scope, mode, work));
 
   /** Either `(kind, id, …rest)`, or `(id, …rest)` with the kind inferred. */
   const read = (walk: Walk, [first, ...rest]: readonly unknown[]): [Kind, unknown, ...unknown[]] => {
-    const isKind = typeof first !== "string" || typeof rest[0] === "string" || typeof rest[0] === "number" || (rest.length > 0 && kinds.has(first));
+    const isKind =
+      typeof first !== "string" ||
+      typeof rest[0] === "string" ||
+      typeof rest[0] === "number" ||
+      (rest.length > 0 && kinds.has(first));
     if (isKind) return [kinds.get(first as string), rest[0], ...rest.slice(1)];
     return [inferKind(first, kinds, engine.canned, walk.call.memory), first, ...rest];
   };
@@ -30,19 +35,26 @@ export function objectVerbs(engine: Engine, scope: Scope) {
       const [kind, id, attributes, options] = read(walk, args);
       return presented(await make(walk, { kind, id, attributes }, options));
     });
-  const spawnOne = async (walk: Walk, wanted: Wanted, options: unknown) => present((await spawnAll(walk, [wanted], options))[0]);
+  const spawnOne = async (walk: Walk, wanted: Wanted, options: unknown) =>
+    present((await spawnAll(walk, [wanted], options))[0]);
 
   /** A verb and its `Many` form. */
-  const counted = (mode: Mode, make: (walk: Walk, kind: Kind, count: number, attributes: unknown, options: unknown) => Promise<Row[]>) => {
+  const counted = (
+    mode: Mode,
+    make: (walk: Walk, kind: Kind, count: number, attributes: unknown, options: unknown) => Promise<Row[]>,
+  ) => {
     const many = (walk: Walk, kind: string, count: unknown, attributes: unknown, options: unknown) =>
       make(walk, kinds.get(kind), checkedCount(count, `The count of ${kind}`), attributes, options);
     return [
-      (kind: string, attributes?: unknown, options?: unknown) => run(mode, async (walk) => (await many(walk, kind, 1, attributes, options))[0]),
-      (kind: string, count: unknown, attributes?: unknown, options?: unknown) => run(mode, (walk) => many(walk, kind, count, attributes, options)),
+      (kind: string, attributes?: unknown, options?: unknown) =>
+        run(mode, async (walk) => (await many(walk, kind, 1, attributes, options))[0]),
+      (kind: string, count: unknown, attributes?: unknown, options?: unknown) =>
+        run(mode, (walk) => many(walk, kind, count, attributes, options)),
     ] as const;
   };
-  const unsaved = (make: typeof build) => (walk: Walk, kind: Kind, count: number, attributes: unknown, options: unknown) =>
-    make(walk, kind, askedOf(walk.call.cast(kind), attributes, options), count);
+  const unsaved =
+    (make: typeof build) => (walk: Walk, kind: Kind, count: number, attributes: unknown, options: unknown) =>
+      make(walk, kind, askedOf(walk.call.cast(kind), attributes, options), count);
   const imagining = counted("write", async (...args) => presentedAll(await imagineMany(...args)));
   const building = counted("write", unsaved(build));
   const listing = counted("stub", unsaved(attributesFor));

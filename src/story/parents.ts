@@ -17,14 +17,17 @@ const owningRelations = new WeakMap<Model, Relation[]>();
 
 /** Fewest columns first: a tenant is chosen before the things that belong to it. */
 function owning(model: Model): Relation[] {
-  return remember(owningRelations, model, () => [...model.relations.values()].filter(({ from }) => from.length > 0).sort((one, other) => one.from.length - other.from.length));
+  return remember(owningRelations, model, () =>
+    [...model.relations.values()]
+      .filter(({ from }) => from.length > 0)
+      .sort((one, other) => one.from.length - other.from.length),
+  );
 }
 
 /** Gives a new object a parent for each foreign key that needs one. */
 export class Parents {
   readonly #walk: Walk;
   readonly #claims = new Claims();
-  
 
   constructor(walk: Walk) {
     this.#walk = walk;
@@ -41,7 +44,9 @@ export class Parents {
     const isSlot = (relation: Relation) => slots.some((slot) => slot.relation === relation);
     const unnamed = open.filter(({ name }) => !(name in sources));
 
-    for (const relation of open) if (relation.name in sources && !computed.includes(relation)) await this.#named(node, relation, sources[relation.name]);
+    for (const relation of open)
+      if (relation.name in sources && !computed.includes(relation))
+        await this.#named(node, relation, sources[relation.name]);
     // As with a named child, functions see the siblings.
     for (const relation of computed.length > 0 ? unnamed.filter(isSlot) : []) await this.#supply(node, relation, true);
     for (const relation of computed) {
@@ -50,22 +55,31 @@ export class Parents {
       if (value === undefined) unnamed.push(relation);
       else await this.#named(node, relation, value);
     }
-    for (const relation of unnamed) if (!node.parents.has(relation)) await this.#supply(node, relation, isSlot(relation));
+    for (const relation of unnamed)
+      if (!node.parents.has(relation)) await this.#supply(node, relation, isSlot(relation));
 
     await refuseDisagreement(call, node);
-    for (const [relation, parent] of node.parents) if (!parent.isAssured && !relation.required && !isSlot(relation)) this.#closeLater(node, relation, parent);
+    for (const [relation, parent] of node.parents)
+      if (!parent.isAssured && !relation.required && !isSlot(relation)) this.#closeLater(node, relation, parent);
     this.#claims.add(call, node);
   }
 
   async #named(node: Node, relation: Relation, value: unknown): Promise<void> {
     const { call } = this.#walk;
     if (value === null) {
-      if (relation.required) throw new BadAttributesError(`The ${relation.name} of ${node.label} is required, so it can't be null. Name one, or leave it out.`);
-      for (const column of relation.from) if (column.optional && column.relations.length === 1) node.draft?.settle(column.name, null);
+      if (relation.required)
+        throw new BadAttributesError(
+          `The ${relation.name} of ${node.label} is required, so it can't be null. Name one, or leave it out.`,
+        );
+      for (const column of relation.from)
+        if (column.optional && column.relations.length === 1) node.draft?.settle(column.name, null);
       return;
     }
     const shared = relation.parentFor(await settledColumns(call, node, relation));
-    node.parents.set(relation, await reachRelative(this.#walk, node, relation, await readRelative(call, node, relation, value), { shared }));
+    node.parents.set(
+      relation,
+      await reachRelative(this.#walk, node, relation, await readRelative(call, node, relation, value), { shared }),
+    );
   }
 
   /** For a relation that nobody named. */
@@ -73,28 +87,49 @@ export class Parents {
     const { call } = this.#walk;
     const draft = present(node.draft);
     if (relation.from.every(({ name }) => name in draft.sources)) return;
-    const defaults = relation.from.every((column) => column.default !== undefined || column.relations.length > 1) && relation.from.some((column) => column.default !== undefined);
-    if (!relation.required && !isSlot && !defaults && ![relation, ...relation.from].some(({ name }) => draft.isWanted(name))) return;
+    const defaults =
+      relation.from.every((column) => column.default !== undefined || column.relations.length > 1) &&
+      relation.from.some((column) => column.default !== undefined);
+    if (
+      !relation.required &&
+      !isSlot &&
+      !defaults &&
+      ![relation, ...relation.from].some(({ name }) => draft.isWanted(name))
+    )
+      return;
 
     const kind = call.cast(node.kind.related(relation));
     const settled = await settledColumns(call, node, relation);
     if (Object.values(settled).includes(null)) return;
     const shared = relation.parentFor(settled);
     const isDetermined = relation.from.every(({ name }) => name in settled);
-    const whole = { ...relation.parentFor(Object.fromEntries(relation.from.map((column) => [column.name, column.default]))), ...shared };
-    let parent = Object.keys(whole).length === relation.from.length ? await this.#existing(node, relation, whole) : undefined;
+    const whole = {
+      ...relation.parentFor(Object.fromEntries(relation.from.map((column) => [column.name, column.default]))),
+      ...shared,
+    };
+    let parent =
+      Object.keys(whole).length === relation.from.length ? await this.#existing(node, relation, whole) : undefined;
     let why: string | undefined;
     if (!parent && !isDetermined) {
-      if ([...node.parents.keys()].some(({ target }) => target === relation.target)) why = `its other ${kind.name} can't serve twice`;
+      if ([...node.parents.keys()].some(({ target }) => target === relation.target))
+        why = `its other ${kind.name} can't serve twice`;
       else parent = askerOf(node, kind.name) ?? (await call.characters.current(kind));
-      if (parent && !(await this.#holds(parent, shared))) [parent, why] = [undefined, `the current one has another ${Object.keys(shared).join(" and ")}`];
+      if (parent && !(await this.#holds(parent, shared)))
+        [parent, why] = [undefined, `the current one has another ${Object.keys(shared).join(" and ")}`];
     }
-    if (parent && !isDetermined && (await this.#claims.collides(call, node, relation, parent))) [parent, why] = [undefined, "the current one would break a unique constraint"];
+    if (parent && !isDetermined && (await this.#claims.collides(call, node, relation, parent)))
+      [parent, why] = [undefined, "the current one would break a unique constraint"];
 
     if (parent) call.reuses.push({ parent, node, field: relation.name });
     else {
       this.#refuseCycle(node, relation);
-      const askedBy = { node, field: relation.name, optional: !relation.required, why: why ?? "there is no current one", supplied: relation };
+      const askedBy = {
+        node,
+        field: relation.name,
+        optional: !relation.required,
+        why: why ?? "there is no current one",
+        supplied: relation,
+      };
       parent = await this.#walk.imagine(kind, { ...NOTHING_ASKED, shared }, askedBy);
     }
     node.parents.set(relation, parent);
@@ -128,7 +163,8 @@ export class Parents {
   #closeLater(node: Node, relation: Relation, parent: Node): void {
     const { writer } = this.#walk.call;
     node.parents.delete(relation);
-    for (const { name, optional, relations } of relation.from) if (optional && relations.length === 1) node.draft?.settle(name, null);
+    for (const { name, optional, relations } of relation.from)
+      if (optional && relations.length === 1) node.draft?.settle(name, null);
     writer.later({
       node,
       after: [parent],
@@ -143,7 +179,11 @@ export class Parents {
 /** An object further up that is waiting for this one through an optional relation, and so can be its parent. */
 function askerOf(node: Node, kind: string): Node | undefined {
   let canWait = false;
-  for (let link = node.askedBy; link?.node.state === "open" && link.node.draft && !link.node.isUnsaved; link = link.node.askedBy) {
+  for (
+    let link = node.askedBy;
+    link?.node.state === "open" && link.node.draft && !link.node.isUnsaved;
+    link = link.node.askedBy
+  ) {
     canWait ||= link.optional;
     if (canWait && link.node.kind.lineage.includes(kind)) return link.node;
   }

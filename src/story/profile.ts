@@ -37,7 +37,14 @@ export class Profile {
     if (this.#tallies.size === 0) return;
     const rows = [...this.#tallies]
       .sort(([, one], [, other]) => other.milliseconds - one.milliseconds)
-      .map(([kind, tally]) => [kind, tally.asked, tally.brought, tally.onTheWay, tally.reused, Math.round(tally.milliseconds)]);
+      .map(([kind, tally]) => [
+        kind,
+        tally.asked,
+        tally.brought,
+        tally.onTheWay,
+        tally.reused,
+        Math.round(tally.milliseconds),
+      ]);
     this.#tallies.clear();
     notice(`profile\n${table([["kind", "asked for", "others it made", "made on the way", "reused", "ms"], ...rows])}`);
   }

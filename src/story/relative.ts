@@ -23,11 +23,15 @@ export async function readRelative(call: Call, owner: Node, relation: Relation, 
   const { target } = relation;
   if (isIdentifier(value)) return { node: graph.child(namer.name(kind, value)) };
   if (!isRecord(value)) {
-    const key = relation.from.length > 0 ? ` For a foreign key, set ${relation.from.map(({ name }) => name).join(" and ")}.` : "";
-    throw new BadAttributesError(`The ${relation.name} of ${owner.label} takes a row, an identifier or attributes, not ${show(value)}.${key}`);
+    const key =
+      relation.from.length > 0 ? ` For a foreign key, set ${relation.from.map(({ name }) => name).join(" and ")}.` : "";
+    throw new BadAttributesError(
+      `The ${relation.name} of ${owner.label} takes a row, an identifier or attributes, not ${show(value)}.${key}`,
+    );
   }
   if (originOf(value)) return { node: graph.given(given(kind, value)) };
-  if (isSlotsOf(kind, value) && Object.keys(value).some((field) => !kind.hasField(field))) return { node: graph.child(namer.name(kind, value)) };
+  if (isSlotsOf(kind, value) && Object.keys(value).some((field) => !kind.hasField(field)))
+    return { node: graph.child(namer.name(kind, value)) };
   if (target.identity.every(({ name }) => value[name] !== undefined && !isComputed(value[name]))) {
     const isWhole = [...target.columns.keys()].every((field) => field in value);
     if (call.reads) await call.writer.flush();
@@ -38,9 +42,16 @@ export async function readRelative(call: Call, owner: Node, relation: Relation, 
 }
 
 /** Finds or makes it. */
-export function reachRelative(walk: Walk, owner: Node, relation: Relation, relative: Relative, extra: Partial<Asked> = {}): Promise<Node> {
+export function reachRelative(
+  walk: Walk,
+  owner: Node,
+  relation: Relation,
+  relative: Relative,
+  extra: Partial<Asked> = {},
+): Promise<Node> {
   const askedBy = { node: owner, field: relation.name, optional: !relation.required };
-  if (!("node" in relative)) return walk.imagine(relative.kind, { ...NOTHING_ASKED, attributes: relative.attributes, ...extra }, askedBy);
+  if (!("node" in relative))
+    return walk.imagine(relative.kind, { ...NOTHING_ASKED, attributes: relative.attributes, ...extra }, askedBy);
   if (relative.node.state === "planned") relative.node.askedBy ??= askedBy;
   return walk.child(relative.node, { ...NOTHING_ASKED, ...extra });
 }

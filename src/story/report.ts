@@ -13,7 +13,13 @@ export async function storyReport(scope: Scope): Promise<string> {
   sections.push(section("Children", childrenOf(scope)));
   try {
     const changes = await scope.opening?.checkpoint.changes();
-    if (changes) sections.push(section("Rows changed", changes.map(({ change, table, row }) => `${change.padEnd(8)} ${table} ${row}`)));
+    if (changes)
+      sections.push(
+        section(
+          "Rows changed",
+          changes.map(({ change, table, row }) => `${change.padEnd(8)} ${table} ${row}`),
+        ),
+      );
   } catch (error) {
     sections.push(`The changed rows couldn't be read: ${messageOf(error)}`);
   }
@@ -30,7 +36,9 @@ function childrenOf({ objects }: Scope): string[] {
 }
 
 function section(heading: string, lines: readonly string[]): string {
-  const shown = lines.slice(0, MAX_LINES).map((line) => (line.length > MAX_WIDTH ? `${line.slice(0, MAX_WIDTH)}…` : line));
+  const shown = lines
+    .slice(0, MAX_LINES)
+    .map((line) => (line.length > MAX_WIDTH ? `${line.slice(0, MAX_WIDTH)}…` : line));
   if (lines.length > MAX_LINES) shown.push("and more");
   return `${heading}:${shown.map((line) => `\n  ${line}`).join("") || " none"}`;
 }

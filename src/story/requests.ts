@@ -13,7 +13,11 @@ interface CallOptions {
   readonly include?: unknown;
 }
 
-export function checkedOptions<T extends object>(options: unknown, known: readonly (keyof T & string)[], fault: (message: string) => Error): T {
+export function checkedOptions<T extends object>(
+  options: unknown,
+  known: readonly (keyof T & string)[],
+  fault: (message: string) => Error,
+): T {
   if (options === undefined) return {} as T;
   if (!isRecord(options)) throw fault(`The options must be an object of ${known.join(", ")}, not ${show(options)}.`);
   const stray = Object.keys(options).find((option) => !known.includes(option as never));
@@ -27,14 +31,20 @@ function callOptions(options: unknown): CallOptions {
 
 export function askedOf(kind: Kind, attributes: unknown, options: unknown): Asked {
   if (attributes === undefined && options === undefined) return NOTHING_ASKED;
-  return { attributes: checkedAttributes(kind, attributes), traits: expandTraits(kind, [callOptions(options).traits ?? []].flat()) };
+  return {
+    attributes: checkedAttributes(kind, attributes),
+    traits: expandTraits(kind, [callOptions(options).traits ?? []].flat()),
+  };
 }
 
 export async function spawnAll(walk: Walk, wanted: readonly Wanted[], options?: unknown): Promise<Node[]> {
   const { graph, namer } = walk.call;
   const children = wanted.map(({ kind, id }) => graph.child(namer.name(kind, id)));
   const asked = children.map(({ kind }, index) => askedOf(kind, wanted[index]?.attributes, options));
-  await walk.prefetch(children, asked.map(({ attributes }) => attributes));
+  await walk.prefetch(
+    children,
+    asked.map(({ attributes }) => attributes),
+  );
   const nodes: Node[] = [];
   for (const [index, child] of children.entries()) nodes.push(await walk.child(child, asked[index]));
   await walk.finish(nodes, callOptions(options).include);
@@ -44,7 +54,10 @@ export async function spawnAll(walk: Walk, wanted: readonly Wanted[], options?: 
 export async function create(walk: Walk, wanted: Wanted, options: unknown): Promise<Node> {
   const { graph, namer } = walk.call;
   const child = graph.child(namer.name(wanted.kind, wanted.id));
-  const exists = () => new ObjectExistsError(`${child.label} already exists. Use spawn to get it whether or not it does, or give another name.`);
+  const exists = () =>
+    new ObjectExistsError(
+      `${child.label} already exists. Use spawn to get it whether or not it does, or give another name.`,
+    );
   await walk.prefetch([child]);
   if (child.row) throw exists();
   const node = present((await spawnAll(walk, [wanted], options))[0]);
@@ -60,7 +73,9 @@ export async function find(walk: Walk, { kind, id }: Wanted, options: unknown): 
   if (!child.row) {
     const missing = firstMissing(child);
     const sought = missing.key ? `: no row has { ${showFields(missing.key)} }` : "";
-    throw new ObjectNotFoundError(`${child.label} doesn't exist${missing === child ? "" : `, because ${missing.label} doesn't`}${sought}. Use spawn to make it when it is missing.`);
+    throw new ObjectNotFoundError(
+      `${child.label} doesn't exist${missing === child ? "" : `, because ${missing.label} doesn't`}${sought}. Use spawn to make it when it is missing.`,
+    );
   }
   const accept = (node: Node) => {
     for (const [field, sibling] of node.siblings) {
@@ -81,7 +96,13 @@ function firstMissing(node: Node): Node {
   return sibling ? firstMissing(sibling) : node;
 }
 
-export async function imagineMany(walk: Walk, kind: Kind, count: number, attributes: unknown, options: unknown): Promise<Node[]> {
+export async function imagineMany(
+  walk: Walk,
+  kind: Kind,
+  count: number,
+  attributes: unknown,
+  options: unknown,
+): Promise<Node[]> {
   const asked = askedOf(walk.call.cast(kind), attributes, options);
   const nodes: Node[] = [];
   while (nodes.length < count) nodes.push(await walk.imagine(kind, asked));
@@ -91,5 +112,8 @@ export async function imagineMany(walk: Walk, kind: Kind, count: number, attribu
 
 export async function get(walk: Walk, kind: Kind): Promise<Node> {
   const { call } = walk;
-  return (await call.characters.current(call.cast(kind))) ?? present((await imagineMany(walk, kind, 1, undefined, undefined))[0]);
+  return (
+    (await call.characters.current(call.cast(kind))) ??
+    present((await imagineMany(walk, kind, 1, undefined, undefined))[0])
+  );
 }

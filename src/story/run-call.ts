@@ -31,12 +31,19 @@ export async function runCall<T>(engine: Engine, own: Scope, mode: Mode, work: (
   }
 }
 
-async function attempt<T>(engine: Engine, { scope, play }: Place, call: Call, work: (walk: Walk) => Promise<T>): Promise<T> {
+async function attempt<T>(
+  engine: Engine,
+  { scope, play }: Place,
+  call: Call,
+  work: (walk: Walk) => Promise<T>,
+): Promise<T> {
   if (scope.state === "ended") throw scope.hasEnded();
   const start = elapsed();
   let result: T;
   scope.sessions.add(call.session);
   try {
+    // In a transaction even a failed read would poison the story, so the savepoint comes first.
+    if (scope.connection.isPrivate && call.reads) await call.session.writer();
     result = await engine.stage.enter({ scope, memory: call.memory, call, play }, () => work(new Walk(call)));
     await call.commit();
   } catch (error) {

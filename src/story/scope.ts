@@ -50,6 +50,8 @@ export class Scope {
   }
 
   hasEnded(): StoryError {
-    return new StoryError(`The story "${this.opening?.title}" has ended, so it takes no more calls. Await every call before the story ends, or begin a new story.`);
+    return new StoryError(
+      `The story "${this.opening?.title}" has ended, so it takes no more calls. Await every call before the story ends, or begin a new story.`,
+    );
   }
 }

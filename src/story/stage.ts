@@ -47,7 +47,8 @@ export class Stage {
     place ??= { scope: own, memory: own.memory };
     let { scope } = place;
     if (scope.state === "ended" || (scope.state === "ending" && !place.call)) throw scope.hasEnded();
-    while (scope.begun && (!place.call || scope.begun.opening?.memory === place.memory || scope !== place.scope)) scope = scope.begun;
+    while (scope.begun && (!place.call || scope.begun.opening?.memory === place.memory || scope !== place.scope))
+      scope = scope.begun;
     if (scope === place.scope) return place;
     if (scope.state !== "open") throw scope.hasEnded();
     return { scope, memory: scope.memory, play: place.play };

@@ -4,7 +4,7 @@ import { isRecord } from "../support/objects.js";
 import { show } from "../support/words.js";
 import { check } from "./check.js";
 import type { Engine } from "./engine.js";
-import { beginStory, endStory, outOfOrder, runStory, type StoryRequest } from "./lifecycle.js";
+import { beginStory, closeStage, endStory, outOfOrder, runStory, type StoryRequest } from "./lifecycle.js";
 import { checkedOptions } from "./requests.js";
 import type { Scope } from "./scope.js";
 
@@ -15,32 +15,35 @@ export function storyVerbs(engine: Engine, scope: Scope) {
     story: (work: (story: object) => unknown, options?: unknown) => {
       const site = new CallSite();
       return site.watch(() => {
-        if (typeof work !== "function") throw new StoryError(`story() takes a function, not ${show(work)}. For a story without one, use begin().`);
-        return runStory(stage, stage.placeFor(scope), requestOf(options, site), (inner) => work(engine.handleFor(inner)));
+        if (typeof work !== "function")
+          throw new StoryError(`story() takes a function, not ${show(work)}. For a story without one, use begin().`);
+        return runStory(stage, stage.placeFor(scope), requestOf(options, site), (inner) =>
+          work(engine.handleFor(inner)),
+        );
       });
     },
 
     begin: (options?: unknown) => {
       const site = new CallSite();
-      return site.watch(async () => engine.handleFor(await beginStory(stage, stage.placeFor(scope), requestOf(options, site))));
+      return site.watch(async () =>
+        engine.handleFor(await beginStory(stage, stage.placeFor(scope), requestOf(options, site))),
+      );
     },
 
     check: () => new CallSite().watch(() => check(engine, scope)),
 
     extend: (options: unknown) => {
-      const { builders } = checkedOptions<{ builders?: unknown }>(options, ["builders"], (message) => new StoryError(`extend(): ${message}`));
-      return engine.with({ builders: { ...engine.recipes.builders, ...(isRecord(builders) ? builders : {}) } }).handleFor(scope);
+      const { builders } = checkedOptions<{ builders?: unknown }>(
+        options,
+        ["builders"],
+        (message) => new StoryError(`extend(): ${message}`),
+      );
+      return engine
+        .with({ builders: { ...engine.recipes.builders, ...(isRecord(builders) ? builders : {}) } })
+        .handleFor(scope);
     },
 
-    close: () =>
-      new CallSite().watch(async () => {
-        try {
-          for (const open of stage.root.inner) await endStory(stage, open);
-        } finally {
-          stage.log.close();
-          await stage.rollback.close();
-        }
-      }),
+    close: () => new CallSite().watch(() => closeStage(stage)),
 
     ...(scope.opening && {
       end: () =>
@@ -55,7 +58,14 @@ export function storyVerbs(engine: Engine, scope: Scope) {
 }
 
 function requestOf(options: unknown, site: CallSite): StoryRequest {
-  const { rollback = true } = checkedOptions<{ rollback?: unknown }>(options, ["rollback"], (message) => new StoryError(message));
-  if (typeof rollback !== "boolean") throw new StoryError(`A story's rollback option is true or false, not ${show(rollback)}. Choose the strategy in createMother().`);
+  const { rollback = true } = checkedOptions<{ rollback?: unknown }>(
+    options,
+    ["rollback"],
+    (message) => new StoryError(message),
+  );
+  if (typeof rollback !== "boolean")
+    throw new StoryError(
+      `A story's rollback option is true or false, not ${show(rollback)}. Choose the strategy in createMother().`,
+    );
   return { title: String(site), keepsRows: !rollback };
 }

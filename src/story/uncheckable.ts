@@ -8,5 +8,7 @@ export const checking = new WeakSet<Scope>();
 
 export function refuseUncheckable(scope: Scope, { name, save, destroy, model }: Kind): void {
   if (!save || destroy || !checking.has(scope) || (model && !scope.connection.isPrivate)) return;
-  throw new Uncheckable(`what the ${name} builder's save writes might not be undone. Give it a destroy${model ? ", or check a disposable database" : ""}.`);
+  throw new Uncheckable(
+    `what the ${name} builder's save writes might not be undone. Give it a destroy${model ? ", or check a disposable database" : ""}.`,
+  );
 }

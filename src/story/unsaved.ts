@@ -23,7 +23,8 @@ export async function attributesFor(walk: Walk, kind: Kind, asked: Asked, count:
   const rows = await walk.call.writer.dataFor(nodes);
   return nodes.map(({ parents, draft }, index) => {
     const row = present(rows[index]);
-    for (const { from } of parents.keys()) for (const { name } of from) if (!draft || !(name in draft.sources)) delete row[name];
+    for (const { from } of parents.keys())
+      for (const { name } of from) if (!draft || !(name in draft.sources)) delete row[name];
     return row;
   });
 }
@@ -78,13 +79,19 @@ async function nestedWrites(walk: Walk, owner: Node): Promise<Row> {
       const node = new Node(walk.call.cast(relative.kind));
       node.isUnsaved = true;
       node.askedBy = { node: owner, field: relation.name, optional: true };
-      await walk.prepare(node, { ...NOTHING_ASKED, attributes: relative.attributes, link: { relation: back, parent: owner } });
+      await walk.prepare(node, {
+        ...NOTHING_ASKED,
+        attributes: relative.attributes,
+        link: { relation: back, parent: owner },
+      });
       const input = present((await inputsFor(walk, [node]))[0]);
       for (const { name } of back.from) delete input[name];
       write.create ??= [];
       write.create.push(input);
     }
-    writes[relation.name] = relation.list ? write : Object.fromEntries(Object.entries(write).map(([verb, [one]]) => [verb, one]));
+    writes[relation.name] = relation.list
+      ? write
+      : Object.fromEntries(Object.entries(write).map(([verb, [one]]) => [verb, one]));
   }
   return writes;
 }

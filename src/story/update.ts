@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { BadAttributesError } from "../errors.js";
 import { Draft } from "../plan/draft.js";
 import { isIdentifier } from "../plan/graph.js";
@@ -5,7 +6,6 @@ import { keyChange, slotParents } from "../plan/key.js";
 import { type Asked, askedLayers, merge, slotValues } from "../plan/layers.js";
 import type { Node } from "../plan/node.js";
 import type { Relation } from "../schema/model.js";
-import { isDeepStrictEqual } from "node:util";
 import { isRecord, present, type Row } from "../support/objects.js";
 import { identitySignature, sameValue } from "../values/compare.js";
 import { isChanging, isComputed } from "../values/computed.js";
@@ -20,7 +20,14 @@ export async function update(walk: Walk, node: Node, asked: Asked): Promise<void
   await call.writer.flush();
   const row = present(node.row);
   const n = call.memory.counters.get(model?.name ?? node.kind.name) ?? 1;
-  const draft = new Draft(node, { n, layers: askedLayers(asked), asked, invent: [], rules: call.rules, memory: call.memory });
+  const draft = new Draft(node, {
+    n,
+    layers: askedLayers(asked),
+    asked,
+    invent: [],
+    rules: call.rules,
+    memory: call.memory,
+  });
   // A counter or a relative date would change the row on every run.
   const isKept = (field: string) => !(field in draft.sources) || isChanging(draft.sources[field]);
   for (const field of model?.columns.keys() ?? Object.keys(row)) if (isKept(field)) draft.settle(field, row[field]);
@@ -29,10 +36,16 @@ export async function update(walk: Walk, node: Node, asked: Asked): Promise<void
   const filledBySlots = slotParents(node).map(([relation]) => relation);
   for (const field in draft.sources) {
     const relation = model?.relations.get(field);
-    if (field in transient || isKept(field) || (relation && (relation.from.length === 0 || filledBySlots.includes(relation)))) continue;
+    if (
+      field in transient ||
+      isKept(field) ||
+      (relation && (relation.from.length === 0 || filledBySlots.includes(relation)))
+    )
+      continue;
     const source = draft.sources[field];
     const value = isComputed(source) ? await draft.compute(field, source) : source;
-    if (value !== undefined) Object.assign(values, relation ? await foreignKey(walk, node, relation, value) : { [field]: value });
+    if (value !== undefined)
+      Object.assign(values, relation ? await foreignKey(walk, node, relation, value) : { [field]: value });
   }
   await change(call, node, values);
   await walk.dependents.resolve(node, draft, true);
@@ -42,13 +55,23 @@ export async function update(walk: Walk, node: Node, asked: Asked): Promise<void
 export async function change(call: Call, node: Node, values: Row): Promise<void> {
   const { model } = node.kind;
   const row = present(node.row);
-  const differing = Object.keys(values).filter((field) => !(model ? sameValue(model.column(field), row[field], values[field]) : isDeepStrictEqual(row[field], values[field])));
+  const differing = Object.keys(values).filter(
+    (field) =>
+      !(model
+        ? sameValue(model.column(field), row[field], values[field])
+        : isDeepStrictEqual(row[field], values[field])),
+  );
   if (differing.length === 0) return;
   if (!model) {
-    throw new BadAttributesError(`${node.label} exists with another ${differing.join(", ")}, and a kind without a model can't be updated. Change it through its own service, or use another name.`);
+    throw new BadAttributesError(
+      `${node.label} exists with another ${differing.join(", ")}, and a kind without a model can't be updated. Change it through its own service, or use another name.`,
+    );
   }
   const key = await keyInForce(call, node);
-  const listed = (node.name && node.kind.key?.flatMap((field) => model.relations.get(field)?.from.map(({ name }) => name) ?? field)) || [];
+  const listed =
+    (node.name &&
+      node.kind.key?.flatMap((field) => model.relations.get(field)?.from.map(({ name }) => name) ?? field)) ||
+    [];
   for (const field of differing) {
     const isMoved = field in key ? !sameValue(model.column(field), key[field], values[field]) : listed.includes(field);
     if (isMoved) throw keyChange(node, field);
@@ -64,7 +87,10 @@ export function refuseOtherSiblings({ graph, namer }: Call, node: Node, asked: A
     if (value === undefined || isComputed(value)) continue;
     const name = isIdentifier(value) ? namer.name(sibling.kind, value) : undefined;
     const row = name ? graph.child(name).row : value;
-    const isSameRow = isRecord(row) && sibling.row && identitySignature(relation.target, row) === identitySignature(relation.target, sibling.row);
+    const isSameRow =
+      isRecord(row) &&
+      sibling.row &&
+      identitySignature(relation.target, row) === identitySignature(relation.target, sibling.row);
     if (!isSameRow && !(name && name.text === sibling.name?.text)) throw keyChange(node, relation.name);
   }
 }
@@ -72,12 +98,18 @@ export function refuseOtherSiblings({ graph, namer }: Call, node: Node, asked: A
 async function keyInForce(call: Call, node: Node): Promise<Row> {
   if (!node.name) return {};
   if (!node.kind.find) return call.finder.ensureKey(node);
-  return Object.assign(slotValues(node.name), ...slotParents(node).map(([relation, { row }]) => row && relation.keyFor(row)));
+  return Object.assign(
+    slotValues(node.name),
+    ...slotParents(node).map(([relation, { row }]) => row && relation.keyFor(row)),
+  );
 }
 
 async function foreignKey(walk: Walk, node: Node, relation: Relation, value: unknown): Promise<Row> {
   const { call } = walk;
-  if (value === null) return Object.fromEntries(relation.from.filter(({ optional }) => optional || relation.required).map(({ name }) => [name, null]));
+  if (value === null)
+    return Object.fromEntries(
+      relation.from.filter(({ optional }) => optional || relation.required).map(({ name }) => [name, null]),
+    );
   const relative = await readRelative(call, node, relation, value);
   const held = relation.parentFor(present(node.row));
   if (!("node" in relative) && !Object.values(held).includes(null)) {

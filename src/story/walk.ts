@@ -38,7 +38,8 @@ export class Walk {
     if (children.length === 1) return;
     const mentioned = children.flatMap((child, index) => this.#mentions(child, attributes[index] ?? {}));
     for (const node of graph.children) {
-      if (!node.row && node.name?.canned.length) mentioned.push(...this.#mentions(node, merge(node.kind, standingLayers(node.kind, node.name, canned))));
+      if (!node.row && node.name?.canned.length)
+        mentioned.push(...this.#mentions(node, merge(node.kind, standingLayers(node.kind, node.name, canned))));
     }
     await finder.findWithSiblings(mentioned);
   }
@@ -104,9 +105,16 @@ export class Walk {
       for (const { siblings } of stale) for (const sibling of siblings.values()) stale.add(sibling);
       await finder.refresh([...stale].filter(({ row, checkedAt }) => row && checkedAt !== this.call.moment));
     }
-    if (include && store.writes) await finder.refresh(results.filter(({ row }) => row), { include });
+    if (include && store.writes)
+      await finder.refresh(
+        results.filter(({ row }) => row),
+        { include },
+      );
     const lost = results.find(({ row }) => !row);
-    if (lost) throw new NotPersistedError(`${lost.label} was saved, but is gone again.${chainOf(lost)}\nCheck the hooks, triggers and client extensions that could remove or hide it.`);
+    if (lost)
+      throw new NotPersistedError(
+        `${lost.label} was saved, but is gone again.${chainOf(lost)}\nCheck the hooks, triggers and client extensions that could remove or hide it.`,
+      );
     // A hook may have met other characters since.
     const last = results.at(-1);
     if (last) characters.meet(last);
@@ -134,7 +142,10 @@ export class Walk {
     return Object.keys(values).flatMap((field) => {
       const relation = kind.model?.relations.get(field);
       if (!relation) return [];
-      return [values[field]].flat().filter(isIdentifier).map((id) => this.call.graph.child(this.call.namer.name(kind.related(relation), id)));
+      return [values[field]]
+        .flat()
+        .filter(isIdentifier)
+        .map((id) => this.call.graph.child(this.call.namer.name(kind.related(relation), id)));
     });
   }
 }
@@ -142,6 +153,9 @@ export class Walk {
 /** A foreign key to a new sibling shows that a child is new too. Any other tie doesn't. */
 function mayOutliveSiblings({ kind, siblings, key }: Node): boolean {
   if (siblings.size === 0 || key) return false;
-  const isLoose = kind.find !== undefined || kind.key !== undefined || kind.slots.some(({ sibling, relation }) => sibling && !relation);
+  const isLoose =
+    kind.find !== undefined ||
+    kind.key !== undefined ||
+    kind.slots.some(({ sibling, relation }) => sibling && !relation);
   return isLoose && [...siblings.values()].some(({ outcome }) => outcome !== "found");
 }

@@ -10,7 +10,8 @@ export class CallSite {
 
   /** `file:line` */
   toString(): string {
-    const [, file = "an unknown file", line = "0"] = /\(?((?:file:|[A-Z]:)?[/\\].*):(\d+):\d+\)?$/.exec(this.#frames()[0] ?? "") ?? [];
+    const [, file = "an unknown file", line = "0"] =
+      /\(?((?:file:|[A-Z]:)?[/\\].*):(\d+):\d+\)?$/.exec(this.#frames()[0] ?? "") ?? [];
     return `${relative(process.cwd(), file.startsWith("file:") ? fileURLToPath(file) : file)}:${line}`;
   }
 
@@ -20,7 +21,10 @@ export class CallSite {
     } catch (error) {
       if (error instanceof MotherError) {
         const inner = usersFrames(error.stack?.slice(error.stack.indexOf(error.message) + error.message.length));
-        error.stack = [`${error.name}: ${error.message}`, ...new Set([...inner.filter((frame) => !frame.includes(" async ")), ...this.#frames()])].join("\n");
+        error.stack = [
+          `${error.name}: ${error.message}`,
+          ...new Set([...inner.filter((frame) => !frame.includes(" async ")), ...this.#frames()]),
+        ].join("\n");
       }
       throw error;
     }
@@ -32,5 +36,7 @@ export class CallSite {
 }
 
 function usersFrames(stack = ""): string[] {
-  return stack.split("\n").filter((line) => /^\s+at .*:\d+:\d+\)?$/.test(line) && !line.includes(OURS) && !/[( ]node:|@prisma/.test(line));
+  return stack
+    .split("\n")
+    .filter((line) => /^\s+at .*:\d+:\d+\)?$/.test(line) && !line.includes(OURS) && !/[( ]node:|@prisma/.test(line));
 }

@@ -1,5 +1,6 @@
 // Taken at load, so that a test's fake timers neither stall nor hurry our own waits.
 export const { setTimeout, clearTimeout, setInterval, clearInterval } = globalThis;
+export const wallClock = Date.now;
 const nanoseconds = process.hrtime.bigint;
 
 /** Milliseconds from an arbitrary start. */

@@ -40,6 +40,7 @@ export function chunks<T>(items: readonly T[], size: number): T[][] {
 
 /** For an element that the code around it has shown to be there. */
 export function present<T>(value: T | undefined | null): T {
-  if (value === undefined || value === null) throw new Error("prisma-mother lost track of a value: please report this bug.");
+  if (value === undefined || value === null)
+    throw new Error("prisma-mother lost track of a value: please report this bug.");
   return value;
 }

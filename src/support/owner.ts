@@ -19,7 +19,9 @@ export function thisOwner(): Owner {
   self ??= {
     host: hostname(),
     pid: process.pid,
-    space: ifReadable(() => `${readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim()} ${readlinkSync("/proc/self/ns/pid")}`),
+    space: ifReadable(
+      () => `${readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim()} ${readlinkSync("/proc/self/ns/pid")}`,
+    ),
     started: statusOf(process.pid)?.started,
     thread: ifReadable(() => readlinkSync("/proc/thread-self")),
   };

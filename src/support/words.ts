@@ -46,9 +46,24 @@ export function show(value: unknown): string {
   return inspect(value, { depth: 1, breakLength: Number.POSITIVE_INFINITY, maxArrayLength: 5 });
 }
 
+export function isSecret(field: string, value: unknown): boolean {
+  return typeof value === "string" && /passw(or)?d/i.test(field);
+}
+
+export function showValue(field: string, value: unknown): string {
+  return isSecret(field, value) ? "***" : show(value);
+}
+
+/** Masks the passwords of database URLs. */
+export function withoutPasswords(text: string): string {
+  return text
+    .replace(/(\b[a-z+]{2,20}:\/\/[^\s:/@"]*):[^\s"]*@/gi, "$1:***@")
+    .replace(/([?&;](?:password|pwd|api_key)=)[^\s&;"']+/gi, "$1***");
+}
+
 export function showFields(row: Readonly<Record<string, unknown>>): string {
   return Object.entries(row)
-    .map(([field, value]) => `${field}: ${show(value)}`)
+    .map(([field, value]) => `${field}: ${showValue(field, value)}`)
     .join(", ");
 }
 

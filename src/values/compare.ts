@@ -5,7 +5,8 @@ import { isUuid } from "./limits.js";
 /** Text that is equal for values that the column holds as equal, but for its collation. */
 export function signature(column: Column, value: unknown): string {
   if (value === null || value === undefined) return "\0";
-  if (column.list && Array.isArray(value)) return JSON.stringify(value.map((item) => signature({ ...column, list: false }, item)));
+  if (column.list && Array.isArray(value))
+    return JSON.stringify(value.map((item) => signature({ ...column, list: false }, item)));
   switch (column.type) {
     case "String":
       if (isUuid(column)) return String(value).toLowerCase();
@@ -19,7 +20,9 @@ export function signature(column: Column, value: unknown): string {
     case "Bytes":
       return Buffer.from(value as Uint8Array).toString("hex");
     case "Json":
-      return JSON.stringify(value, (_, part) => (isRecord(part) ? Object.fromEntries(Object.entries(part).sort(byName)) : part));
+      return JSON.stringify(value, (_, part) =>
+        isRecord(part) ? Object.fromEntries(Object.entries(part).sort(byName)) : part,
+      );
     default:
       return String(value);
   }

@@ -41,7 +41,11 @@ export function textCapacity(column: Column): number {
 }
 
 export function slugOf(text: string, separator: string): string {
-  const words = text.normalize("NFKD").replace(/\p{M}|'/gu, "").toLowerCase().match(/[a-z0-9]+/g);
+  const words = text
+    .normalize("NFKD")
+    .replace(/\p{M}|'/gu, "")
+    .toLowerCase()
+    .match(/[a-z0-9]+/g);
   return (words ?? []).join(separator).slice(0, 48).replace(/\W$/, "");
 }
 
@@ -49,7 +53,8 @@ export function slugOf(text: string, separator: string): string {
 function readableTexts(column: Column, n: number, name: string | undefined, isId: boolean): string[] {
   const model = wordsOf(column.model.name).join("-").toLowerCase();
   const short = `ex-${n}`;
-  if (isEmail(column)) return [`${(name && slugOf(name, ".")) || `${model}${n}`}@example.com`, `${n}@example.com`, `${n}@e.io`];
+  if (isEmail(column))
+    return [`${(name && slugOf(name, ".")) || `${model}${n}`}@example.com`, `${n}@example.com`, `${n}@e.io`];
   if (LINK_LIKE.test(column.name)) return [`https://example.com/${model}/${n}`, short];
   if (NAME_LIKE.test(column.name)) return [...(name ? [name] : []), `Example ${titled(column.model.name)} ${n}`, short];
   if (HANDLE_LIKE.test(column.name)) return [(name && slugOf(name, "-")) || `${model}-${n}`, short];

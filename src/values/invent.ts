@@ -77,7 +77,8 @@ function inventDecimal({ size }: Column, n: number): string {
 }
 
 function inventTime(column: Column, index: number): Date {
-  if (isTimeOfDay(column)) return new Date((((index % 1440) * 60 + Math.floor(index / 1440) + 9 * 3600) % 86_400) * 1000);
+  if (isTimeOfDay(column))
+    return new Date((((index % 1440) * 60 + Math.floor(index / 1440) + 9 * 3600) % 86_400) * 1000);
   if (column.native === "Date") return new Date(FIRST_DAY + index * DAY);
   return new Date(FIRST_DAY + (index % DAYS) * DAY + Math.floor(index / DAYS) * 1000);
 }

@@ -38,7 +38,10 @@ export function deriveKey(column: Column, kind: string, identifier: string): unk
   const room = maxLength(column);
   if (column.type === "Int") return 2 ** 20 + (Number.parseInt(hash.slice(0, 12), 16) % (2 ** 31 - 2 ** 20));
   if (column.type === "BigInt") return BigInt(`0x${hash.slice(0, 13)}`);
-  if (column.type === "Bytes") return new Uint8Array(Buffer.from(hash.padEnd(512, "0"), "hex").subarray(0, column.native === "Binary" ? room : Math.min(room, 16)));
+  if (column.type === "Bytes")
+    return new Uint8Array(
+      Buffer.from(hash.padEnd(512, "0"), "hex").subarray(0, column.native === "Binary" ? room : Math.min(room, 16)),
+    );
   if (column.generated === "cuid") return `c${hash.slice(0, 24)}`.slice(0, room);
   if (column.generated === "ulid") return `0${hash.slice(0, 25).toUpperCase()}`.slice(0, room);
   return room >= 36 ? uuidFrom(hash) : hash.slice(0, room);

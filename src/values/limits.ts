@@ -1,10 +1,20 @@
 import type { Column } from "../schema/model.js";
 
-const INTEGER_BITS: Readonly<Record<string, number>> = { TinyInt: 8, SmallInt: 16, Int2: 16, MediumInt: 24, BigInt: 64, Int8: 64 };
+const INTEGER_BITS: Readonly<Record<string, number>> = {
+  TinyInt: 8,
+  SmallInt: 16,
+  Int2: 16,
+  MediumInt: 24,
+  BigInt: 64,
+  Int8: 64,
+};
 
 export function integerRange({ type, native = "", model }: Column): readonly [min: bigint, max: bigint] {
   if (native === "Year") return [1901n, 2155n];
-  const unsigned = native.startsWith("Unsigned") || native === "Oid" || (native === "TinyInt" && model.schema.provider === "sqlserver");
+  const unsigned =
+    native.startsWith("Unsigned") ||
+    native === "Oid" ||
+    (native === "TinyInt" && model.schema.provider === "sqlserver");
   // SQLite's integers all have 64 bits, of which a JavaScript number holds 53.
   const usual = type === "BigInt" ? 64 : model.schema.provider === "sqlite" ? 54 : 32;
   const bits = BigInt(INTEGER_BITS[native.replace("Unsigned", "")] ?? usual);
@@ -26,7 +36,12 @@ export function isUuid({ native }: Column): boolean {
 
 /** Whether the column takes any words, unlike a Uuid, an Inet or a Bit. */
 export function holdsText(column: Column): boolean {
-  return column.type === "String" && !column.list && !isUuid(column) && !/^(Inet|Bit|VarBit|Xml|ObjectId)$/.test(column.native ?? "");
+  return (
+    column.type === "String" &&
+    !column.list &&
+    !isUuid(column) &&
+    !/^(Inet|Bit|VarBit|Xml|ObjectId)$/.test(column.native ?? "")
+  );
 }
 
 export function isEmail(column: Column): boolean {

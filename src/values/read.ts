@@ -34,7 +34,9 @@ export function readText(column: Column, written: string): unknown {
 
 function readEnum(type: string, values: readonly EnumValue[], text: string): string {
   const exact = values.find(({ name }) => name === text) ?? values.find(({ mapped }) => mapped === text);
-  const fits = exact ? [exact] : values.filter(({ name, mapped = name }) => [name, mapped].map(loosely).includes(loosely(text)));
+  const fits = exact
+    ? [exact]
+    : values.filter(({ name, mapped = name }) => [name, mapped].map(loosely).includes(loosely(text)));
   if (fits[0] && fits.length === 1) return fits[0].name;
   const names = (fits.length > 0 ? fits : values).map(({ name }) => name);
   throw new Unreadable(`${show(text)} is not a value of ${type} (${names.join(", ")}).${didYouMean(text, names)}`);
@@ -48,7 +50,8 @@ function readBoolean(text: string): boolean {
 
 function readInteger(column: Column, text: string): bigint {
   const digits = withoutUnderscores(text).replace(/^\+|\.0{1,2}$/g, "");
-  if (!/^(-?\d{1,40}|0x[\da-f]{1,32})$/i.test(digits)) throw new Unreadable(`${show(text)} is not a whole number. Write digits only, such as 1200.`);
+  if (!/^(-?\d{1,40}|0x[\da-f]{1,32})$/i.test(digits))
+    throw new Unreadable(`${show(text)} is not a whole number. Write digits only, such as 1200.`);
   const value = BigInt(digits);
   const [min, max] = integerRange(column);
   if (value < min || value > max) throw new Unreadable(`${text} is out of range. The column holds ${min} to ${max}.`);
@@ -58,7 +61,9 @@ function readInteger(column: Column, text: string): bigint {
 function readNumber(text: string): string {
   const digits = withoutUnderscores(text);
   if (!NUMBER.test(digits) || !Number.isFinite(Number(digits))) {
-    throw new Unreadable(`${show(text)} is not a number. Write digits with a decimal point and no separators, such as 1200.5.`);
+    throw new Unreadable(
+      `${show(text)} is not a number. Write digits with a decimal point and no separators, such as 1200.5.`,
+    );
   }
   return digits.replace(/^\+/, "");
 }
@@ -67,12 +72,18 @@ function readNumber(text: string): string {
 function readDecimal(column: Column, text: string): string {
   const digits = readNumber(text);
   const { provider, prisma } = column.model.schema;
-  if (provider === "sqlite" && String(new prisma.Decimal(digits)) !== String(new prisma.Decimal(String(Number(digits))))) {
-    throw new Unreadable(`${text} has more digits than SQLite keeps in a Decimal (about 15). Shorten it, or make the column a String.`);
+  if (
+    provider === "sqlite" &&
+    String(new prisma.Decimal(digits)) !== String(new prisma.Decimal(String(Number(digits))))
+  ) {
+    throw new Unreadable(
+      `${text} has more digits than SQLite keeps in a Decimal (about 15). Shorten it, or make the column a String.`,
+    );
   }
   const scale = column.size?.[1];
   const places = /\.(\d*?)0*$/.exec(digits)?.[1]?.length ?? 0;
-  if (scale !== undefined && places > scale) throw new Unreadable(`${text} has ${places} decimal places, and the column keeps ${scale}. Round it.`);
+  if (scale !== undefined && places > scale)
+    throw new Unreadable(`${text} has ${places} decimal places, and the column keeps ${scale}. Round it.`);
   return digits;
 }
 

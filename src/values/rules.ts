@@ -10,7 +10,12 @@ import { Unreadable } from "./unreadable.js";
 
 export interface ValueRule<T = unknown> {
   /** When a value is taken in a unique column, this is called again with another `n`. */
-  readonly invent?: (field: { readonly model: string; readonly field: string; readonly n: number; readonly name: string | undefined }) => T;
+  readonly invent?: (field: {
+    readonly model: string;
+    readonly field: string;
+    readonly n: number;
+    readonly name: string | undefined;
+  }) => T;
   /** Reads the value's text in a YAML file. */
   readonly read?: (text: string) => T;
 }
@@ -24,10 +29,17 @@ export class ValueRules {
   constructor(schema: Schema, rules: Readonly<Record<string, ValueRule | undefined>> = {}) {
     this.#rules = new Map(Object.entries(rules));
     if (this.#rules.size === 0) return;
-    const known = new Set([...SCALAR_TYPES, ...[...schema.models.values()].flatMap((model) => [...model.columns.values()].flatMap(selectors))]);
+    const known = new Set([
+      ...SCALAR_TYPES,
+      ...[...schema.models.values()].flatMap((model) => [...model.columns.values()].flatMap(selectors)),
+    ]);
     for (const [key, rule] of this.#rules) {
-      if (!known.has(key)) throw new BadBuilderError(`The values option has "${key}", which is no field or type of the schema.${didYouMean(key, known)}`);
-      if (!isRecord(rule) || !(rule.invent || rule.read)) throw new BadBuilderError(`The values option for "${key}" must be { invent, read }, with either or both.`);
+      if (!known.has(key))
+        throw new BadBuilderError(
+          `The values option has "${key}", which is no field or type of the schema.${didYouMean(key, known)}`,
+        );
+      if (!isRecord(rule) || !(rule.invent || rule.read))
+        throw new BadBuilderError(`The values option for "${key}" must be { invent, read }, with either or both.`);
     }
   }
 
@@ -55,7 +67,8 @@ export class ValueRules {
     } catch (cause) {
       throw new Unreadable(`The values option couldn't read ${show(text)}: ${messageOf(cause)}`, { cause });
     }
-    if (value === undefined || Number.isNaN(value)) throw new Unreadable(`The values option read ${show(text)} as ${value}. Correct the text or the reader.`);
+    if (value === undefined || Number.isNaN(value))
+      throw new Unreadable(`The values option read ${show(text)} as ${value}. Correct the text or the reader.`);
     return value;
   }
 

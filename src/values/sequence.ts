@@ -12,7 +12,10 @@ export interface SequenceOptions {
 let sequences = 0;
 
 /** An attribute value that counts. Builders may share one, and it rewinds with its story. */
-export function sequence<T>(next: (n: number, previous: Awaited<T> | undefined) => T, options: SequenceOptions = {}): (context: object) => T {
+export function sequence<T>(
+  next: (n: number, previous: Awaited<T> | undefined) => T,
+  options: SequenceOptions = {},
+): (context: object) => T {
   const id = ++sequences;
   const { start = 1, per = [] } = options;
   const compute: Computed = (context: Context) => {

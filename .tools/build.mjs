@@ -1,0 +1,25 @@
+// Compiles to CommonJS and adds an ES module face to each entry point. Both kinds of importer then
+// share one copy of the package, so `instanceof` and open stories hold across them.
+import { execFileSync } from "node:child_process";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename } from "node:path";
+
+const require = createRequire(import.meta.url);
+const { exports, bin } = JSON.parse(readFileSync("package.json", "utf8"));
+
+rmSync("dist", { recursive: true, force: true });
+execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
+writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+for (const entry of Object.values(exports).filter((target) => target.require)) {
+  const file = entry.require.default;
+  const names = Object.keys(require(`../${file}`))
+    .sort()
+    .join(", ");
+  writeFileSync(
+    entry.import.default,
+    `import entry from "./${basename(file)}";\n\nexport const { ${names} } = entry;\n`,
+  );
+  writeFileSync(entry.import.types, `export * from "./${basename(file)}";\n`);
+}
+for (const file of Object.values(bin)) chmodSync(file, 0o755);

@@ -1,0 +1,53 @@
+// Brings a checkout to where the blog can run, and skips each step that is up to date.
+import { execSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+
+function run(command) {
+  try {
+    execSync(command, { stdio: ["ignore", "pipe", "pipe"] });
+  } catch (error) {
+    console.error(`${command} failed:\n${error.stdout}${error.stderr}`);
+    process.exit(1);
+  }
+}
+
+function changedAt(path) {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats?.mtimeMs ?? 0;
+  return Math.max(stats.mtimeMs, ...readdirSync(path).map((name) => changedAt(join(path, name))));
+}
+
+function step(message, product, sources, work) {
+  if (existsSync(product) && sources.every((source) => changedAt(source) <= changedAt(product))) return;
+  console.error(message);
+  work();
+}
+
+step(
+  "Installing dependencies (better-sqlite3 may compile for a minute or two)…",
+  "node_modules/.package-lock.json",
+  ["package-lock.json"],
+  () => run("npm ci --ignore-scripts=false --include=dev --no-audit --no-fund"),
+);
+step("Building the package…", "dist/index.mjs", ["src", "tsconfig.json"], () => run("node .tools/build.mjs"));
+
+// npm links the commands of dependencies only, and the blog uses ours as any user would.
+for (const [name, file] of Object.entries(JSON.parse(readFileSync("package.json", "utf8")).bin)) {
+  const link = join("node_modules", ".bin", name);
+  if (process.platform === "win32") writeFileSync(`${link}.cmd`, `@node "${resolve(file)}" %*\r\n`);
+  else if (!existsSync(link)) {
+    rmSync(link, { force: true });
+    symlinkSync(join("..", "..", file), link);
+  }
+}
+
+step(
+  "Generating the blog's client and mother…",
+  "generated/mother/index.ts",
+  ["prisma/schema.prisma", "src/generator"],
+  () => run("npx prisma generate"),
+);
+step("Making the blog's database…", "prisma/test.db", ["prisma/schema.prisma"], () =>
+  run("npx prisma db push --url file:./prisma/test.db"),
+);

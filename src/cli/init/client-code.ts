@@ -1,0 +1,74 @@
+import { type ClientGenerator, clientSpecifier, specifier } from "../../schema/client-generator.js";
+import { findAppClient, manifestOf, prismaConfig } from "./discover.js";
+
+interface Adapter {
+  readonly package: string;
+  readonly name: string;
+  readonly arguments: string;
+}
+
+const ADAPTERS: Readonly<Record<string, readonly Adapter[]>> = {
+  sqlite: [
+    { package: "@prisma/adapter-better-sqlite3", name: "PrismaBetterSqlite3", arguments: "{ url }" },
+    { package: "@prisma/adapter-libsql", name: "PrismaLibSql", arguments: "{ url }" },
+  ],
+  postgresql: [
+    {
+      package: "@prisma/adapter-pg",
+      name: "PrismaPg",
+      arguments: '{ connectionString: url }, { schema: new URL(url).searchParams.get("schema") ?? undefined }',
+    },
+    { package: "@prisma/adapter-neon", name: "PrismaNeon", arguments: "{ connectionString: url }" },
+  ],
+  mysql: [{ package: "@prisma/adapter-mariadb", name: "PrismaMariaDb", arguments: "url" }],
+  sqlserver: [{ package: "@prisma/adapter-mssql", name: "PrismaMssql", arguments: "url" }],
+};
+
+export interface Project {
+  readonly root: string;
+  /** The folder of mothers/index.ts. */
+  readonly folder: string;
+  readonly provider: string;
+  /** Prisma 6 has the URL in the schema, and needs no adapter. */
+  readonly schemaHasUrl: boolean;
+  readonly client: ClientGenerator;
+  readonly extension: string;
+}
+
+/** Code that gives `prisma`: the app's own client if it exports one, or else a new one with its adapter. */
+export function clientCode({ root, folder, provider, schemaHasUrl, client, extension }: Project): {
+  imports: string[];
+  body: string[];
+  install?: string;
+} {
+  const own = findAppClient(root);
+  if (own) {
+    const binding =
+      own.name === "default" ? "prisma" : own.name === "prisma" ? "{ prisma }" : `{ ${own.name} as prisma }`;
+    const file = own.file.replace(/\.([cm]?)ts$/, (whole, letter) =>
+      extension === ".ts" ? whole : extension && `.${letter}js`,
+    );
+    return { imports: [`import ${binding} from ${JSON.stringify(specifier(folder, file))};`], body: [] };
+  }
+
+  const imports = [`import { PrismaClient } from ${JSON.stringify(clientSpecifier(client, folder))};`];
+  const { dependencies, devDependencies } = manifestOf(root);
+  const choices = ADAPTERS[provider === "cockroachdb" || provider === "postgres" ? "postgresql" : provider] ?? [];
+  const installed = choices.find((choice) => choice.package in { ...dependencies, ...devDependencies });
+  const adapter = installed ?? choices[0];
+  if (!adapter || (schemaHasUrl && !installed)) return { imports, body: ["const prisma = new PrismaClient();"] };
+
+  const config = prismaConfig(root);
+  const variable = /\burl\s*:[^,}]*?env(?:\(\s*["']|\[["']|\.)(\w+)/.exec(config)?.[1] ?? "DATABASE_URL";
+  // Only a file's URL is repeated here: a server's may hold a password.
+  const file = /\burl\s*:[^,}]*?["'](file:[^"']+)["']/.exec(config)?.[1];
+  return {
+    imports: [`import { ${adapter.name} } from "${adapter.package}";`, ...imports],
+    body: [
+      `const url = process.env.${variable}${file ? ` ?? ${JSON.stringify(file)}` : ""};`,
+      ...(file ? [] : [`if (!url) throw new Error("${variable} is not set. Put it in .env, or in the environment.");`]),
+      `const prisma = new PrismaClient({ adapter: new ${adapter.name}(${adapter.arguments}) });`,
+    ],
+    install: installed ? undefined : adapter.package,
+  };
+}

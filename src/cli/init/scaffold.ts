@@ -1,0 +1,67 @@
+import { type Block, withoutStrings } from "../../schema/blocks.js";
+import { lowerFirst, titled } from "../../support/words.js";
+
+interface Field {
+  readonly name: string;
+  readonly type: string;
+  readonly isRequired: boolean;
+  readonly attributes: string;
+}
+
+const RESERVED =
+  /^(case|class|default|delete|enum|export|function|import|interface|new|package|public|return|static|switch|this|var|with|define|mother|prisma|url)$/;
+
+export function variableFor(model: string): string {
+  const kind = lowerFirst(model);
+  return RESERVED.test(kind) ? `${kind}Builder` : kind;
+}
+
+export function builderFile(model: Block, generated: string): string {
+  const template = suggestTemplate(model);
+  const identifier = template ? `  identifier: ${JSON.stringify(template)},\n` : "";
+  return `import { define } from ${JSON.stringify(generated)};\n\nexport const ${variableFor(model.name)} = define("${model.name}", {\n${identifier}  attributes: {},\n});\n`;
+}
+
+export function attributesFile(model: Block, jsonSchema: string): string {
+  const field = fieldsOf(model).find(
+    ({ type, attributes, name }) =>
+      type === "String" && !/@id|@unique/.test(attributes) && !/id$|^(name|title)$/i.test(name),
+  );
+  const example = (suggestTemplate(model) ?? `My ${titled(model.name)}`).replace(
+    /\{(\w+)\}/g,
+    (_, slot: string) => `My ${titled(slot)}`,
+  );
+  return [
+    `# yaml-language-server: $schema=${jsonSchema}`,
+    `# DEFAULTS applies to every ${lowerFirst(model.name)}. Any other key is a child's identifier:`,
+    "#",
+    `# ${example}:`,
+    ...(field ? [`#   ${field.name}: Some text`] : []),
+    "DEFAULTS:",
+    "",
+  ].join("\n");
+}
+
+/** Required parents become siblings, a person first. A name or title tells one parent's children apart. */
+function suggestTemplate(model: Block): string | undefined {
+  const fields = fieldsOf(model);
+  const isPerson = ({ name, type }: Field) => /user|author|owner|member|customer|person|account/i.test(name + type);
+  const parents = fields.filter(({ isRequired, attributes }) => isRequired && /@relation\(.*fields/.test(attributes));
+  const [owner, ...others] = [...parents.filter(isPerson), ...parents.filter((parent) => !isPerson(parent))].map(
+    ({ name }) => `{${name}}`,
+  );
+  const label = fields.find(({ name, type }) => type === "String" && /^(name|title)$/.test(name));
+  if (!owner) return undefined;
+  return [
+    `${owner}'s ${titled(model.name)}`,
+    ...(label ? [`called {${label.name}}`] : []),
+    ...(others.length > 0 ? [`on ${others.join(" and ")}`] : []),
+  ].join(" ");
+}
+
+function fieldsOf({ lines }: Block): Field[] {
+  return lines.map(withoutStrings).flatMap((line) => {
+    const [, name, type = "", modifier, attributes = ""] = /^(\w+)\s+(\w+)(\?|\[\])?(.*)/.exec(line) ?? [];
+    return name ? { name, type, isRequired: !modifier, attributes } : [];
+  });
+}

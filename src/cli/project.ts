@@ -1,0 +1,78 @@
+import { existsSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+import { nearestPackage } from "../attributes/folder.js";
+import { schemaHash } from "../schema/source.js";
+import { findInternals, type Internals } from "../story/internals.js";
+import { readDotEnv } from "../support/environment.js";
+import { importFile } from "../support/import-file.js";
+import type { Row } from "../support/objects.js";
+import { messageOf } from "../support/words.js";
+import { CommandError } from "./output.js";
+
+const EXTENSIONS = ["ts", "mts", "cts", "js", "mjs", "cjs"];
+
+export function projectRoot(): string {
+  return nearestPackage(process.cwd());
+}
+
+export function shown(path: string): string {
+  return relative(process.cwd(), path) || ".";
+}
+
+export function loadEnvironment(): void {
+  for (const [name, value] of Object.entries(readDotEnv(projectRoot()))) process.env[name] ??= value;
+}
+
+export function defaultMotherFile(): string | undefined {
+  return EXTENSIONS.map((extension) => join(projectRoot(), "mothers", `index.${extension}`)).find((path) =>
+    existsSync(path),
+  );
+}
+
+export function motherFile(option: string | undefined): string {
+  const file = option === undefined ? defaultMotherFile() : resolve(option);
+  if (!file)
+    throw new CommandError("There is no mothers/index.ts. Run `npx mother init`, or name the file with --mother.");
+  if (!existsSync(file))
+    throw new CommandError(`There is no file ${option}. Give --mother the file that calls createMother().`);
+  return file;
+}
+
+export async function loadMother(file: string): Promise<Internals> {
+  const exports = await loadModule(file);
+  const mother = [exports.mother, exports.default, ...Object.values(exports)].map(findInternals).find(Boolean);
+  if (!mother)
+    throw new CommandError(`${shown(file)} exports no mother. Add: export const mother = createMother({ prisma });`);
+  const { path, hash } = mother.engine.schema.source;
+  const schema = join(nearestPackage(dirname(file)), path);
+  if (existsSync(schema) && schemaHash(schema) !== hash) {
+    throw new CommandError(
+      `${shown(schema)} has changed since the client and the mother were generated. Run \`npx prisma generate\`.`,
+    );
+  }
+  return mother;
+}
+
+export async function loadModule(file: string): Promise<Row> {
+  try {
+    return await importFile(file);
+  } catch (cause) {
+    const missing = /Cannot find (?:module|package) '([^']+)'/.exec(messageOf(cause))?.[1];
+    if (
+      missing
+        ? /generated|\.prisma|prisma\/client|\/mother(\/index[.\w]*)?$/.test(missing)
+        : /did not initialize yet/.test(messageOf(cause))
+    ) {
+      throw new CommandError(
+        `The generated code is missing${missing ? ` (${missing})` : ""}. Run \`npx prisma generate\`.`,
+        { cause },
+      );
+    }
+    if (missing)
+      throw new CommandError(
+        `${shown(file)} needs "${missing}", which can't be found. Install it, or correct the import.`,
+        { cause },
+      );
+    throw cause;
+  }
+}

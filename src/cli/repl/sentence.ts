@@ -1,0 +1,44 @@
+import type { Kind } from "../../builder/kind.js";
+import { readingsOf } from "../../identifier/parser.js";
+import { normalize, unquote } from "../../identifier/text.js";
+import type { Wanted } from "../../plan/batch.js";
+import { inferKind } from "../../plan/infer.js";
+import type { Internals } from "../../story/internals.js";
+import { type Evaluator, isValid } from "./evaluate.js";
+
+/** Code often quotes a sentence, and would then fit its template. */
+const OPENS_LIKE_CODE =
+  /^(?:(?:await|const|let|var|for|if|while|try|function|async|class|new|typeof|throw|import)\b|[\w$.]+\s*[-+]?=|[\w$]+(?:\??\.[\w$]+)*[([]|[([{`]|\/[/*])/;
+
+export function looksLikeCode(line: string): boolean {
+  return OPENS_LIKE_CODE.test(line);
+}
+
+/** The child that a line names, or nothing if the line is JavaScript. */
+export async function readSentence(
+  line: string,
+  { engine, innermost }: Internals,
+  evaluator: Evaluator,
+): Promise<Wanted | undefined> {
+  const [, first = "", rest = ""] = /^(\S+)\s+([^=].*)$/.exec(line) ?? [];
+  const isCode = isValid(line);
+  if (engine.kinds.has(first) && !isCode) return withKind(engine.kinds.get(first), line, rest);
+  if (looksLikeCode(line)) return undefined;
+  const name = /^[\p{L}_$][\p{L}\p{N}_$]*/u.exec(line)?.[0];
+  if (isCode && (!name || (await evaluator.isDefined(name)))) return undefined;
+  try {
+    return {
+      id: line,
+      kind: inferKind(line, engine.kinds, engine.canned, innermost.memory, (kind) => `\`${kind} ${line}\``),
+    };
+  } catch (error) {
+    if (isCode && !/^\p{Lu}[\p{L} ]*$/u.test(line)) return undefined;
+    throw error;
+  }
+}
+
+/** In `post about Birds` the kind is also the template's first word. */
+function withKind(kind: Kind, line: string, rest: string): Wanted {
+  if (!kind.template) return { kind, id: unquote(rest) ?? rest };
+  return { kind, id: kind.template.literals[0] && readingsOf(kind, normalize(line)).length > 0 ? line : rest };
+}

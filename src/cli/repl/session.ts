@@ -1,0 +1,129 @@
+import { createRequire } from "node:module";
+import { sep } from "node:path";
+import { inspect } from "node:util";
+import { findInternals, Internals } from "../../story/internals.js";
+import { describe } from "../../story/log.js";
+import { table } from "../../support/table.js";
+import { counted, didYouMean } from "../../support/words.js";
+import { CommandError, hasColour, print, printError } from "../output.js";
+import { loadMother } from "../project.js";
+import { tree } from "../tree.js";
+import { Evaluator } from "./evaluate.js";
+import { readSentence } from "./sentence.js";
+
+export const COMMANDS = {
+  begin: "Open a story, inside any that is open",
+  rollback: "End the innermost story and undo its rows",
+  commit: "End the innermost story and keep its rows",
+  kinds: "List the kinds and their templates",
+  current: "List the current characters",
+  reload: "Read edited builders and YAML again",
+} as const;
+
+/** What the REPL's lines mean, whether they come from a terminal or a pipe. */
+export class Session {
+  mother: Internals;
+  hasFailed = false;
+  readonly #file: string;
+  readonly #debug: boolean;
+  readonly #evaluator = new Evaluator();
+
+  constructor(mother: Internals, file: string, debug: boolean) {
+    this.mother = mother;
+    this.#file = file;
+    this.#debug = debug;
+    const provide = (name: string, get: () => unknown) =>
+      Object.defineProperty(globalThis, name, { get, configurable: true });
+    provide("mother", () => this.mother.handle);
+    provide("story", () => this.mother.engine.handleFor(this.mother.innermost));
+    provide("prisma", () => this.mother.innermost.connection.usersClient);
+    provide("require", () => createRequire(file));
+  }
+
+  get prompt(): string {
+    const { depth } = this.mother.innermost;
+    return depth === 0 ? "mother> " : `mother(${depth})> `;
+  }
+
+  /** Prints the line's result or its error. */
+  async run(input: string): Promise<void> {
+    const line = input.trim();
+    try {
+      if (/^\.[a-z]/.test(line)) await this.#command(line.slice(1));
+      else if (line !== "") await this.#evaluate(line);
+    } catch (error) {
+      this.hasFailed = true;
+      printError(error, this.#debug);
+    }
+  }
+
+  async leave(): Promise<void> {
+    const { depth } = this.mother.innermost;
+    for (const scope of this.mother.scope.inner) await new Internals(this.mother.engine, scope).end();
+    if (depth > 0) print(`Rolled back ${counted(depth, "open story", "open stories")}.`);
+  }
+
+  async #evaluate(line: string): Promise<void> {
+    const wanted = line.includes("\n") ? undefined : await readSentence(line, this.mother, this.#evaluator);
+    if (wanted) {
+      const { nodes, call } = await this.mother.spawn(() => [wanted]);
+      for (const node of nodes) print(tree(node, call));
+      return;
+    }
+    const result = await this.#evaluator.run(line);
+    if (result !== undefined)
+      print(
+        findInternals(result)
+          ? "[a mother or story: type its name, a dot and Tab]"
+          : inspect(result, { colors: hasColour(), depth: 3 }),
+      );
+  }
+
+  async #command(name: string): Promise<void> {
+    const { engine, innermost } = this.mother;
+    switch (name) {
+      case "begin": {
+        const story = await this.mother.begin("the REPL", await engine.stage.rollback.safeStrategy());
+        return print(`Began a story${story.scope.connection.isPrivate ? ", in a transaction" : ""}.`);
+      }
+      case "rollback":
+      case "commit":
+        if (!innermost.opening) throw new CommandError("No story is open. Open one with .begin.");
+        await new Internals(engine, innermost).end(name === "commit");
+        return print(
+          name === "rollback"
+            ? "Rolled back."
+            : innermost.depth > 1
+              ? "Kept, until the outer story ends."
+              : "Committed.",
+        );
+      case "kinds":
+        return print(table(engine.kinds.all().map(({ name: kind, template }) => [kind, template?.text ?? "any name"])));
+      case "current": {
+        const rows = engine.kinds.names.flatMap((kind) => {
+          const node = innermost.memory.current.get(kind);
+          return node ? [[kind, describe(node)]] : [];
+        });
+        return print(table(rows) || "There are no current characters yet.");
+      }
+      case "reload":
+        return this.#reload();
+      case "help":
+        return print(table(Object.entries(COMMANDS).map(([command, help]) => [`.${command}`, help])));
+      default:
+        throw new CommandError(`There is no command .${name}.${didYouMean(name, Object.keys(COMMANDS))}`);
+    }
+  }
+
+  /** The new builders go onto the old stage, so open stories and their characters stay. */
+  async #reload(): Promise<void> {
+    const { engine, scope } = this.mother;
+    for (const [path, module] of Object.entries(require.cache)) {
+      const holdsClient = path !== this.#file && Object.values(module?.exports ?? {}).includes(scope.connection.client);
+      if (!path.includes(`${sep}node_modules${sep}`) && /\.[cm]?tsx?$|mothers/.test(path) && !holdsClient)
+        delete require.cache[path];
+    }
+    this.mother = new Internals(engine.with((await loadMother(this.#file)).engine.recipes), scope);
+    print("Reloaded.");
+  }
+}

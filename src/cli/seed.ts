@@ -1,0 +1,95 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Kind } from "../builder/kind.js";
+import type { Wanted } from "../plan/batch.js";
+import type { Outcome } from "../plan/node.js";
+import type { Engine } from "../story/engine.js";
+import type { Internals } from "../story/internals.js";
+import { describe } from "../story/log.js";
+import { isScript, play, type Script } from "../story/scenario.js";
+import { chunks, groupBy } from "../support/objects.js";
+import { table } from "../support/table.js";
+import { notice } from "../support/words.js";
+import { CommandError, print } from "./output.js";
+import { loadModule, shown } from "./project.js";
+import { readSeedFile } from "./seed-file.js";
+
+/** Children per call: each call is all or nothing, and is one step of progress. */
+const STEP = 2000;
+
+export async function seed(mother: Internals, files: readonly string[]): Promise<void> {
+  const { engine, scope } = mother;
+  // Everything is read, and every identifier parsed, before anything is written.
+  const parts: (Wanted | Script)[][] = files.length === 0 ? [cannedChildren(engine)] : [];
+  for (const file of files) parts.push(await readPart(engine, file));
+  await mother.spawn(({ namer }) => {
+    for (const part of parts.flat()) if (!isScript(part)) namer.name(part.kind, part.id);
+    return [];
+  }, "stub");
+
+  const seen = new Map<string, { kind: string; outcome: Outcome }>();
+  const showProgress = (text: string) => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
+  engine.stage.log.watch(({ characters }) => {
+    for (const node of characters.met) {
+      const id = describe(node);
+      if ((seen.get(id)?.outcome ?? "found") === "found")
+        seen.set(id, { kind: node.kind.name, outcome: node.outcome ?? "found" });
+    }
+    showProgress(`Seeding: ${seen.size} done`);
+  });
+  showProgress("Seeding");
+  try {
+    for (const part of parts) {
+      for (const script of part.filter(isScript)) await play(engine, scope, script);
+      for (const wanted of chunks(
+        part.filter((item): item is Wanted => !isScript(item)),
+        STEP,
+      ))
+        await mother.spawn(() => wanted);
+    }
+  } finally {
+    showProgress("");
+  }
+
+  if (seen.size === 0)
+    return print(
+      files.length === 0
+        ? `There are no canned children in ${shown(engine.canned.folder.path)}.`
+        : "There was nothing to seed.",
+    );
+  const outcomes = (["made", "found", "updated"] as const).filter(
+    (outcome) => outcome !== "updated" || [...seen.values()].some((one) => one.outcome === outcome),
+  );
+  const rows = [...groupBy(seen.values(), ({ kind }) => kind)].map(([kind, all]) => [
+    kind,
+    ...outcomes.map((outcome) => all.filter((one) => one.outcome === outcome).length),
+  ]);
+  print(table([["kind", ...outcomes], ...rows]));
+}
+
+async function readPart(engine: Engine, file: string): Promise<Wanted[] | Script[]> {
+  if (!existsSync(file))
+    throw new CommandError(`There is no file ${file}. Give a YAML file, or a module that exports a scenario.`);
+  if (!/\.[cm]?[jt]sx?$/.test(file)) return readSeedFile(engine, resolve(file));
+  const exports = await loadModule(resolve(file));
+  const scripts = isScript(exports.default) ? [exports.default] : Object.values(exports).filter(isScript);
+  if (scripts.length > 0) return scripts;
+  throw new CommandError(`${file} exports no scenario. Add: export default scenario(async (story) => { … });`);
+}
+
+/** Parents first, so that a canned post's author is a canned user rather than an imagined one. */
+function cannedChildren({ kinds, canned }: Engine): Wanted[] {
+  for (const file of canned.folder.strays()) notice(`no kind reads ${file}, so it is not seeded.`);
+  const visited = new Set<Kind>();
+  const visit = (kind: Kind): Wanted[] => {
+    if (visited.size === visited.add(kind).size) return [];
+    const parents = [...(kind.model?.relations.values() ?? [])]
+      .filter(({ required }) => required)
+      .flatMap((relation) => visit(kind.related(relation)));
+    return [
+      ...parents,
+      ...[...(canned.ownFile(kind.name)?.children.values() ?? [])].map(({ text }) => ({ kind, id: text })),
+    ];
+  };
+  return kinds.all().flatMap(visit);
+}

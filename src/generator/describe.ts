@@ -1,0 +1,154 @@
+import type { DMMF } from "@prisma/generator-helper";
+import { type Block, blocksOf, textAfter, withoutStrings } from "../schema/blocks.js";
+import type {
+  ColumnDescription,
+  ModelDescription,
+  RelationDescription,
+  SchemaDescription,
+  Table,
+} from "../schema/description.js";
+import { DESCRIPTION_FORMAT } from "../schema/description.js";
+import { groupBy } from "../support/objects.js";
+
+export function describeSchema(
+  { datamodel }: DMMF.Document,
+  text: string,
+  provider: string,
+  source: SchemaDescription["source"],
+): SchemaDescription {
+  const blocks = new Map(
+    blocksOf(text)
+      .filter(({ keyword }) => keyword === "model")
+      .map((block) => [block.name, block]),
+  );
+  const indexes = groupBy(datamodel.indexes ?? [], ({ model }) => model);
+  const kinds = new Map(
+    datamodel.models.filter((model) => blocks.has(model.name) && identityOf(model)).map((model) => [model.name, model]),
+  );
+  const models = [...kinds.values()].flatMap((model): ModelDescription | [] => {
+    const identity = identityOf(model);
+    const block = blocks.get(model.name);
+    if (!identity || !block) return [];
+    const columns = model.fields.filter(({ kind }) => kind === "scalar" || kind === "enum").map(describeColumn);
+    const uniques = [
+      ...model.fields.filter(({ isUnique }) => isUnique).map(({ name }) => [name]),
+      ...model.uniqueFields,
+      ...(indexes.get(model.name) ?? [])
+        .filter(({ type }) => type === "unique")
+        .map(({ fields }) => fields.map(({ name }) => name)),
+    ].filter(
+      (fields) =>
+        String(fields) !== String(identity.fields) &&
+        fields.every((field) => columns.some(({ name }) => name === field)),
+    );
+    const unwritable = unwritableIn(block);
+    return {
+      name: model.name,
+      table: model.dbName ?? model.name,
+      namespace: model.schema ?? undefined,
+      columns,
+      relations: model.fields.flatMap((field) => describeRelation(model, field, kinds.get(field.type))),
+      identity,
+      uniques: [...new Map(uniques.map((fields) => [String(fields), fields])).values()],
+      unwritable: unwritable.length > 0 ? unwritable : undefined,
+    };
+  });
+  const ignored = [...blocks.values()].filter(({ name }) => !kinds.has(name));
+  return {
+    format: DESCRIPTION_FORMAT,
+    provider: provider === "postgres" ? "postgresql" : provider,
+    enums: Object.fromEntries(
+      datamodel.enums.map(({ name, values }) => [
+        name,
+        values.map((value) => ({ name: value.name, mapped: value.dbName ?? undefined })),
+      ]),
+    ),
+    models,
+    otherTables: [
+      ...ignored.map((block) => ({
+        table: textAfter(block, "@@map") ?? block.name,
+        namespace: textAfter(block, "@@schema"),
+      })),
+      ...joinTables(kinds, provider),
+    ],
+    source,
+  };
+}
+
+function identityOf({ fields, primaryKey, uniqueIndexes }: DMMF.Model): ModelDescription["identity"] | undefined {
+  const single = (test: (field: DMMF.Field) => boolean) =>
+    fields.filter(test).map(({ name }) => ({ name, fields: [name] }));
+  const candidates = [
+    ...single(({ isId }) => isId),
+    ...(primaryKey ? [primaryKey] : []),
+    ...single(({ isUnique }) => isUnique),
+    ...uniqueIndexes,
+  ];
+  const found = candidates.find((key) =>
+    key.fields.every((field) => fields.some(({ name, isRequired }) => name === field && isRequired)),
+  );
+  return found && { name: found.name ?? found.fields.join("_"), fields: found.fields };
+}
+
+function describeColumn(field: DMMF.Field): ColumnDescription {
+  const [native, size = []] = field.nativeType ?? [];
+  const generator = typeof field.default === "object" && "name" in field.default ? field.default.name : undefined;
+  const sizes = size.map(Number).filter(Number.isFinite);
+  return {
+    name: field.name,
+    type: field.type,
+    mapped: field.dbName ?? undefined,
+    native,
+    size: sizes.length > 0 ? sizes : undefined,
+    list: field.isList || undefined,
+    optional: !field.isRequired || undefined,
+    default: generator ? undefined : field.default,
+    generated: field.isUpdatedAt ? "updatedAt" : generator,
+  };
+}
+
+function describeRelation(model: DMMF.Model, field: DMMF.Field, target: DMMF.Model | undefined): RelationDescription[] {
+  if (field.kind !== "object" || !target) return [];
+  const back = backOf(field, target);
+  const holdsKey = Boolean(field.relationFromFields?.length);
+  const isWritable = field.relationFromFields?.every((column) => model.fields.some(({ name }) => name === column));
+  if (holdsKey ? !isWritable : !back) return [];
+  return [
+    {
+      name: field.name,
+      type: field.type,
+      back: back?.name,
+      list: field.isList || undefined,
+      optional: !field.isRequired || undefined,
+      from: holdsKey ? field.relationFromFields : undefined,
+      to: holdsKey ? field.relationToFields : undefined,
+    },
+  ];
+}
+
+function backOf(field: DMMF.Field, target: DMMF.Model): DMMF.Field | undefined {
+  return target.fields.find((other) => other !== field && other.relationName === field.relationName);
+}
+
+function unwritableIn({ lines }: Block): string[] {
+  return lines.map(withoutStrings).flatMap((line) => {
+    const [, name, type = "", modifier, attributes = ""] =
+      /^([^\s@]+)\s+(Unsupported\(""\)|[^\s?[@]+)(\?|\[\])?(.*)/.exec(line) ?? [];
+    const isHidden = type.startsWith("Unsupported(") || /@ignore\b/.test(attributes);
+    return name && isHidden && !modifier && !/@(default|relation)\b/.test(attributes) ? [name] : [];
+  });
+}
+
+/** Prisma puts an implicit many-to-many table in the schema of the model that sorts first. */
+function joinTables(models: ReadonlyMap<string, DMMF.Model>, provider: string): Table[] {
+  const tables = new Map<string, Table>();
+  for (const model of models.values()) {
+    for (const field of model.fields) {
+      const target = field.kind === "object" && field.isList ? models.get(field.type) : undefined;
+      if (!target || !backOf(field, target)?.isList || model.name > target.name) continue;
+      const table = `_${field.relationName}`.slice(0, provider === "mysql" ? 64 : undefined);
+      tables.set(`${model.schema} ${table}`, { table, namespace: model.schema ?? undefined });
+    }
+  }
+  return [...tables.values()];
+}

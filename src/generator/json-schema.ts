@@ -1,0 +1,75 @@
+import type { ColumnDescription, ModelDescription, SchemaDescription } from "../schema/description.js";
+import type { Row } from "../support/objects.js";
+import { loosely, lowerFirst } from "../support/words.js";
+
+/** For the YAML language server. As lenient as the reader, which takes every scalar as text. */
+export function jsonSchema(model: ModelDescription, { enums }: SchemaDescription): Row {
+  const properties: Row = {};
+  for (const column of model.columns) {
+    const values = Object.hasOwn(enums, column.type) ? enums[column.type] : undefined;
+    const one = values
+      ? choices(
+          values.map(({ name }) => name),
+          values.flatMap(({ name, mapped = name }) => [name, mapped]),
+        )
+      : scalar(column);
+    const shape = column.list ? { type: "array", items: one } : one;
+    const description = `${column.type}${column.list ? "[]" : column.optional ? "?" : ""}${column.native ? ` (${column.native})` : ""}`;
+    properties[column.name] = {
+      description,
+      ...(column.optional || column.list ? { anyOf: [shape, { type: "null" }] } : shape),
+    };
+  }
+  for (const { name, type, list } of model.relations) {
+    const one = {
+      anyOf: [{ type: ["string", "number", "null"] }, { $ref: `${lowerFirst(type)}.json#/definitions/attributes` }],
+    };
+    properties[name] = list
+      ? {
+          description: `A count, or a list of ${type} identifiers or attributes`,
+          type: ["integer", "array", "null"],
+          items: one,
+        }
+      : { description: `A ${type}: its identifier or its attributes`, ...one };
+  }
+  const spellings = [...Object.keys(properties), ...model.columns.flatMap(({ mapped }) => mapped ?? [])];
+  const attributes = {
+    type: ["object", "null"],
+    properties,
+    patternProperties: { [anySpelling(spellings)]: true },
+    additionalProperties: false,
+  };
+  const child = { $ref: "#/definitions/attributes" };
+  return {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: `Canned attributes of ${model.name}`,
+    type: ["object", "null"],
+    properties: { DEFAULTS: child },
+    additionalProperties: child,
+    definitions: { attributes },
+  };
+}
+
+function scalar({ type }: ColumnDescription): Row {
+  if (type === "Json") return {};
+  if (type === "Boolean")
+    return {
+      anyOf: [
+        { type: "boolean" },
+        { enum: [0, 1] },
+        { type: "string", pattern: anySpelling(["true", "false", "yes", "no", "y", "n", "on", "off"]) },
+      ],
+    };
+  return { type: type === "String" ? ["string", "number", "boolean"] : ["string", "number"] };
+}
+
+function choices(names: readonly string[], spellings: readonly string[]): Row {
+  return { anyOf: [{ enum: names }, { type: "string", pattern: anySpelling(spellings) }] };
+}
+
+/** JSON Schema's patterns have no flag for ignoring case. */
+function anySpelling(names: readonly string[]): string {
+  const letter = (char: string) =>
+    char === char.toUpperCase() ? char.replace(/[\\^$.*+?()[\]{}|]/, "\\$&") : `[${char}${char.toUpperCase()}]`;
+  return `^(${[...new Set(names.map(loosely))].map((name) => [...name].map(letter).join("[_ -]?")).join("|")})$`;
+}

@@ -1,0 +1,39 @@
+import { loadBuilders as load } from "./builder/load.js";
+import { type Script, scenario as script } from "./story/scenario.js";
+import { CallSite } from "./support/call-site.js";
+import type { Row } from "./support/objects.js";
+import type { AnyStory, Scenario } from "./types/scenario.js";
+import type { Builder, Nothing } from "./types/world.js";
+
+export {
+  AmbiguousChildError,
+  BadAttributesError,
+  BadBuilderError,
+  BadChildIdentifierError,
+  MotherError,
+  NotPersistedError,
+  ObjectExistsError,
+  ObjectNotFoundError,
+  StoryError,
+} from "./errors.js";
+export { sequence } from "./values/sequence.js";
+
+/** The type of a mother's stories: `StoryOf<typeof mother>`. */
+export type StoryOf<Mother extends { begin(): Promise<unknown> }> = Awaited<ReturnType<Mother["begin"]>>;
+
+/** A reusable piece of set-up, for `play`. */
+export function scenario<Results, Options extends object = Nothing, Story = AnyStory>(
+  run: (story: Story, options: Options) => Results,
+): Scenario<Options, Awaited<Results>>;
+export function scenario<Results, Options extends object, Story = AnyStory>(
+  run: (story: Story, options: Options) => Results,
+  defaults: Options,
+): Scenario<Partial<Options>, Awaited<Results>>;
+export function scenario(run: Script["run"], defaults: Row = {}): unknown {
+  return script(run, defaults, String(new CallSite()));
+}
+
+/** Each file's builder, under the file's name: `blog-post.ts` gives `blogPost`. */
+export function loadBuilders(folder: string | URL): Promise<Record<string, Builder>> {
+  return load(folder) as Promise<never>;
+}

@@ -1,0 +1,25 @@
+import { wordsOf } from "../support/words.js";
+
+const USE_TRANSACTION = 'use createMother({ prisma, rollback: "transaction" }), which undoes only its own writes';
+
+/** The journal undoes everyone's writes, so it runs only where none of them matter. */
+export async function whyNotDisposable(
+  option: boolean | undefined,
+  nameOf: () => Promise<string>,
+): Promise<string | undefined> {
+  if (process.env.NODE_ENV === "production") {
+    return `The journal undoes everyone's writes, so it never runs under NODE_ENV=production. Unset it for the tests, or ${USE_TRANSACTION}.`;
+  }
+  if (option) return undefined;
+  const name = await nameOf();
+  // SQLite's in-memory databases have no name.
+  if (option === undefined && (name === "" || wordsOf(name).some((word) => word.toLowerCase() === "test")))
+    return undefined;
+  return [
+    `The database "${name}" is not disposable, and the journal undoes everyone's writes. Nothing was changed. Either:`,
+    '  - use a database with "test" as a word of its name, such as app_test or test.db',
+    "  - give each worker a copy, with prisma-mother/vitest or prisma-mother/playwright",
+    "  - pass disposable: true to createMother, if nobody needs what is written there",
+    `  - ${USE_TRANSACTION}`,
+  ].join("\n");
+}

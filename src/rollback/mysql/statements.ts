@@ -1,0 +1,95 @@
+import { backtickName } from "../../database/sql.js";
+import { present } from "../../support/objects.js";
+import { reachedEdges } from "./cascades.js";
+import type { Edge, Layout } from "./survey.js";
+
+export const JOURNAL_TABLE =
+  "CREATE TABLE _mother_journal (id BIGINT UNSIGNED NOT NULL, tbl INT NOT NULL, PRIMARY KEY (id, tbl)) ENGINE = InnoDB";
+
+/** `id` is one trigger's run, and `k` a hash of the row's key, exact where the key's collation is not. */
+export function shadowTable({ columns }: Layout, index: number): string {
+  const cells = columns.map(({ type }, cell) => `c${cell} ${type} NULL`).join(", ");
+  return `CREATE TABLE _mother_${index} (id BIGINT UNSIGNED NOT NULL, k BINARY(32) NOT NULL, existed BOOL NOT NULL, ${cells}, PRIMARY KEY (id, k)) ENGINE = InnoDB ROW_FORMAT = DYNAMIC`;
+}
+
+/**
+ * No trigger fires for a cascade, so a parent's triggers record every row that one could reach:
+ * as it is before, and after a change of key, as not having existed under its new key.
+ */
+export function triggersFor(layouts: readonly Layout[], edges: readonly Edge[], index: number): string[] {
+  const layout = present(layouts[index]);
+  const updateEdges = reachedEdges(edges, index, "update");
+  const watched = new Set([...layout.keys, ...updateEdges.flatMap(({ parent, to }) => (parent === index ? to : []))]);
+  const isRekeyed = [...watched]
+    .map(
+      (cell) =>
+        `NOT (CAST(${column(layout, cell, "OLD")} AS BINARY) <=> CAST(${column(layout, cell, "NEW")} AS BINARY))`,
+    )
+    .join(" OR ");
+
+  const record = (row: string, existed: number) =>
+    `SET _mother_run = UUID_SHORT(); INSERT INTO _mother_journal VALUES (_mother_run, ${index}); INSERT INTO _mother_${index} VALUES (${shadowRow(layout, row, existed)});`;
+  const follow = (reached: readonly Edge[], existed: number, condition = "TRUE") =>
+    reached.length === 0
+      ? ""
+      : `IF @@foreign_key_checks AND (${condition}) THEN REPEAT SET _mother_grew = 0; ${reached.map((edge) => step(layouts, edge, existed)).join(" ")} UNTIL _mother_grew = 0 END REPEAT; END IF;`;
+  // The shared lock makes a story's end wait for the app's open transactions.
+  const trigger = (name: string, event: string, body: string) =>
+    `CREATE TRIGGER _mother_${index}_${name} ${event} ON ${backtickName(layout.table)} FOR EACH ROW BEGIN
+     DECLARE _mother_run BIGINT UNSIGNED; DECLARE _mother_grew INT;
+     IF (SELECT token FROM _mother_turn WHERE id = 1 LOCK IN SHARE MODE) IS NOT NULL THEN ${body} END IF; END`;
+  return [
+    trigger("insert", "AFTER INSERT", record("NEW", 0)),
+    trigger("update", "BEFORE UPDATE", `${record("OLD", 1)} ${follow(updateEdges, 1, isRekeyed)}`),
+    trigger("rekey", "AFTER UPDATE", `IF ${isRekeyed} THEN ${record("NEW", 0)} ${follow(updateEdges, 0)} END IF;`),
+    trigger("delete", "BEFORE DELETE", `${record("OLD", 1)} ${follow(reachedEdges(edges, index, "delete"), 1)}`),
+  ];
+}
+
+/** Records the children of the rows that this run has recorded so far. */
+function step(layouts: readonly Layout[], { parent, child, from, to }: Edge, existed: number): string {
+  const layout = present(layouts[child]);
+  const joined = from.map((cell, index) => `${column(layout, cell, "t")} = p.c${to[index]}`).join(" AND ");
+  return `INSERT IGNORE INTO _mother_${child} SELECT ${shadowRow(layout, "t", existed)} FROM _mother_${parent} p STRAIGHT_JOIN ${backtickName(layout.table)} t ON ${joined} WHERE p.id = _mother_run;
+    IF ROW_COUNT() > 0 THEN SET _mother_grew = 1; INSERT IGNORE INTO _mother_journal VALUES (_mother_run, ${child}); END IF;`;
+}
+
+export function undoStatements(layout: Layout, index: number): string[] {
+  const after = "@mother_mark";
+  const table = backtickName(layout.table);
+  const stored = [...layout.columns.keys()].filter((cell) => !layout.columns[cell]?.isGenerated);
+  return [
+    `DELETE ${table} FROM _mother_${index} s STRAIGHT_JOIN ${table} ON ${sameKey(layout, table)} WHERE s.id > ${after}`,
+    `INSERT INTO ${table} (${stored.map((cell) => column(layout, cell))}) SELECT ${stored.map((cell) => `s.c${cell}`)} FROM ${firstStates(index, after)} WHERE s.existed`,
+    `DELETE FROM _mother_${index} WHERE id > ${after}`,
+  ];
+}
+
+export function comparison(layout: Layout, index: number, after: bigint): string {
+  const text = (read: (cell: number) => string) =>
+    `CONCAT_WS(', ', ${layout.columns.map(({ type }, cell) => `COALESCE(LEFT(CAST(${/binary|blob|bit|geom|point|line|polygon/.test(type) ? `HEX(${read(cell)})` : read(cell)} AS CHAR), 200), 'NULL')`)})`;
+  return `SELECT IF(s.existed, ${text((cell) => `s.c${cell}`)}, NULL) AS earlier,
+    (SELECT ${text((cell) => column(layout, cell, "t"))} FROM ${backtickName(layout.table)} t WHERE ${sameKey(layout, "t")}) AS later FROM ${firstStates(index, after)} ORDER BY s.id`;
+}
+
+function firstStates(index: number, after: bigint | string): string {
+  return `(SELECT k, MIN(id) AS id FROM _mother_${index} WHERE id > ${after} GROUP BY k) f JOIN _mother_${index} s ON s.id = f.id AND s.k = f.k`;
+}
+
+function sameKey(layout: Layout, row: string): string {
+  return layout.keys.map((cell) => `${column(layout, cell, row)} = s.c${cell}`).join(" AND ");
+}
+
+function shadowRow(layout: Layout, row: string, existed: number): string {
+  // A TIMESTAMP's text depends on the writer's time zone.
+  const exact = (cell: number) =>
+    layout.columns[cell]?.type.startsWith("timestamp")
+      ? `UNIX_TIMESTAMP(${column(layout, cell, row)})`
+      : column(layout, cell, row);
+  const key = `UNHEX(SHA2(CONCAT_WS(',', ${layout.keys.map((cell) => `HEX(CAST(${exact(cell)} AS BINARY))`)}), 256))`;
+  return `_mother_run, ${key}, ${existed}, ${layout.columns.map((_, cell) => column(layout, cell, row)).join(", ")}`;
+}
+
+function column({ columns }: Layout, cell: number, row?: string): string {
+  return (row ? `${row}.` : "") + backtickName(present(columns[cell]).name);
+}

@@ -1,0 +1,26 @@
+// For generated code only. The types are here so that a user's declaration files can name them.
+import { define } from "./builder/define.js";
+import { type PrismaValues, Schema } from "./schema/schema.js";
+import { createMother } from "./story/create-mother.js";
+import type { Bound } from "./types/create-mother.js";
+import type { SchemaTypes } from "./types/world.js";
+
+export type { AttributeContext, Attributes } from "./types/attributes.js";
+export type { CreateMother } from "./types/create-mother.js";
+export type { Define, HookContext, Inherited, Orphan } from "./types/define.js";
+export type { Ending, Mother, Story, Verbs } from "./types/mother.js";
+export type { Child, Stub } from "./types/results.js";
+export type { Scenario } from "./types/scenario.js";
+export type { Builder, WorldOf } from "./types/world.js";
+
+export function bindSchema<Types extends SchemaTypes>(description: string, prisma: PrismaValues): Bound<Types> {
+  let schema: Schema | undefined;
+  const bound = {
+    define,
+    createMother: (options: unknown) => {
+      schema ??= new Schema(JSON.parse(description), prisma);
+      return createMother(schema, options);
+    },
+  };
+  return bound as unknown as Bound<Types>;
+}

@@ -1,0 +1,24 @@
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { stableHash } from "../support/hash.js";
+import { blocksOf } from "./blocks.js";
+
+/** The files of a schema, which is one file or a folder of them. */
+export function schemaFiles(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path, { withFileTypes: true })
+    .filter((entry) =>
+      entry.isDirectory() ? !/^(node_modules$|generated$|\.)/.test(entry.name) : entry.name.endsWith(".prisma"),
+    )
+    .flatMap((entry) => schemaFiles(join(path, entry.name)))
+    .sort();
+}
+
+/** Changes with the models and enums, but not with comments or layout. */
+export function schemaHash(path: string): string {
+  const blocks = schemaFiles(path).flatMap((file) => blocksOf(readFileSync(file, "utf8")));
+  const texts = blocks
+    .filter(({ keyword }) => keyword !== "generator")
+    .map(({ name, lines }) => [name, ...lines].join("").replace(/\s/g, ""));
+  return stableHash(...texts.sort()).slice(0, 16);
+}

@@ -1,0 +1,74 @@
+import { join } from "node:path";
+import type { Fixtures, PlaywrightTestArgs, PlaywrightTestOptions } from "@playwright/test";
+import { makeWorkerCopy } from "../copies/run.js";
+import { internalsOf } from "../story/internals.js";
+import { AppServer } from "./app-server.js";
+import { awaitingApiCalls, awaitingPageRequests } from "./pending-requests.js";
+import { settings, type WorkerOptions, workersRun } from "./playwright-settings.js";
+import { type FixtureOptions, failureReport, withSharedStory } from "./stories.js";
+import { pointAtCopy } from "./worker-database.js";
+
+/** Wraps playwright.config.ts to give each worker its own copy of the database and, if asked, its own server. */
+export function withWorkerDatabases<Config extends { globalSetup?: string | string[] }>(
+  config: Config,
+  options: WorkerOptions = {},
+): Config {
+  settings.options = options;
+  const own = workersRun();
+  if (own) pointAtCopy(own.run, own.worker);
+  return { ...config, globalSetup: [config.globalSetup ?? [], join(__dirname, "playwright-run.js")].flat() };
+}
+
+/** For `test.extend`: gives each test a `story` that rolls back however the test ends, the server's writes included. */
+export function storyFixtures<Story, Shared = undefined>(
+  mother: { begin(): Promise<Story> },
+  options: FixtureOptions<Story, Shared> = {},
+): Fixtures<{ story: Story }, { shared: Shared }> {
+  const internals = internalsOf(mother);
+  // Waiting for a turn or for the server has limits of its own, and isn't the test's time.
+  const fixtures: Fixtures<
+    { story: Story },
+    { shared: Shared; motherServer: AppServer | undefined },
+    PlaywrightTestArgs & PlaywrightTestOptions
+  > = {
+    motherServer: [
+      // biome-ignore lint/correctness/noEmptyPattern: Playwright wants the pattern
+      async ({}, use) => {
+        const own = workersRun();
+        if (own) await makeWorkerCopy(own.run, own.worker);
+        const server = settings.options?.server && new AppServer(settings.options.server);
+        try {
+          await server?.start();
+          await use(server);
+        } finally {
+          await server?.stop();
+        }
+      },
+      { scope: "worker", timeout: 0, box: true },
+    ],
+    shared: [
+      ({ motherServer: _ }, use) => withSharedStory(internals, options.shared, use),
+      { scope: "worker", auto: true, timeout: 0 },
+    ],
+    story: [
+      async ({ motherServer }, use, test) => {
+        const own = await internals.begin(test.titlePath.join(" › "));
+        try {
+          await use(own.handle as Story);
+          await motherServer?.settle();
+          if (test.status !== test.expectedStatus && test.status !== "skipped")
+            await test.attach("story", { body: await failureReport(own), contentType: "text/plain" });
+        } finally {
+          await own.end();
+        }
+      },
+      { auto: true, timeout: 0 },
+    ],
+    baseURL: ({ baseURL, motherServer }, use) => use(motherServer?.url ?? baseURL),
+    context: ({ context, motherServer }, use) =>
+      motherServer ? use(context) : awaitingPageRequests(context, () => use(context)),
+    request: ({ request, motherServer }, use) =>
+      motherServer ? use(request) : awaitingApiCalls(request, () => use(request)),
+  };
+  return fixtures as never;
+}

@@ -1,0 +1,77 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, request, type ServerResponse } from "node:http";
+import { type AddressInfo, connect } from "node:net";
+import type { Duplex } from "node:stream";
+
+/** Stands before a worker's app and knows which requests it is still working on, even those the browser gave up. */
+export class Relay {
+  target = { host: "127.0.0.1", port: 0 };
+  readonly #inFlight = new Set<Promise<unknown>>();
+  readonly #tunnels = new Set<Duplex>();
+  readonly #server = createServer(
+    { keepAliveTimeout: 0, requestTimeout: 0, maxHeaderSize: 2 ** 17 },
+    (incoming, outgoing) => this.#forward(incoming, outgoing),
+  );
+
+  async listen(): Promise<number> {
+    this.#server.on("upgrade", (incoming, socket, head) => this.#tunnel(incoming, socket, head));
+    await once(this.#server.listen(0, "127.0.0.1"), "listening");
+    return (this.#server.address() as AddressInfo).port;
+  }
+
+  /** Cuts off the clients, and resolves when the app has answered all that reached it. */
+  async drain(): Promise<void> {
+    this.#server.closeAllConnections();
+    await Promise.all(this.#inFlight);
+  }
+
+  close(): void {
+    this.#server.close();
+    this.#server.closeAllConnections();
+    for (const socket of this.#tunnels) socket.destroy();
+  }
+
+  #forward(incoming: IncomingMessage, outgoing: ServerResponse): void {
+    const upstream = request({
+      ...this.target,
+      agent: false,
+      method: incoming.method,
+      path: incoming.url,
+      headers: incoming.headers,
+      maxHeaderSize: 2 ** 17,
+    });
+    const answered = new Promise<unknown>((resolve) => {
+      upstream.on("close", () => resolve(undefined));
+      upstream.on("error", (error) =>
+        outgoing.headersSent
+          ? outgoing.destroy()
+          : outgoing.writeHead(502).end(`The app didn't answer: ${error.message}`),
+      );
+      upstream.on("response", (response) => {
+        const isEndless = response.headers["content-type"]?.startsWith("text/event-stream");
+        const abandon = () => (isEndless ? upstream.destroy() : response.unpipe().resume());
+        if (isEndless) resolve(undefined);
+        response.on("error", () => outgoing.destroy());
+        if (outgoing.destroyed) return abandon();
+        outgoing.writeHead(response.statusCode ?? 502, response.statusMessage, response.rawHeaders).flushHeaders();
+        return response.pipe(outgoing).on("close", abandon);
+      });
+    });
+    this.#inFlight.add(answered);
+    answered.then(() => this.#inFlight.delete(answered));
+    incoming.on("close", () => incoming.complete || upstream.destroy());
+    incoming.pipe(upstream);
+  }
+
+  #tunnel({ method, url, rawHeaders }: IncomingMessage, socket: Duplex, head: Buffer): void {
+    const upstream = connect(this.target);
+    upstream.write(
+      `${method} ${url} HTTP/1.1\r\n${rawHeaders.map((part, index) => part + (index % 2 ? "\r\n" : ": ")).join("")}\r\n`,
+    );
+    upstream.write(head);
+    this.#tunnels.add(socket);
+    socket.on("error", () => {}).on("close", () => this.#tunnels.delete(socket) && upstream.destroy());
+    upstream.on("error", () => socket.destroy());
+    socket.pipe(upstream).pipe(socket);
+  }
+}

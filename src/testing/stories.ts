@@ -1,0 +1,58 @@
+import { keepCopy } from "../copies/run.js";
+import type { Internals } from "../story/internals.js";
+import { isScript } from "../story/scenario.js";
+import { messageOf, notice } from "../support/words.js";
+import type { Scenario } from "../types/scenario.js";
+import type { Nothing } from "../types/world.js";
+import { databaseInUse } from "./worker-database.js";
+
+export interface FixtureOptions<Story, Shared> {
+  /** Played once per worker, in a story that is the outer story of all its tests. Its results are the `shared` fixture. */
+  readonly shared?: Scenario<Nothing, Shared> | ((story: Story) => Shared | PromiseLike<Shared>);
+}
+
+/** Holds the worker's outer story, if it has one, while `use` runs its tests. */
+export async function withSharedStory(
+  mother: Internals,
+  shared: unknown,
+  use: (results: never) => Promise<void>,
+): Promise<void> {
+  const outer = shared ? await mother.begin("the worker's shared story") : undefined;
+  try {
+    const story = outer?.handle as { play(script: unknown): Promise<unknown> };
+    await use(
+      (await (isScript(shared)
+        ? story.play(shared)
+        : typeof shared === "function"
+          ? shared(story)
+          : undefined)) as never,
+    );
+  } finally {
+    await outer?.end();
+    // A copy is dropped whole, and its next test file can use the journal that is there.
+    if (databaseInUse().isCopy) mother.engine.stage.log.close();
+    else await mother.close();
+  }
+}
+
+/** What a failed test's story holds. Under MOTHER_KEEP its database is kept too. */
+export async function failureReport(story: Internals): Promise<string> {
+  if (story.scope.state !== "open") return "The test ended its story itself.";
+  const report = await story.report();
+  if (!process.env.MOTHER_KEEP || process.env.MOTHER_KEEP === "0") return report;
+  const kept = await keepDatabase(story).catch(
+    (error) => `MOTHER_KEEP couldn't keep the database: ${messageOf(error)}`,
+  );
+  notice(`"${story.scope.opening?.title}" failed. ${kept}`);
+  return `${report}\n${kept}`;
+}
+
+async function keepDatabase({ scope }: Internals): Promise<string> {
+  const { url, isCopy } = databaseInUse();
+  if (scope.connection.isPrivate)
+    throw new Error('under rollback: "transaction" no other connection sees the rows. Use the journal.');
+  if (!url) throw new Error("DATABASE_URL is not set.");
+  // PostgreSQL copies only a database without connections. The client reconnects by itself.
+  await scope.connection.client.$disconnect();
+  return `Its database is kept until \`npx mother clean\`. Open it with:\n  ${await keepCopy(url, isCopy)}`;
+}

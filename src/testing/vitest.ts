@@ -1,0 +1,71 @@
+import { join } from "node:path";
+import { StoryError } from "../errors.js";
+import { internalsOf } from "../story/internals.js";
+import { type FixtureOptions, failureReport, withSharedStory } from "./stories.js";
+import type { DatabaseOptions } from "./worker-database.js";
+
+/** The part of Vitest's test context that the fixtures use. */
+interface Context {
+  readonly task: {
+    readonly name: string;
+    readonly concurrent?: boolean;
+    readonly result?: { readonly state: string; readonly errors?: { message: string }[] };
+  };
+}
+
+type Use<T> = (value: T) => Promise<void>;
+
+interface StoryFixtures<Story, Shared> {
+  shared: [(context: object, use: Use<Shared>) => Promise<void>, { scope: "worker"; auto: true }];
+  story: [(context: Context, use: Use<Story>) => Promise<void>, { auto: true }];
+}
+
+/** For `test.extend`: gives each test a `story` that rolls back however the test ends. */
+export function storyFixtures<Story, Shared = undefined>(
+  mother: { begin(): Promise<Story> },
+  options: FixtureOptions<Story, Shared> = {},
+): StoryFixtures<Story, Shared> {
+  const internals = internalsOf(mother);
+  // Vitest reads a fixture's needs from the names that its first parameter takes apart.
+  const story = async ({ task, shared: _ }: Context & { shared?: unknown }, use: Use<Story>) => {
+    if (task.concurrent) {
+      throw new StoryError(
+        `"${task.name}" is concurrent, and a worker's tests share one database, on which stories take turns. Remove .concurrent: test files still run in parallel.`,
+      );
+    }
+    const own = await internals.begin(task.name);
+    try {
+      await use(own.handle as Story);
+      const error = task.result?.state === "fail" ? task.result.errors?.at(-1) : undefined;
+      if (error) error.message += `\n\n${await failureReport(own)}\n`;
+    } finally {
+      await own.end();
+    }
+  };
+  return {
+    // biome-ignore lint/correctness/noEmptyPattern: Vitest wants the pattern
+    shared: [({}, use) => withSharedStory(internals, options.shared, use), { scope: "worker", auto: true }],
+    story: [story, { auto: true }],
+  };
+}
+
+interface TestConfig {
+  setupFiles?: string | string[];
+  globalSetup?: string | string[];
+  provide?: object;
+}
+
+/** A plugin for vitest.config.ts that gives each worker its own copy of the database. */
+export function workerDatabases(options: DatabaseOptions = {}): { name: string; config(config: object): void } {
+  return {
+    name: "prisma-mother",
+    config(config: { test?: TestConfig }) {
+      config.test ??= {};
+      const { setupFiles = [], globalSetup = [], provide } = config.test;
+      // The copy is made after the user's own set-up has migrated, and named before their client is imported.
+      config.test.globalSetup = [globalSetup, join(__dirname, "vitest-run.mjs")].flat();
+      config.test.setupFiles = [join(__dirname, "vitest-worker.mjs"), setupFiles].flat();
+      config.test.provide = { ...provide, motherOptions: options };
+    },
+  };
+}

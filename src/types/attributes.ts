@@ -1,0 +1,89 @@
+import type { Child } from "./results.js";
+import type { SiblingKind, SiblingSlot, SlotName, SlotObject } from "./slots.js";
+import type { Get, OfModel, PlainRow, TypesOf, World } from "./world.js";
+
+type Json =
+  | string
+  | number
+  | boolean
+  | null
+  | readonly Json[]
+  | { readonly [key: string]: Json | undefined }
+  | { toJSON(): unknown };
+
+/** What Prisma takes for a column that it returns as `Value`. */
+type Input<Value> = Value extends Date
+  ? Date | string
+  : Value extends bigint
+    ? bigint | number
+    : Value extends { toDecimalPlaces: unknown }
+      ? Value | number | string
+      : Value extends readonly (infer Item)[]
+        ? readonly Input<Item>[]
+        : Value;
+
+type RelatedKinds<W extends World, Types> = NonNullable<
+  ValuesOf<OfModel<W, Types, "one">> | ValuesOf<OfModel<W, Types, "many">>
+>;
+type ValuesOf<T> = T[keyof T];
+type AnyOf<Rows> = {
+  readonly [Field in Rows extends unknown ? keyof Rows : never]?: Rows extends unknown ? Get<Rows, Field> : never;
+};
+type RowOfEach<W extends World, K> = K extends unknown ? PlainRow<W, TypesOf<W, K>> : never;
+
+/** What attribute functions and hooks know of their object. */
+export interface Known<W extends World, Types> {
+  /** The canonical identifier, or a made-up name for an unnamed object. */
+  readonly name: string;
+  readonly slots: { readonly [Slot in SlotName<Types>]: string };
+  /** Siblings by slot, and other parents by relation. */
+  readonly siblings: {
+    readonly [Slot in SiblingSlot<W, Types> | keyof OfModel<W, Types, "one">]:
+      | Child<W, SiblingKind<W, Types, Slot>>
+      | (Slot extends SiblingSlot<W, Types>
+          ? never
+          : null extends Get<OfModel<W, Types, "one">, Slot>
+            ? undefined
+            : never);
+  };
+  readonly transient: Get<Types, "transient">;
+}
+
+export interface AttributeContext<W extends World, Types> extends Known<W, Types> {
+  /** The other attributes. */
+  readonly row: OfModel<W, Types, "row", Readonly<Record<string, unknown>>>;
+  /** Counts the model's new objects, from 1. */
+  readonly n: number;
+  /** The object whose relation asked for this one. */
+  readonly askedBy: AnyOf<RowOfEach<W, RelatedKinds<W, Types>>> | undefined;
+}
+
+type Related<W extends World, K> =
+  string | PlainRow<W, TypesOf<W, K>> | Attributes<W, TypesOf<W, K>> | SlotObject<W, TypesOf<W, K>>;
+
+type List<W extends World, K> = number | readonly Related<W, K>[];
+
+type FieldValue<W extends World, Types, Field> = Field extends keyof Get<Types, "transient">
+  ? Get<Types, "transient">[Field]
+  : Field extends keyof OfModel<W, Types, "one">
+    ? Related<W, SiblingKind<W, Types, Field>> | Extract<OfModel<W, Types, "one">[Field], null>
+    : Field extends keyof OfModel<W, Types, "many">
+      ? List<W, OfModel<W, Types, "many">[Field]> | { readonly add: List<W, OfModel<W, Types, "many">[Field]> }
+      : Field extends OfModel<W, Types, "json", never>
+        ? Json | W["schema"]["jsonNull"]
+        : Input<Get<PlainRow<W, Types>, Field>>;
+
+type Valued<Value, Context> = Value | ((context: Context) => Value | undefined | PromiseLike<Value | undefined>);
+
+export type FieldName<W extends World, Types> =
+  keyof PlainRow<W, Types> | keyof OfModel<W, Types, "one"> | keyof OfModel<W, Types, "many">;
+
+/** A kind without a model takes whatever its `save` does. */
+export type Attributes<W extends World, Types> =
+  Get<Types, "model"> extends string
+    ? {
+        readonly [Field in FieldName<W, Types> | keyof Get<Types, "transient">]?:
+          | Valued<FieldValue<W, Types, Field>, AttributeContext<W, Types>>
+          | undefined;
+      }
+    : { readonly [field: string]: Valued<Json | bigint | object, AttributeContext<W, Types>> | undefined };

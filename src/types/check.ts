@@ -1,0 +1,8 @@
+export interface CheckResult {
+  readonly kind: string;
+  /** `imagined`, a trait, or a canned child's identifier. */
+  readonly subject: string;
+  readonly status: "passed" | "failed" | "skipped";
+  readonly reason?: string;
+  readonly error?: unknown;
+}

@@ -1,0 +1,40 @@
+import type { ValueRule } from "../values/rules.js";
+import type { Define } from "./define.js";
+import type { LogOption } from "./log.js";
+import type { Mother } from "./mother.js";
+import type { Builder, KnownKind, Nothing, SchemaTypes, WorldOf } from "./world.js";
+
+interface MotherOptions<Client, Builders, Kind extends string> {
+  /** Your client, extended or not. */
+  readonly prisma: Client;
+  /** A builder's key is its kind. */
+  readonly builders?: Builders;
+  /** The folder of canned attributes. By default, `attributes` beside the nearest package.json. */
+  readonly attributes?: string | URL;
+  /** `journal`, the default, undoes what any process wrote. `transaction` undoes only the story's own client. */
+  readonly rollback?: "journal" | "transaction";
+  /** Whether the journal may undo everyone's writes. By default, if "test" is a word of the database's name. */
+  readonly disposable?: boolean;
+  /** How many milliseconds to wait for another story to end. 60,000 by default. */
+  readonly turnTimeout?: number;
+  /** How values are invented and read, by `Model.field`, field name, native type or type. */
+  readonly values?: Readonly<Record<string, ValueRule>>;
+  readonly log?: LogOption<Kind>;
+}
+
+/** Builders whose keys aren't known, as from `loadBuilders`, leave the kinds open. */
+type WorldFor<Schema extends SchemaTypes, Client, Builders extends object> = string extends keyof Builders
+  ? WorldOf<Schema, Client, Nothing, true>
+  : WorldOf<Schema, Client, Builders>;
+
+export type CreateMother<Schema extends SchemaTypes> = <
+  Client extends { readonly $queryRawUnsafe: unknown },
+  Builders extends Readonly<Record<string, Builder>> = Nothing,
+>(
+  options: MotherOptions<Client, Builders, NoInfer<KnownKind<WorldOf<Schema, unknown, Builders>>>>,
+) => Mother<WorldFor<Schema, Client, Builders>>;
+
+export interface Bound<Schema extends SchemaTypes> {
+  readonly define: Define<Schema>;
+  readonly createMother: CreateMother<Schema>;
+}

@@ -1,0 +1,175 @@
+import type { Attributes, FieldName } from "./attributes.js";
+import type { Batch, BatchResult, ExactBatch } from "./batch.js";
+import type { CheckResult } from "./check.js";
+import type { HookContext } from "./define.js";
+import type { Built, Child, ExactInclude, Include, Scalars, Stub } from "./results.js";
+import type { Scenario } from "./scenario.js";
+import type { Identifier, InferredKind } from "./slots.js";
+import type { Builder, Kind, KnownKind, Nothing, PlainRow, TraitOf, TypesOf, World, WorldOf } from "./world.js";
+
+type Given<W extends World, K> = Attributes<W, TypesOf<W, K>>;
+
+interface TraitOptions<W extends World, K> {
+  /** Applied left to right. */
+  readonly traits?: readonly TraitOf<W, TypesOf<W, K>>[];
+}
+
+interface FindOptions<W extends World, K, Included> {
+  /** Prisma's `include`, for the result. */
+  readonly include?: ExactInclude<W, K, Included>;
+}
+
+interface CallOptions<W extends World, K, Included> extends TraitOptions<W, K>, FindOptions<W, K, Included> {}
+
+interface StoryOptions {
+  /** False keeps the rows, until an outer story rolls back. */
+  readonly rollback?: boolean;
+}
+
+type Make<W extends World, K> = <const Included extends Include<W, K> | undefined = undefined>(
+  id: Identifier<W, K>,
+  attributes?: Given<W, K>,
+  options?: CallOptions<W, K, Included>,
+) => Promise<Child<W, K, Included>>;
+
+type Find<W extends World, K> = <const Included extends Include<W, K> | undefined = undefined>(
+  id: Identifier<W, K>,
+  options?: FindOptions<W, K, Included>,
+) => Promise<Child<W, K, Included>>;
+
+export interface Verbs<W extends World> {
+  /** Finds or makes many children, and returns them in the same shape. */
+  spawn<const Wanted extends Batch<W>>(batch: ExactBatch<W, Wanted>): Promise<BatchResult<W, Wanted>>;
+  /** Finds or makes a child, whose kind is inferred. */
+  spawn<const Text extends string>(id: Text): Promise<Child<W, InferredKind<W, Text>>>;
+  /** Finds or makes a child. */
+  spawn<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+    kind: K,
+    id: Identifier<W, NoInfer<K>>,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: CallOptions<W, NoInfer<K>, Included>,
+  ): Promise<Child<W, K, Included>>;
+
+  /** Makes a child that must not exist yet. */
+  create<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+    kind: K,
+    id: Identifier<W, NoInfer<K>>,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: CallOptions<W, NoInfer<K>, Included>,
+  ): Promise<Child<W, K, Included>>;
+
+  /** Finds a child, whose kind is inferred. Never writes. */
+  find<const Text extends string>(id: Text): Promise<Child<W, InferredKind<W, Text>>>;
+  /** Finds a child that must exist. Never writes. */
+  find<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+    kind: K,
+    id: Identifier<W, NoInfer<K>>,
+    options?: FindOptions<W, NoInfer<K>, Included>,
+  ): Promise<Child<W, K, Included>>;
+
+  /** A new, valid, unnamed object. */
+  imagine<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+    kind: K,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: CallOptions<W, NoInfer<K>, Included>,
+  ): Promise<Child<W, K, Included>>;
+  imagineMany<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+    kind: K,
+    count: number,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: CallOptions<W, NoInfer<K>, Included>,
+  ): Promise<Child<W, K, Included>[]>;
+
+  /** Input for `prisma.x.create`. Required parents are saved. */
+  build<K extends Kind<W>>(
+    kind: K,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: TraitOptions<W, NoInfer<K>>,
+  ): Promise<Built<W, K>>;
+  buildMany<K extends Kind<W>>(
+    kind: K,
+    count: number,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: TraitOptions<W, NoInfer<K>>,
+  ): Promise<Built<W, K>[]>;
+  /** Scalar values only. Never touches the database. */
+  attributesFor<K extends Kind<W>>(
+    kind: K,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: TraitOptions<W, NoInfer<K>>,
+  ): Promise<Scalars<W, K>>;
+  attributesForMany<K extends Kind<W>>(
+    kind: K,
+    count: number,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: TraitOptions<W, NoInfer<K>>,
+  ): Promise<Scalars<W, K>[]>;
+  /** A whole row with an id, defaults and stubbed parents. Never touches the database. */
+  stub<K extends Kind<W>>(
+    kind: K,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: TraitOptions<W, NoInfer<K>>,
+  ): Promise<Stub<W, K>>;
+  stubMany<K extends Kind<W>>(
+    kind: K,
+    count: number,
+    attributes?: Given<W, NoInfer<K>>,
+    options?: TraitOptions<W, NoInfer<K>>,
+  ): Promise<Stub<W, K>[]>;
+
+  /** The current character, imagined if there is none. */
+  get<K extends Kind<W>>(kind: K): Promise<Child<W, K>>;
+  /** The object of each kind that was last made or looked up. */
+  readonly current: { readonly [K in KnownKind<W>]: Child<W, K> | undefined };
+  /** Other current characters, for the length of `work`. */
+  with<T>(
+    characters: { readonly [K in KnownKind<W>]?: PlainRow<W, TypesOf<W, K>> },
+    work: (story: Mother<W>) => T,
+  ): Promise<Awaited<T>>;
+  /** Defaults for this story and those inside it, or a list of optional fields to invent. */
+  fill<K extends Kind<W>>(
+    kind: K,
+    attributes: Given<W, NoInfer<K>> | readonly FieldName<W, TypesOf<W, NoInfer<K>>>[],
+  ): void;
+  /** A hook for this story and those inside it. */
+  afterImagine<K extends Kind<W>>(
+    kind: K,
+    hook: (object: Child<W, K>, context: HookContext<W, TypesOf<W, K>>) => unknown,
+  ): void;
+  /** In this story, whatever needs a `role` gets a `part`. */
+  cast(role: Kind<W>, part: Kind<W>): void;
+  /** Plays a scenario, once per story for the same options. */
+  play<Options, Results>(
+    scenario: Scenario<Options, Results>,
+    ...options: Nothing extends Options ? [options?: NoInfer<Options>] : [options: NoInfer<Options>]
+  ): Promise<Results>;
+
+  /** Runs `work` in a story, which rolls back when it returns or throws. */
+  story<T>(work: (story: Story<W>) => T, options?: StoryOptions): Promise<Awaited<T>>;
+  /** Opens a story that lasts until its `end`. */
+  begin(options?: StoryOptions): Promise<Story<W>>;
+  /** The client that sees this story's rows. */
+  readonly prisma: W["client"];
+
+  /** Makes every kind, trait and canned child, each rolled back. Rejects with all failures together. */
+  check(): Promise<CheckResult[]>;
+  /** A mother with builders added or replaced, in the same stories. This one is unchanged. */
+  extend<Added extends Readonly<Record<string, Builder>>>(options: {
+    readonly builders: Added;
+  }): Mother<WorldOf<W["schema"], W["client"], Omit<W["builders"], keyof Added> & Added, W["open"]>>;
+  /** Ends open stories and takes the journal out of the database. Leaves your client connected. */
+  close(): Promise<void>;
+}
+
+type Reserved = keyof Verbs<World> | "end" | "then" | keyof typeof Object.prototype;
+
+export type Mother<W extends World> = Verbs<W> & {
+  readonly [K in KnownKind<W> as `spawn${Capitalize<K>}` | `create${Capitalize<K>}` | Exclude<K, Reserved>]: Make<W, K>;
+} & { readonly [K in KnownKind<W> as `find${Capitalize<K>}`]: Find<W, K> };
+
+export interface Ending extends AsyncDisposable {
+  /** Rolls the story back. */
+  end(): Promise<void>;
+}
+
+export type Story<W extends World> = Mother<W> & Ending;

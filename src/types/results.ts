@@ -1,0 +1,58 @@
+import type { Prisma } from "@prisma/client/extension";
+import type { SiblingKind, SiblingSlot } from "./slots.js";
+import type { Get, Nothing, OfModel, PlainRow, TypesOf, World } from "./world.js";
+
+type Delegate<W extends World, Types> = Get<W["client"], Get<Types, "model">>;
+
+export type Include<W extends World, K> = Get<Prisma.Args<Delegate<W, TypesOf<W, K>>, "findFirst">, "include">;
+
+export type ExactInclude<W extends World, K, Given> = Given & {
+  [Relation in keyof Given]: Relation extends keyof NonNullable<Include<W, K>> ? unknown : never;
+};
+
+/** The row as the user's own client returns it, with the fields of its extensions. */
+type ClientRow<W extends World, Types, Included> =
+  Get<Types, "model"> extends string
+    ? Prisma.Result<
+        Delegate<W, Types>,
+        [Included] extends [undefined] ? Nothing : { include: Included },
+        "findFirstOrThrow"
+      >
+    : Get<Types, "object">;
+
+type Siblings<W extends World, Types> = [SiblingSlot<W, Types>] extends [never]
+  ? unknown
+  : { [Slot in SiblingSlot<W, Types>]: Child<W, SiblingKind<W, Types, Slot>> };
+
+export type Undecorated<W extends World, Types, Included = undefined> = ClientRow<W, Types, Included> &
+  Siblings<W, Types>;
+
+/** An object as calls return it: the row, its siblings, and its builder's helpers. */
+export type Child<W extends World, K, Included = undefined> = K extends unknown
+  ? Undecorated<W, TypesOf<W, K>, Included> & Get<TypesOf<W, K>, "helpers">
+  : never;
+
+type One<W extends World, K> = OfModel<W, TypesOf<W, K>, "one">;
+
+export type Stub<W extends World, K> = Child<W, K> & {
+  [Relation in keyof One<W, K> as null extends One<W, K>[Relation] ? never : Relation]: Stub<W, One<W, K>[Relation]>;
+} & {
+  [Relation in keyof One<W, K> as null extends One<W, K>[Relation] ? Relation : never]?: Stub<
+    W,
+    NonNullable<One<W, K>[Relation]>
+  >;
+} & {
+  [Relation in keyof OfModel<W, TypesOf<W, K>, "many">]?: Stub<W, OfModel<W, TypesOf<W, K>, "many">[Relation]>[];
+};
+
+type CreateInput<W extends World, K> = Get<Prisma.Args<Delegate<W, TypesOf<W, K>>, "createMany">, "data">;
+
+export type Built<W extends World, K> =
+  Get<TypesOf<W, K>, "model"> extends string
+    ? Exclude<CreateInput<W, K>, readonly unknown[]>
+    : PlainRow<W, TypesOf<W, K>>;
+
+export type Scalars<W extends World, K> = Omit<Built<W, K>, ForeignKey<W, K>> &
+  Partial<Pick<Built<W, K>, ForeignKey<W, K> & keyof Built<W, K>>>;
+
+type ForeignKey<W extends World, K> = OfModel<W, TypesOf<W, K>, "foreignKeys", never> & string;

@@ -1,0 +1,90 @@
+/** What the generator declares for each model, under its kind. */
+export interface ModelTypes {
+  readonly name: string;
+  readonly plural: string;
+  readonly row: object;
+  readonly json: string;
+  readonly foreignKeys: string;
+  /** The implicit traits. */
+  readonly traits: string;
+  /** Each to-one relation's kind, with `null` if it is optional. */
+  readonly one: object;
+  readonly many: object;
+}
+
+export interface SchemaTypes {
+  readonly models: object;
+  readonly client: unknown;
+  readonly jsonNull: unknown;
+}
+
+/** What `define` learns from a builder's options. */
+export interface BuilderTypes {
+  /** The model's kind. */
+  readonly model: string | undefined;
+  /** What `find` and `save` return, for a kind without a model. */
+  readonly object: unknown;
+  readonly identifier: string;
+  readonly siblings: object;
+  readonly transient: object;
+  readonly traits: string;
+  readonly helpers: unknown;
+}
+
+export interface Builder<Types extends BuilderTypes = BuilderTypes> {
+  /** For the compiler only. */
+  readonly "~types": Types;
+}
+
+export type Nothing = Record<never, never>;
+
+/** All that a mother's types depend on. In hooks and scenarios the builders aren't known, and it is `open`. */
+export interface World {
+  readonly schema: SchemaTypes;
+  readonly client: unknown;
+  readonly builders: object;
+  readonly open: boolean;
+}
+
+export interface WorldOf<Schema extends SchemaTypes, Client, Builders extends object, Open extends boolean = false> {
+  readonly schema: Schema;
+  readonly client: Client;
+  readonly builders: Builders;
+  readonly open: Open;
+}
+
+export type OpenWorld<Schema extends SchemaTypes> = WorldOf<Schema, Schema["client"], Nothing, true>;
+
+export type ModelKind<W extends World> = keyof W["schema"]["models"] & string;
+
+export type KnownKind<W extends World> = ModelKind<W> | (keyof W["builders"] & string);
+
+/** `string & Nothing` keeps an editor's suggestions. */
+export type Kind<W extends World> = KnownKind<W> | (W["open"] extends true ? string & Nothing : never);
+
+export type Get<T, Key, Else = never> = Key extends keyof T ? T[Key] : Else;
+
+interface Unbuilt<Model, Traits> {
+  readonly model: Model;
+  readonly object: Record<string, unknown>;
+  readonly identifier: "";
+  readonly siblings: Nothing;
+  readonly transient: Nothing;
+  readonly traits: Traits;
+  readonly helpers: unknown;
+}
+
+export type TypesOf<W extends World, K> = K extends keyof W["builders"]
+  ? Get<W["builders"][K], "~types">
+  : Unbuilt<K extends ModelKind<W> ? K : undefined, W["open"] extends true ? string & Nothing : never>;
+
+/** One of a model's declared types, or `Else` for a kind without a model. */
+export type OfModel<W extends World, Types, Part extends keyof ModelTypes, Else = Nothing> = Get<
+  Get<W["schema"]["models"], Get<Types, "model">, Nothing>,
+  Part,
+  Else
+>;
+
+export type PlainRow<W extends World, Types> = OfModel<W, Types, "row", Get<Types, "object">>;
+
+export type TraitOf<W extends World, Types> = Get<Types, "traits"> | OfModel<W, Types, "traits", never>;

@@ -1,0 +1,124 @@
+// npm run corpus -- FOLDER [NAME...]: tries every model of every schema in a folder, with no builders.
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { BadBuilderError } from "prisma-mother";
+import { loadProject } from "../support/client.js";
+import { generateProject, generators, prisma as prismaCommand, ROOT, withoutBlocks } from "../support/generate.js";
+import { startServers } from "../support/servers.js";
+import { connect, createDatabase, dump } from "../support/sql.js";
+
+const KEPT_PREVIEWS = ["views", "postgresqlExtensions", "partialIndexes", "relationJoins", "nativeDistinct"];
+
+const [argument, ...only] = process.argv.slice(2);
+if (!argument) {
+  console.error(
+    "Usage: npm run corpus -- FOLDER [NAME...]\nFOLDER holds .prisma files, or a folder of them for each schema.",
+  );
+  process.exit(2);
+}
+const corpus = resolve(process.env.INIT_CWD ?? ".", argument);
+const schemas = readdirSync(corpus)
+  .map((entry) => ({ name: basename(entry, ".prisma"), texts: schemaTexts(join(corpus, entry)) }))
+  .filter(({ name, texts }) => texts.length > 0 && (only.length === 0 || only.includes(name)));
+
+const servers = await startServers();
+const total = { models: 0, passed: 0, keyless: 0, unusable: 0 };
+try {
+  for (const { name, texts } of schemas) {
+    try {
+      await trySchema(name, texts.join("\n"));
+    } catch (error) {
+      total.unusable++;
+      console.log(`${name}: could not be set up: ${error.stderr || error.message}`);
+    }
+  }
+} finally {
+  await servers.stop();
+}
+console.log(
+  `\n${total.passed} of ${total.models} models, of which ${total.keyless} need a key to be named${total.unusable ? `; ${total.unusable} schemas not tried` : ""}`,
+);
+process.exitCode = total.passed === total.models && total.unusable === 0 ? 0 : 1;
+
+function schemaTexts(path) {
+  if (statSync(path).isDirectory()) return readdirSync(path).flatMap((entry) => schemaTexts(join(path, entry)));
+  return path.endsWith(".prisma") ? [readFileSync(path, "utf8")] : [];
+}
+
+async function trySchema(name, original) {
+  const provider = /datasource\s[^}]*?provider\s*=\s*"(\w+)"/
+    .exec(original.replace(/^\s*\/\/.*/gm, ""))[1]
+    .replace(/^postgres$/, "postgresql");
+  if (provider !== "sqlite" && !servers.urls[provider]) throw new Error(`no ${provider} server`);
+  const previews = KEPT_PREVIEWS.filter((feature) => original.includes(`"${feature}"`));
+  // A schema's own generators name commands, which must not run here.
+  const text = withoutBlocks(original, "generator").replace(/^\s*(url|directUrl|shadowDatabaseUrl)\s*=.*/gm, "");
+  const folder = join(ROOT, "generated/corpus", name);
+  await generateProject(folder, { "schema.prisma": generators(previews) + text }, provider);
+
+  const { url, drop } = await createDatabase(servers.urls[provider]);
+  const sql = await connect(url);
+  const { prisma, Prisma, createMother } = await loadProject(folder, url);
+  const mother = createMother({ prisma, attributes: join(folder, "none") });
+  try {
+    if (provider === "postgresql")
+      await sql.run(
+        'CREATE EXTENSION citext; CREATE EXTENSION pgcrypto; CREATE EXTENSION pg_trgm; CREATE EXTENSION "uuid-ossp"',
+      );
+    await prismaCommand(folder, ["db", "push"], { DATABASE_URL: url });
+    const models = Object.keys(Prisma.ModelName).filter((model) =>
+      new RegExp(`^\\s*model\\s+${model}\\b`, "m").test(text),
+    );
+    const before = await dump(provider, sql);
+    const failures = [];
+    let keyless = 0;
+    for (const model of models) {
+      try {
+        if (!(await mother.story((story) => tryModel(story, model[0].toLowerCase() + model.slice(1))))) keyless++;
+        if (!isDeepStrictEqual(await dump(provider, sql), before)) throw new Error("rollback left a table changed");
+      } catch (error) {
+        failures.push(`  ${model}: ${error.message.replaceAll("\n", "\n    ")}`);
+      }
+    }
+    total.models += models.length;
+    total.passed += models.length - failures.length;
+    total.keyless += keyless;
+    console.log(
+      [
+        `${name} (${provider}): ${models.length - failures.length} of ${models.length}; ${keyless} need a key to be named`,
+        ...failures,
+      ].join("\n"),
+    );
+  } finally {
+    await mother.close();
+    await prisma.$disconnect();
+    await sql.close();
+    await drop();
+  }
+}
+
+/** False for a model whose children can't be named without a `key`. */
+async function tryModel(story, kind) {
+  const count = () => story.prisma[kind].count();
+  const rows = [];
+  for (let made = 0; made < 3; made++) {
+    const before = await count();
+    rows.push(await story.imagine(kind));
+    if ((await count()) <= before || rows.slice(0, -1).some((row) => isDeepStrictEqual(row, rows.at(-1))))
+      throw new Error("imagine gave no new row");
+  }
+  const before = await count();
+  let first: unknown;
+  try {
+    first = await story.spawn(kind, "Scott");
+  } catch (error) {
+    if (error instanceof BadBuilderError && /key: \[/.test(error.message)) return false;
+    throw error;
+  }
+  const between = await count();
+  const second = await story.spawn(kind, "Scott");
+  if (between !== before + 1 || (await count()) !== between || !isDeepStrictEqual(first, second))
+    throw new Error("spawning twice didn't give one row");
+  return true;
+}

@@ -1,0 +1,25 @@
+import { join } from "node:path";
+import { providerOf } from "./sql.js";
+
+export async function adapterFor(url, options) {
+  switch (providerOf(url)) {
+    case "sqlite":
+      return new (await import("@prisma/adapter-better-sqlite3")).PrismaBetterSqlite3({ url });
+    case "postgresql":
+      return new (await import("@prisma/adapter-pg")).PrismaPg({ connectionString: url }, options);
+    default:
+      return new (await import("@prisma/adapter-mariadb")).PrismaMariaDb(`${url}?connectionLimit=5`, options);
+  }
+}
+
+/** The generated code in a folder, with a client of the database. */
+export async function loadProject(folder, url, { adapter, ...options } = {}) {
+  const { PrismaClient, Prisma } = await import(join(folder, "prisma/client.ts"));
+  const { define, createMother } = await import(join(folder, "mother/index.ts"));
+  return {
+    Prisma,
+    define,
+    createMother,
+    prisma: new PrismaClient({ adapter: await adapterFor(url, adapter), ...options }),
+  };
+}

@@ -1,0 +1,126 @@
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { afterAll, afterEach, beforeAll, describe, inject, onTestFinished } from "vitest";
+import { loadProject } from "./client.js";
+import { generatedFolder } from "./schemas.js";
+import { connect, createDatabase, dump, quoter, structure } from "./sql.js";
+
+export const servers = inject("servers");
+export const PROVIDERS = ["sqlite", "postgresql", "mysql"];
+
+export function temporaryFolder(files = {}, parent = tmpdir()) {
+  mkdirSync(parent, { recursive: true });
+  const folder = mkdtempSync(join(parent, "mother-"));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  writeFiles(folder, files);
+  return folder;
+}
+
+export function writeFiles(folder, files) {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+}
+
+/** A new database with a schema's tables. `word` goes into its name. */
+export async function openDatabase(schema, provider, word = "test") {
+  const folder = generatedFolder(schema, provider);
+  const { url, drop } = await createDatabase(servers[provider], word);
+  const sql = await connect(url);
+  await sql.run(readFileSync(join(folder, "tables.sql"), "utf8"));
+  const project = await loadProject(folder, url, { log: [{ emit: "event", level: "query" }] });
+  const mothers = [];
+  const queries = [];
+  project.prisma.$on("query", ({ query }) => queries.push(query));
+  if (provider === "sqlite") await project.prisma.$executeRawUnsafe("PRAGMA synchronous = OFF");
+
+  const db = {
+    ...project,
+    provider,
+    folder,
+    url,
+    sql,
+    dump: () => dump(provider, sql),
+    structure: () => structure(provider, sql),
+    /** The number of rows in each table that has any. */
+    counts: async () =>
+      Object.fromEntries(
+        Object.entries(await db.dump()).flatMap(([table, rows]) => (rows.length > 0 ? [[table, rows.length]] : [])),
+      ),
+    /** `files` are the attribute files, of which there are none by default. */
+    mother({ files, ...options } = {}) {
+      const mother = project.createMother({
+        prisma: project.prisma,
+        attributes: files ? temporaryFolder(files) : join(folder, "none"),
+        ...options,
+      });
+      mothers.push(mother);
+      return mother;
+    },
+    async queriesOf(work) {
+      queries.length = 0;
+      await work();
+      return queries.splice(0);
+    },
+    async reset() {
+      for (const mother of mothers.splice(0)) await mother.close();
+      queries.length = 0;
+      await sql.run(emptying(provider, Object.keys(await db.counts())));
+    },
+    async close() {
+      for (const mother of mothers.splice(0)) await mother.close();
+      await project.prisma.$disconnect();
+      await sql.close();
+      await drop();
+    },
+  };
+  return db;
+}
+
+function emptying(provider, tables) {
+  const names = tables.map((table) =>
+    (provider === "postgresql" ? table.split(".") : [table]).map(quoter(provider)).join("."),
+  );
+  const deletes = names.map((name) => `DELETE FROM ${name};`).join("");
+  if (provider === "sqlite") return `PRAGMA foreign_keys = OFF; ${deletes} PRAGMA foreign_keys = ON;`;
+  if (provider === "mysql") return `SET foreign_key_checks = 0; ${deletes} SET foreign_key_checks = 1;`;
+  return `SET session_replication_role = replica; ${deletes} RESET session_replication_role;`;
+}
+
+/** A database for one test. */
+export async function ownDatabase(schema, provider, word = "test") {
+  const db = await openDatabase(schema, provider, word);
+  onTestFinished(() => db.close());
+  return db;
+}
+
+export function onEach(suite, providers = PROVIDERS) {
+  for (const provider of providers)
+    describe.skipIf(provider !== "sqlite" && !servers[provider])(provider, () => suite(provider));
+}
+
+/** Runs a suite on each provider, with a database that is empty at the start of each test. */
+export function onDatabases(schema, suite, providers = PROVIDERS) {
+  onEach((provider) => {
+    const db = { provider };
+    beforeAll(async () => void Object.assign(db, await openDatabase(schema, provider)));
+    afterEach(() => db.reset());
+    afterAll(() => db.close());
+    suite(db);
+  }, providers);
+}
+
+/** What a call rejects with. */
+export function failure(promise) {
+  return promise.then(
+    (result) =>
+      Promise.reject(
+        new Error(
+          `Expected a failure, but got ${JSON.stringify(result, (_, value) => (typeof value === "bigint" ? String(value) : value))}`,
+        ),
+      ),
+    (error) => error,
+  );
+}

@@ -1,0 +1,54 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { generateProject, header, ROOT, withoutBlocks } from "./generate.js";
+
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+
+/** A line that ends in `// only postgresql mysql` is left out elsewhere, and SQLite has no native types. */
+function forProvider(text, provider) {
+  const kept = text.split("\n").filter((line) => /\/\/ only (.*)/.exec(line)?.[1].includes(provider) ?? true);
+  return provider === "sqlite" ? kept.join("\n").replace(/@db\.\w+(\([\d, ]*\))?/g, "") : kept.join("\n");
+}
+
+function folderOf(name, provider) {
+  return Object.fromEntries(
+    readdirSync(join(ROOT, "test/schemas", name)).map((file) => [
+      file,
+      forProvider(read(`test/schemas/${name}/${file}`), provider),
+    ]),
+  );
+}
+
+const SCHEMAS = {
+  blog: (provider) => ({
+    "blog.prisma": header(provider) + withoutBlocks(read("prisma/schema.prisma"), "generator|datasource"),
+  }),
+  shapes: (provider) => ({ "main.prisma": header(provider, { previews: ["views"] }), ...folderOf("shapes", provider) }),
+  ledger: (provider) => ({ "main.prisma": header(provider), ...folderOf("ledger", provider) }),
+  native: (provider) =>
+    provider !== "sqlite" && { "main.prisma": header(provider) + read(`test/schemas/native-${provider}.prisma`) },
+  spaces: (provider) =>
+    provider === "postgresql" && {
+      "main.prisma":
+        header(provider, { datasource: 'schemas = ["auth", "shop"]' }) + read("test/schemas/spaces.prisma"),
+    },
+  emulated: (provider) =>
+    provider === "sqlite" && {
+      "main.prisma":
+        header(provider, { datasource: 'relationMode = "prisma"' }) +
+        withoutBlocks(read("prisma/schema.prisma"), "generator|datasource"),
+    },
+};
+
+export function generatedFolder(schema, provider) {
+  return join(ROOT, "generated/test", `${schema}-${provider}`);
+}
+
+export async function generateSchemas(providers, schemas = Object.keys(SCHEMAS)) {
+  for (const schema of schemas) {
+    for (const provider of providers) {
+      const files = SCHEMAS[schema](provider);
+      if (files) await generateProject(generatedFolder(schema, provider), files, provider);
+    }
+  }
+}

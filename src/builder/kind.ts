@@ -73,6 +73,11 @@ export class Kind implements Grammar {
     return slot?.sibling ?? this.#kinds.get(this.siblingKinds[relation.name] ?? relation.target.kind);
   }
 
+  /** The relation behind a slot, or a field. */
+  relationAt(name: string): Relation | undefined {
+    return this.slots.find((slot) => slot.name === name)?.relation ?? this.model?.relations.get(name);
+  }
+
   hasField(name: string): boolean {
     return !this.model || this.model.columns.has(name) || this.model.relations.has(name) || name in this.transient;
   }

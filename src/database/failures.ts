@@ -27,6 +27,11 @@ export function isUniqueViolation(error: unknown): boolean {
   return (error as PrismaFailure | undefined)?.code === "P2002";
 }
 
+export function isNullViolation(error: unknown, column: string): boolean {
+  const reason = reasonOf(error);
+  return /null|default value/i.test(reason) && reason.split(/["'`.]/).includes(column);
+}
+
 /** A deadlock or a busy database, where trying again may well work. */
 export function isContention(error: unknown): boolean {
   return (

@@ -51,7 +51,10 @@ export class Draft {
 
   isInvented(column: Column): boolean {
     if (column.name in this.sources || this.#parentHolding(column)) return false;
-    return (!column.optional && !column.list && !hasDefault(column)) || this.isWanted(column.name);
+    return (
+      (!column.optional && !column.list && !hasDefault(column)) ||
+      (this.isWanted(column.name) && column.relations.length === 0)
+    );
   }
 
   /** Whether a story's `fill` asks for this optional field. */

@@ -35,7 +35,7 @@ export async function keyOf(node: Node, canned: Canned): Promise<Key> {
 /** The relations that a child's siblings fill. */
 export function slotParents({ kind, siblings }: Node) {
   return [...siblings].flatMap(([name, sibling]) => {
-    const relation = kind.slots.find((slot) => slot.name === name)?.relation ?? kind.model?.relations.get(name);
+    const relation = kind.relationAt(name);
     return relation ? [[relation, sibling] as const] : [];
   });
 }

@@ -1,8 +1,16 @@
-import { isContention, isUniqueViolation } from "../database/failures.js";
-import type { Model } from "../schema/model.js";
+import { isContention, isNullViolation, isUniqueViolation } from "../database/failures.js";
+import type { Column, Model } from "../schema/model.js";
 import { Refused } from "./refusal.js";
 
 const MAX_ATTEMPTS = 10;
+
+/** What refusals have taught a mother, for its later calls. */
+export class Lessons {
+  /** Models in which invented values were taken. */
+  readonly crowded = new Set<Model>();
+  /** Columns whose `dbgenerated()` stands for a trigger that this database doesn't have. */
+  readonly unfilled = new Set<Column>();
+}
 
 /**
  * A call first assumes that its invented values are free and that nobody races it, which saves
@@ -11,19 +19,22 @@ const MAX_ATTEMPTS = 10;
 export class Caution {
   /** Once the user's code has had effects, the call can't be tried again. */
   isLastChance = false;
-  readonly #crowded: Set<Model>;
+  readonly #lessons: Lessons;
   readonly #countsOn = new Set<Model>();
   readonly #rowByRow = new Set<Model>();
   readonly #refusals = new Set<string>();
   #attempts = 1;
 
-  /** `crowded` outlives the call: the models in which the mother has met taken values. */
-  constructor(crowded: Set<Model>) {
-    this.#crowded = crowded;
+  constructor(lessons: Lessons) {
+    this.#lessons = lessons;
+  }
+
+  unfilled(model: Model): string[] {
+    return [...this.#lessons.unfilled].filter((column) => column.model === model).map(({ name }) => name);
   }
 
   checksValues(model: Model): boolean {
-    return this.isLastChance || this.#crowded.has(model);
+    return this.isLastChance || this.#lessons.crowded.has(model);
   }
 
   /** Whether `n` should go on from the table's size, for a builder's `user${n}` meeting an earlier run's. */
@@ -41,8 +52,12 @@ export class Caution {
     if (isContention(error) || isContention((error as Error | undefined)?.cause)) return true;
     if (!(error instanceof Refused)) return false;
     const { model, rows } = error;
+    const blank = [...model.columns.values()].find(
+      (column) => column.generated === "dbgenerated" && isNullViolation(error.cause, column.mapped ?? column.name),
+    );
+    if (blank && addNew(this.#lessons.unfilled, blank)) return true;
     if (isUniqueViolation(error.cause)) {
-      this.#crowded.add(model);
+      this.#lessons.crowded.add(model);
       if (addNew(this.#refusals, error.message) && this.#attempts < MAX_ATTEMPTS - 2) return true;
       if (addNew(this.#countsOn, model)) return true;
     }

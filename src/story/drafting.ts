@@ -3,6 +3,7 @@ import { NotPersistedError } from "../errors.js";
 import { Draft } from "../plan/draft.js";
 import { type Asked, askedLayers, type Layer, slotValues, standingLayers } from "../plan/layers.js";
 import type { Node } from "../plan/node.js";
+import { hasDefault } from "../schema/model.js";
 import { chainOf } from "../store/refusal.js";
 import { nameValue } from "../values/key-value.js";
 import type { Call } from "./call.js";
@@ -39,14 +40,22 @@ export async function startDraft(call: Call, node: Node, asked: Asked): Promise<
     layers.unshift({ values: { [naming.name]: nameValue(naming, name.text) }, origin: "the identifier" });
   layers.push(...askedLayers(asked));
   if (name) layers.push({ values: slotValues(name), origin: "the identifier" });
-  node.draft = new Draft(node, {
-    n: last + 1,
-    layers,
-    asked,
-    invent: fills.flatMap(({ invent }) => invent),
-    rules,
-    memory,
-  });
+  const invent = [
+    ...fills.flatMap((fill) => fill.invent),
+    ...(model ? call.caution.unfilled(model) : []),
+    ...referredTo(node),
+  ];
+  node.draft = new Draft(node, { n: last + 1, layers, asked, invent, rules, memory });
+}
+
+/** A foreign key may refer to an optional column, which the parent then needs a value in. */
+function referredTo({ askedBy }: Node): string[] {
+  const relation = askedBy?.node.kind.relationAt(askedBy.field);
+  return (
+    relation?.to.filter(
+      (field) => relation.target.column(field).optional && !hasDefault(relation.target.column(field)),
+    ) ?? []
+  );
 }
 
 function refuseEndlessChain(node: Node): void {

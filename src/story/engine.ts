@@ -1,8 +1,8 @@
 import { AttributeFolder } from "../attributes/folder.js";
 import { Canned } from "../builder/canned.js";
 import { Kinds } from "../builder/kinds.js";
-import type { Model } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
+import { Lessons } from "../store/caution.js";
 import { type Row, remember } from "../support/objects.js";
 import { type ValueRule, ValueRules } from "../values/rules.js";
 import type { Scope } from "./scope.js";
@@ -23,7 +23,7 @@ export class Engine {
   readonly kinds: Kinds;
   readonly canned: Canned;
   readonly rules: ValueRules;
-  readonly crowded = new Set<Model>();
+  readonly lessons = new Lessons();
   readonly #handles = new WeakMap<Scope, object>();
   readonly #makeHandle: (engine: Engine, scope: Scope) => object;
 

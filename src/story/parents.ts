@@ -59,8 +59,14 @@ export class Parents {
       if (!node.parents.has(relation)) await this.#supply(node, relation, isSlot(relation));
 
     await refuseDisagreement(call, node);
-    for (const [relation, parent] of node.parents)
+    for (const [relation, parent] of node.parents) {
+      const blank = await this.#blankReference(relation, parent);
+      if (blank)
+        throw new BadAttributesError(
+          `${node.label} refers to its ${relation.name} by ${blank}, and ${parent.label} has none. Give it a ${blank}.`,
+        );
       if (!parent.isAssured && !relation.required && !isSlot(relation)) this.#closeLater(node, relation, parent);
+    }
     this.#claims.add(call, node);
   }
 
@@ -86,7 +92,12 @@ export class Parents {
   async #supply(node: Node, relation: Relation, isSlot: boolean): Promise<void> {
     const { call } = this.#walk;
     const draft = present(node.draft);
-    if (relation.from.every(({ name }) => name in draft.sources)) return;
+    // The parent that `fill` asked for has the same `fill`, and so would its parent.
+    const isRepeat =
+      !relation.required &&
+      node.askedBy?.supplied !== undefined &&
+      node.chain.some(({ askedBy }) => askedBy?.supplied === relation);
+    if (isRepeat || relation.from.every(({ name }) => name in draft.sources)) return;
     const defaults =
       relation.from.every((column) => column.default !== undefined || column.relations.length > 1) &&
       relation.from.some((column) => column.default !== undefined);
@@ -117,6 +128,8 @@ export class Parents {
       if (parent && !(await this.#holds(parent, shared)))
         [parent, why] = [undefined, `the current one has another ${Object.keys(shared).join(" and ")}`];
     }
+    const blank = parent && (await this.#blankReference(relation, parent));
+    if (blank) [parent, why] = [undefined, `the current one has no ${blank}`];
     if (parent && !isDetermined && (await this.#claims.collides(call, node, relation, parent)))
       [parent, why] = [undefined, "the current one would break a unique constraint"];
 
@@ -150,6 +163,12 @@ export class Parents {
     if (fields.length > 0 && parent.state === "queued") await this.#walk.call.writer.flush();
     const { row, kind } = parent;
     return !row || fields.every((field) => sameValue(present(kind.model).column(field), row[field], values[field]));
+  }
+
+  async #blankReference({ to, target }: Relation, parent: Node): Promise<string | undefined> {
+    if (!to.some((field) => target.column(field).optional)) return undefined;
+    await this.#walk.call.writer.flush();
+    return to.find((field) => parent.row?.[field] === null);
   }
 
   #refuseCycle(node: Node, relation: Relation): void {

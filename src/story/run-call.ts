@@ -14,7 +14,7 @@ export async function runCall<T>(engine: Engine, own: Scope, mode: Mode, work: (
   const inherited = outer && outer.mode !== "write" && mode === "write" ? outer.mode : mode;
   const result = scope.connection.queue.run(async () => {
     if (outer && inherited !== "stub") await outer.makeWay();
-    const caution = new Caution(engine.crowded);
+    const caution = new Caution(engine.lessons);
     for (;;) {
       try {
         return await attempt(engine, place, new Call(engine, place, inherited, caution), work);

@@ -11,7 +11,7 @@ import type { Call } from "./call.js";
 
 /** What a new sibling must hold to agree with the others, as with a tenant id. */
 export async function sharedValues(call: Call, node: Node, slot: string, asked: Asked): Promise<Row | undefined> {
-  const relation = node.kind.slots.find(({ name }) => name === slot)?.relation;
+  const relation = node.kind.relationAt(slot);
   if (!relation || !canShare(relation)) return undefined;
   const known: Row = { ...asked.shared };
   for (const { name } of relation.from) {

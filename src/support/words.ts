@@ -11,7 +11,8 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   let best: string | undefined;
   let bestDistance = Number.POSITIVE_INFINITY;
   for (const candidate of candidates) {
-    const apart = distance(wanted, loosely(candidate));
+    // Swapped letters count as two edits, so a tie goes to the name of the same length.
+    const apart = distance(wanted, loosely(candidate)) + (loosely(candidate).length === wanted.length ? 0 : 0.5);
     if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
   }
   return best;

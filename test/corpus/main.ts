@@ -75,7 +75,9 @@ async function trySchema(name, original) {
     let keyless = 0;
     for (const model of models) {
       try {
-        if (!(await mother.story((story) => tryModel(story, model[0].toLowerCase() + model.slice(1))))) keyless++;
+        const kind = model[0].toLowerCase() + model.slice(1);
+        await mother.story((story) => imagineThree(story, kind));
+        if (!(await mother.story((story) => spawnTwice(story, kind)))) keyless++;
         if (!isDeepStrictEqual(await dump(provider, sql), before)) throw new Error("rollback left a table changed");
       } catch (error) {
         failures.push(`  ${model}: ${error.message.replaceAll("\n", "\n    ")}`);
@@ -98,8 +100,7 @@ async function trySchema(name, original) {
   }
 }
 
-/** False for a model whose children can't be named without a `key`. */
-async function tryModel(story, kind) {
+async function imagineThree(story, kind) {
   const count = () => story.prisma[kind].count();
   const rows = [];
   for (let made = 0; made < 3; made++) {
@@ -108,6 +109,11 @@ async function tryModel(story, kind) {
     if ((await count()) <= before || rows.slice(0, -1).some((row) => isDeepStrictEqual(row, rows.at(-1))))
       throw new Error("imagine gave no new row");
   }
+}
+
+/** False for a model whose children can't be named without a `key`. */
+async function spawnTwice(story, kind) {
+  const count = () => story.prisma[kind].count();
   const before = await count();
   let first: unknown;
   try {

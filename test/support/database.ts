@@ -28,7 +28,12 @@ export function writeFiles(folder, files) {
 export async function openDatabase(schema, provider, word = "test") {
   const folder = generatedFolder(schema, provider);
   const { url, drop } = await createDatabase(servers[provider], word);
-  const sql = await connect(url);
+  let connection = await connect(url);
+  const sql = {
+    run: (text) => connection.run(text),
+    query: (text) => connection.query(text),
+    close: () => connection.close(),
+  };
   await sql.run(readFileSync(join(folder, "tables.sql"), "utf8"));
   const project = await loadProject(folder, url, { log: [{ emit: "event", level: "query" }] });
   const mothers = [];
@@ -58,6 +63,15 @@ export async function openDatabase(schema, provider, word = "test") {
       });
       mothers.push(mother);
       return mother;
+    },
+    /** PostgreSQL copies only a database that has no connections. */
+    async whileDisconnected(work) {
+      await Promise.all([project.prisma.$disconnect(), sql.close()]);
+      try {
+        return await work();
+      } finally {
+        connection = await connect(url);
+      }
     },
     async queriesOf(work) {
       queries.length = 0;

@@ -34,9 +34,7 @@ const SCHEMAS = {
     },
   emulated: (provider) =>
     provider === "sqlite" && {
-      "main.prisma":
-        header(provider, { datasource: 'relationMode = "prisma"' }) +
-        withoutBlocks(read("prisma/schema.prisma"), "generator|datasource"),
+      "main.prisma": header(provider, { datasource: 'relationMode = "prisma"' }) + read("test/schemas/emulated.prisma"),
     },
 };
 

@@ -1,0 +1,176 @@
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { chromium } from "./blog/chromium.js";
+import { blog } from "./support/blog.js";
+import { onEach, ownDatabase, writeFiles } from "./support/database.js";
+import { run, start, until } from "./support/processes.js";
+import { BIN, blogProject } from "./support/project.js";
+import { freePort } from "./support/servers.js";
+
+const REPEATS = process.env.MOTHER_TEST_REPEATS ?? "2";
+
+const playwright = (project, ...args) =>
+  run(process.execPath, [BIN.playwright, "test", "--reporter=list", "--retries=0", ...args], project.options);
+
+/** Writes long after it is asked to, and has a child that ignores SIGTERM. */
+const SLOW_SERVER = `import { spawn } from "node:child_process";
+import { createServer } from "node:http";
+import { prisma } from "./prisma/client.js";
+spawn(process.execPath, ["-e", "process.on('SIGTERM', () => {}); setInterval(() => {}, 1000)"], { stdio: "ignore" });
+createServer(async (request, response) => {
+  if (request.url === "/events") return response.writeHead(200, { "content-type": "text/event-stream" }).write("data: hi\\n\\n");
+  if (request.url === "/slow") {
+    await new Promise((resolve) => setTimeout(resolve, 700));
+    await prisma.user.create({ data: { name: "Late", email: "late" } });
+  }
+  response.writeHead(200, { "content-type": "text/html" }).end(String(await prisma.user.count()));
+}).listen(Number(process.env.PORT), "127.0.0.1");`;
+
+const config = (expression) => `import { withWorkerDatabases } from "prisma-mother/playwright";
+import { launchOptions } from "./test/blog/chromium.js";
+const base = { testMatch: /own\\.spec\\.ts/, use: { launchOptions } };
+const command = "node --import tsx slow-server.ts";
+export default ${expression};`;
+
+const spec = (tests, options = "{}") => `import { test as base, expect } from "@playwright/test";
+import { writeFileSync } from "node:fs";
+import { storyFixtures } from "prisma-mother/playwright";
+import { mother } from "./mothers/index.js";
+const test = base.extend(storyFixtures(mother, ${options}));
+const clean = (name, users = 0) => test("clean after " + name, async ({ request }) => {
+  await new Promise((resolve) => setTimeout(resolve, 900));
+  expect(await (await request.get("/")).text()).toBe(String(users));
+});
+${tests}`;
+
+const IN_FLIGHT = `
+test("leaves a page's request", async ({ page }) => {
+  await page.goto("/");
+  await Promise.all([page.waitForRequest("/slow"), page.evaluate(() => void [new EventSource("/events"), fetch("/slow")])]);
+  await page.evaluate(() => fetch("/").then(() => {}));
+});
+clean("a page's request");
+test("leaves an API call", async ({ request }) => {
+  request.get("/slow").catch(() => {});
+  await request.get("/");
+});
+clean("an API call");`;
+
+const ownProject = (db, expression, tests, options) =>
+  blogProject(db, {
+    "slow-server.ts": SLOW_SERVER,
+    "playwright.config.ts": config(expression),
+    "own.spec.ts": spec(tests, options),
+  });
+
+if (!chromium) console.warn("SKIPPED: the Playwright tests (no Chromium on PATH, and no CHROMIUM_PATH)");
+
+describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => {
+  onEach(
+    (provider) => {
+      test("the blog's suite passes on four workers, and as two shards at once", { timeout: 1_200_000 }, async () => {
+        const db = await ownDatabase("blog", provider, "app");
+        await blog(db).spawnUser("Source");
+        const before = [await db.dump(), await db.structure()];
+        const project = blogProject(db);
+        await db.whileDisconnected(async () => {
+          expect((await playwright(project, "--workers=4", `--repeat-each=${REPEATS}`)).output).toContain(
+            `\n  ${4 * REPEATS} passed`,
+          );
+          const shards = await Promise.all(
+            [1, 2].map((n) =>
+              playwright(project, "--workers=2", `--repeat-each=${REPEATS}`, `--shard=${n}/2`, `--output=shard-${n}`),
+            ),
+          );
+          for (const { output, code } of shards)
+            expect([code, output]).toEqual([0, expect.stringContaining(`\n  ${2 * REPEATS} passed`)]);
+        });
+        expect([await db.dump(), await db.structure()]).toEqual(before);
+        expect([await project.copies(), project.processes()]).toEqual([[], []]);
+      });
+
+      test("failures, timeouts, dead workers and requests in flight leave the next test clean", async () => {
+        const db = await ownDatabase("blog", provider, "app");
+        const tests = `${IN_FLIGHT}
+          test("fails", async ({ story, request }) => { await story.spawnUser("Joe"); await request.get("/slow"); expect(1).toBe(2); });
+          clean("a failure");
+          test("times out", async ({ story }) => { test.setTimeout(1500); await story.spawnUser("Joe"); await new Promise(() => {}); });
+          clean("a timeout");
+          test("kills its worker", async ({ story }) => { await story.spawnUser("Joe"); process.kill(process.pid, "SIGKILL"); });
+          clean("a dead worker");`;
+        const project = ownProject(db, "withWorkerDatabases(base, { server: { command } })", tests);
+        const { output } = await db.whileDisconnected(() => playwright(project, "--workers=1"));
+        expect(output).toMatch(/\n {2}3 failed\n.*fails.*\n.*times out.*\n.*kills its worker.*\n {2}7 passed/);
+        expect(output).toMatch(/made +user "Joe"[\s\S]*inserted User \(.*Late/);
+        expect(output).toContain("undid the story");
+        await until(() => project.processes().length === 0);
+        expect(await project.copies()).toEqual([]);
+      });
+    },
+    ["sqlite", "postgresql"],
+  );
+
+  test("Ctrl-C leaves no copy and no server", async () => {
+    const db = await ownDatabase("blog", "sqlite", "app");
+    const project = ownProject(
+      db,
+      "withWorkerDatabases(base, { server: { command } })",
+      'test("hangs", async ({ story }) => { await story.spawnUser("Joe"); writeFileSync("started", ""); await new Promise(() => {}); });',
+    );
+    const hanging = start(process.execPath, [BIN.playwright, "test"], project.options);
+    await until(() => existsSync(join(project.folder, "started")));
+    expect(project.processes().join()).toContain("slow-server");
+    hanging.signal("SIGINT");
+    await hanging.done;
+    await until(() => project.processes().length === 0);
+    expect([await project.copies(), await db.counts()]).toEqual([[], {}]);
+  });
+
+  test("on one webServer, workers' stories take turns", async () => {
+    const db = await ownDatabase("blog", "sqlite");
+    const before = await db.structure();
+    const port = await freePort();
+    const url = `http://127.0.0.1:${port}`;
+    const project = ownProject(
+      db,
+      `{ ...base, fullyParallel: true, use: { ...base.use, baseURL: "${url}" }, webServer: { command, url: "${url}", env: { PORT: "${port}" }, gracefulShutdown: { signal: "SIGTERM", timeout: 500 } } }`,
+      IN_FLIGHT,
+    );
+    writeFiles(project.folder, { "slow-server.ts": SLOW_SERVER.replace(/^spawn.*/m, "") });
+    expect((await playwright(project, "--workers=2", "--repeat-each=2")).output).toContain("\n  8 passed");
+    expect([await db.counts(), await db.structure()]).toEqual([{}, before]);
+  });
+
+  test("a CommonJS project has a worker's and a group's story as its tests' outer stories", async () => {
+    const db = await ownDatabase("blog", "sqlite", "app");
+    const tests = `test.describe("a group", () => {
+        let group;
+        test.beforeAll(async () => { group = await mother.begin(); await group.spawnPost("Birds"); await group.spawnUser("Ann"); });
+        test.afterAll(() => group.end());
+        test("has the characters", async ({ story, shared }) => { expect(story.current.post.authorId).toBe(shared.id); await story.spawnUser("Joe"); });
+        clean("a test of the group", 2);
+      });
+      clean("the group", 1);`;
+    const project = ownProject(
+      db,
+      "withWorkerDatabases(base, { server: { command } })",
+      tests,
+      '{ shared: (story) => story.spawnUser("Shared") }',
+    );
+    rmSync(join(project.folder, "generated"), { recursive: true });
+    await project.regenerate({ type: "commonjs", generator: 'moduleFormat = "cjs"' });
+    expect(readFileSync(join(project.folder, "generated/prisma/client.ts"), "utf8")).not.toContain("import.meta");
+    expect((await playwright(project, "--workers=1")).output).toContain("\n  3 passed");
+  });
+
+  test("a server that fails to start has its output shown", async () => {
+    const db = await ownDatabase("blog", "sqlite", "app");
+    const project = ownProject(
+      db,
+      'withWorkerDatabases(base, { server: { command: "echo no such flag >&2; exit 3" } })',
+      'clean("nothing");',
+    );
+    expect((await playwright(project)).output).toMatch(/exited before it was ready.*\n\s*no such flag/);
+  });
+});

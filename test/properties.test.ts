@@ -1,0 +1,140 @@
+import fc from "fast-check";
+import { BadChildIdentifierError } from "prisma-mother";
+import { expect, test } from "vitest";
+import { blog } from "./support/blog.js";
+import { onDatabases } from "./support/database.js";
+
+const seed = 20_261_220;
+const fragment = fc.constantFrom(
+  "'s",
+  "'",
+  '"',
+  " ",
+  "Comment",
+  " Comment on ",
+  "Post about ",
+  "on",
+  "the ",
+  "Upvote",
+  " for ",
+  "s",
+  "Joe",
+  "{",
+  "\\",
+);
+const anyText = fc
+  .array(fc.oneof({ arbitrary: fragment, weight: 3 }, fc.string({ unit: "grapheme", maxLength: 3 })), { maxLength: 9 })
+  .map((parts) => parts.join(""));
+const normalized = (text) =>
+  text.normalize("NFC").replace(/[’‘]/g, "'").replace(/[“”]/g, '"').replace(/\s+/g, " ").trim();
+const anyName = anyText.map(normalized).filter((name) => name !== "" && !name.includes("\0"));
+
+const person = fc.constantFrom("Joe", "Ann", "Scott", "scott", "Scott Pilgrim");
+const post = fc.constantFrom("Birds", "Tea", "C++").map((subject) => `Post about ${subject}`);
+const comment = fc.tuple(person, post).map(([author, on]) => `${author}'s Comment on ${on}`);
+const vote = fc.tuple(person, comment).map(([voter, on]) => `${voter}'s Upvote for ${on}`);
+const batch = fc
+  .shuffledSubarray(
+    [
+      ["users", person],
+      ["posts", post],
+      ["comments", comment],
+      ["votes", vote],
+    ],
+    { minLength: 1 },
+  )
+  .chain((keys) => fc.record(Object.fromEntries(keys.map(([key, id]) => [key, fc.array(id, { maxLength: 5 })]))));
+const files = { "users.yml": "Scott: { name: Scott Pilgrim, manager: Joe }" };
+
+onDatabases(
+  "blog",
+  (db) => {
+    test("formatting slots and parsing the text gives the same slots back", async () => {
+      const comment = db.define("Comment", {
+        identifier: "{author}'s Comment on {post}",
+        attributes: { body: ({ name }) => name },
+      });
+      const mother = blog(db, { builders: { comment } });
+      // A stub's sibling shows how its text was read, with no row for a wrong reading to be found by.
+      const read = async (id) => (await mother.stub("vote", { comment: id })).comment;
+      await fc.assert(
+        fc.asyncProperty(anyName, anyName, (author, subject) =>
+          mother.story(async (story) => {
+            const parsed = await read((await story.spawnComment({ author, post: { subject } })).body);
+            expect([parsed.author.name, parsed.post.title]).toEqual([author, `Thoughts on ${subject}`]);
+          }),
+        ),
+        { seed, numRuns: 400 },
+      );
+    });
+
+    test("any text gives a result or a BadChildIdentifierError", async () => {
+      const mother = blog(db);
+      const repeated = fc.tuple(anyText, fc.nat(400), anyText).map(([text, times, end]) => text.repeat(times) + end);
+      const shaped = fc
+        .tuple(anyText, anyText, anyText)
+        .map(([voter, author, subject]) => `${voter}'s Upvote for ${author}'s Comment on Post about ${subject}`);
+      await fc.assert(
+        fc.asyncProperty(fc.oneof(anyText, repeated, shaped, fc.string({ unit: "binary" })), async (text) => {
+          const outcome = await mother.findVote(text).catch((error) => error);
+          expect(outcome instanceof BadChildIdentifierError || outcome.name === "ObjectNotFoundError").toBe(true);
+        }),
+        { seed, numRuns: 1500 },
+      );
+    });
+
+    test("text with very many splits ends in a refusal", async () => {
+      await expect(blog(db).findVote("a's Upvote for a's Comment on Post about ".repeat(48))).rejects.toThrow(
+        BadChildIdentifierError,
+      );
+    });
+  },
+  ["sqlite"],
+);
+
+onDatabases("blog", (db) => {
+  /** The rows, with ids as positions, since the database's counters don't rewind. */
+  async function contents() {
+    const all = (kind) => db.prisma[kind].findMany({ orderBy: { id: "asc" } });
+    const [users, posts, comments, votes] = await Promise.all(["user", "post", "comment", "vote"].map(all));
+    const at = (rows, id) => rows.findIndex((row) => row.id === id);
+    return {
+      users: users.map(({ name, email, managerId }) => [name, email, at(users, managerId)]),
+      posts: posts.map(({ title, body, authorId }) => [title, body, at(users, authorId)]),
+      comments: comments.map(({ body, authorId, postId }) => [body, at(users, authorId), at(posts, postId)]),
+      votes: votes.map(({ userId, commentId }) => [at(users, userId), at(comments, commentId)]),
+    };
+  }
+
+  test("spawning twice equals spawning once", async () => {
+    const [mother, other] = [blog(db, { files }), blog(db, { files })];
+    await fc.assert(
+      fc.asyncProperty(batch, (wanted) =>
+        mother.story(async (story) => {
+          const first = await story.spawn(wanted);
+          const before = await db.dump();
+          expect(await story.spawn(wanted)).toEqual(first);
+          expect(await other.extend({ builders: {} }).spawn(wanted)).toEqual(first);
+          expect(await db.dump()).toEqual(before);
+        }),
+      ),
+      { seed, numRuns: 40 },
+    );
+  });
+
+  test("a batch equals the calls one by one", async () => {
+    const mother = blog(db, { files });
+    await fc.assert(
+      fc.asyncProperty(batch, async (wanted) => {
+        const together = await mother.story((story) => story.spawn(wanted).then(contents));
+        const apart = await mother.story(async (story) => {
+          for (const [plural, ids] of Object.entries(wanted))
+            for (const id of ids) await story.spawn(plural.slice(0, -1), id);
+          return contents();
+        });
+        expect(together).toEqual(apart);
+      }),
+      { seed, numRuns: 60 },
+    );
+  });
+});

@@ -20,7 +20,7 @@ function driverFailure(error: unknown): DriverFailure | undefined {
 /** The database's own words, or else the last of Prisma's, without its listing of the query. */
 export function reasonOf(error: unknown): string {
   const reason = driverFailure(error)?.originalMessage ?? messageOf(error).trim().split("\n").at(-1)?.trim();
-  return (reason || (error as PrismaFailure).code || "no reason given").replace(/\.$/, "");
+  return (reason || (error as PrismaFailure).code || "no reason given").replace(/\s*\n\s*/g, " ").replace(/\.$/, "");
 }
 
 export function isUniqueViolation(error: unknown): boolean {
@@ -47,7 +47,7 @@ export function setUpAdvice(error: unknown): string | undefined {
     return "The database doesn't match the schema. Run `npx prisma migrate deploy` or `npx prisma db push`.";
   }
   if (
-    /P10(0[0-3]|1[017])|ECONN|ENOTFOUND|NotReachable|AuthenticationFailed|DatabaseDoesNotExist|AccessDenied|pool timeout|(Cannot|unable to) open database/.test(
+    /P10(0[0-3]|1[017])|ECONN|ENOTFOUND|NotReachable|AuthenticationFailed|DatabaseDoesNotExist|AccessDenied|pool timeout|pool failed|(Cannot|unable to) open database/.test(
       signs,
     )
   ) {

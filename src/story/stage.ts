@@ -21,6 +21,8 @@ export class Stage {
   readonly rollback: Rollback;
   readonly log: Log;
   readonly root: Scope;
+  /** Opens a worker's shared story, which must be outermost, before the user begins one. */
+  prelude: (() => Promise<unknown>) | undefined;
   readonly #places = new AsyncLocalStorage<Place>();
 
   constructor(rollback: Rollback, log: Log) {

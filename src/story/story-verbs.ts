@@ -25,9 +25,10 @@ export function storyVerbs(engine: Engine, scope: Scope) {
 
     begin: (options?: unknown) => {
       const site = new CallSite();
-      return site.watch(async () =>
-        engine.handleFor(await beginStory(stage, stage.placeFor(scope), requestOf(options, site))),
-      );
+      return site.watch(async () => {
+        if (stage.prelude) await stage.prelude();
+        return engine.handleFor(await beginStory(stage, stage.placeFor(scope), requestOf(options, site)));
+      });
     },
 
     check: () => new CallSite().watch(() => check(engine, scope)),

@@ -5,7 +5,7 @@ import { internalsOf } from "../story/internals.js";
 import { AppServer } from "./app-server.js";
 import { awaitingApiCalls, awaitingPageRequests } from "./pending-requests.js";
 import { settings, type WorkerOptions, workersRun } from "./playwright-settings.js";
-import { type FixtureOptions, failureReport, withSharedStory } from "./stories.js";
+import { type FixtureOptions, failureReport, SharedStory } from "./stories.js";
 import { pointAtCopy } from "./worker-database.js";
 
 /** Wraps playwright.config.ts to give each worker its own copy of the database and, if asked, its own server. */
@@ -47,7 +47,7 @@ export function storyFixtures<Story, Shared = undefined>(
       { scope: "worker", timeout: 0, box: true },
     ],
     shared: [
-      ({ motherServer: _ }, use) => withSharedStory(internals, options.shared, use),
+      ({ motherServer: _ }, use) => new SharedStory(internals, options.shared).hold(use),
       { scope: "worker", auto: true, timeout: 0 },
     ],
     story: [

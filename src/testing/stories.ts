@@ -1,6 +1,5 @@
 import { keepCopy } from "../copies/run.js";
 import type { Internals } from "../story/internals.js";
-import { isScript } from "../story/scenario.js";
 import { messageOf, notice } from "../support/words.js";
 import type { Scenario } from "../types/scenario.js";
 import type { Nothing } from "../types/world.js";
@@ -11,27 +10,47 @@ export interface FixtureOptions<Story, Shared> {
   readonly shared?: Scenario<Nothing, Shared> | ((story: Story) => Shared | PromiseLike<Shared>);
 }
 
-/** Holds the worker's outer story, if it has one, while `use` runs its tests. */
-export async function withSharedStory(
-  mother: Internals,
-  shared: unknown,
-  use: (results: never) => Promise<void>,
-): Promise<void> {
-  const outer = shared ? await mother.begin("the worker's shared story") : undefined;
-  try {
-    const story = outer?.handle as { play(script: unknown): Promise<unknown> };
-    await use(
-      (await (isScript(shared)
-        ? story.play(shared)
-        : typeof shared === "function"
-          ? shared(story)
-          : undefined)) as never,
-    );
-  } finally {
-    await outer?.end();
-    // A copy is dropped whole, and its next test file can use the journal that is there.
-    if (databaseInUse().isCopy) mother.engine.stage.log.close();
-    else await mother.close();
+/** A worker's outer story, if it has one. */
+export class SharedStory {
+  readonly #mother: Internals;
+  readonly #setUp: unknown;
+  #story: Internals | undefined;
+  #results: Promise<unknown> | undefined;
+
+  constructor(mother: Internals, setUp: unknown) {
+    this.#mother = mother;
+    this.#setUp = setUp;
+  }
+
+  /** Doesn't wait if it is being set up, because the set-up may be what asks. */
+  async openFirst(): Promise<void> {
+    if (!this.#results) await this.#open();
+  }
+
+  #open(): Promise<unknown> {
+    this.#results ??= this.#play();
+    return this.#results;
+  }
+
+  /** Keeps it open while `use` runs the worker's tests. */
+  async hold(use: (results: never) => Promise<void>): Promise<void> {
+    try {
+      await use((await this.#open()) as never);
+    } finally {
+      this.#results = undefined;
+      await this.#story?.end();
+      // A copy is dropped whole, and its next test file can use the journal that is there.
+      if (databaseInUse().isCopy) this.#mother.engine.stage.log.close();
+      else await this.#mother.close();
+    }
+  }
+
+  async #play(): Promise<unknown> {
+    const setUp = this.#setUp;
+    if (!setUp) return undefined;
+    this.#story = await this.#mother.begin("the worker's shared story");
+    const story = this.#story.handle as { play(script: unknown): Promise<unknown> };
+    return typeof setUp === "function" ? setUp(story) : story.play(setUp);
   }
 }
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { StoryError } from "../errors.js";
 import { internalsOf } from "../story/internals.js";
-import { type FixtureOptions, failureReport, withSharedStory } from "./stories.js";
+import { type FixtureOptions, failureReport, SharedStory } from "./stories.js";
 import type { DatabaseOptions } from "./worker-database.js";
 
 /** The part of Vitest's test context that the fixtures use. */
@@ -15,17 +15,15 @@ interface Context {
 
 type Use<T> = (value: T) => Promise<void>;
 
-interface StoryFixtures<Story, Shared> {
-  shared: [(context: object, use: Use<Shared>) => Promise<void>, { scope: "worker"; auto: true }];
-  story: [(context: Context, use: Use<Story>) => Promise<void>, { auto: true }];
-}
-
 /** For `test.extend`: gives each test a `story` that rolls back however the test ends. */
 export function storyFixtures<Story, Shared = undefined>(
   mother: { begin(): Promise<Story> },
   options: FixtureOptions<Story, Shared> = {},
-): StoryFixtures<Story, Shared> {
+): { story: Story; shared: Shared } {
   const internals = internalsOf(mother);
+  const shared = new SharedStory(internals, options.shared);
+  // Vitest runs `beforeAll` hooks before it sets up a worker's fixtures.
+  if (options.shared) internals.engine.stage.prelude = () => shared.openFirst();
   // Vitest reads a fixture's needs from the names that its first parameter takes apart.
   const story = async ({ task, shared: _ }: Context & { shared?: unknown }, use: Use<Story>) => {
     if (task.concurrent) {
@@ -42,11 +40,13 @@ export function storyFixtures<Story, Shared = undefined>(
       await own.end();
     }
   };
-  return {
+  const fixtures = {
     // biome-ignore lint/correctness/noEmptyPattern: Vitest wants the pattern
-    shared: [({}, use) => withSharedStory(internals, options.shared, use), { scope: "worker", auto: true }],
+    shared: [({}, use: Use<never>) => shared.hold(use), { scope: "worker", auto: true }],
     story: [story, { auto: true }],
   };
+  // Typed as their values, which is the one form from which `extend` infers a test's context exactly.
+  return fixtures as never;
 }
 
 interface TestConfig {

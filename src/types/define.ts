@@ -13,12 +13,12 @@ type Maybe<T> = T | null | undefined;
 type Awaitable<T> = T | PromiseLike<T>;
 type Values<W extends World, Types> = OfModel<W, Types, "row", Record<string, unknown>>;
 
-interface Hooks<W extends World, Types> {
+interface Hooks<W extends World, Types, Made = Types> {
   /** May change the values, or return those to change. */
-  readonly beforeSave?: (row: Values<W, Types>, context: HookContext<W, Types>) => unknown;
+  readonly beforeSave?: (row: NoInfer<Values<W, Types>>, context: NoInfer<HookContext<W, Types>>) => unknown;
   readonly afterCreate?: (
-    object: Undecorated<W, Types> & Get<Types, "helpers">,
-    context: HookContext<W, Types>,
+    object: NoInfer<Undecorated<W, Made> & Get<Types, "helpers">>,
+    context: NoInfer<HookContext<W, Types>>,
   ) => unknown;
 }
 
@@ -59,38 +59,45 @@ export interface Orphan {
   readonly helpers: unknown;
 }
 
-/** The options from which types are inferred, and those that only use them. */
-interface Options<
-  W extends World,
-  Parent extends BuilderTypes,
-  Identifier,
-  Siblings,
-  Transient,
-  Traits extends string,
-  Helpers,
-  Types,
-> extends Hooks<W, Types> {
+/** The options from which types are inferred. */
+interface Telling<Parent extends BuilderTypes, Identifier, Siblings, Transient> {
   /** A template such as `"{author}'s Comment on {post}"`. */
   readonly identifier?: Identifier;
-  /** The fields by which a child is found. */
-  readonly key?: readonly FieldName<W, Types>[];
   /** Slot to kind, where a slot isn't a relation's name or needs a special kind. */
   readonly siblings?: Siblings;
   readonly parent?: Builder<Parent>;
   /** Inputs for attribute functions, traits and hooks, with their defaults. Never saved. */
   readonly transient?: Transient;
-  readonly attributes?: Attributes<W, Types>;
-  readonly traits?: Record<Traits, Trait<W, Types>>;
-  /** Gives helpers to add to every object that a call returns. */
-  readonly decorate?: (object: Undecorated<W, Types> & Parent["helpers"]) => Helpers;
-  /** Removes what `save` made, when its story rolls back. */
-  readonly destroy?: (object: Undecorated<W, Types>, context: HookContext<W, Types>) => unknown;
 }
 
-interface OwnPersistence<W extends World, Types> {
-  readonly find?: (context: HookContext<W, Types>) => Awaitable<Maybe<Values<W, Types> | readonly Values<W, Types>[]>>;
-  readonly save?: (row: Values<W, Types>, context: HookContext<W, Types>) => unknown;
+/** Those that use them. `Made` also knows the object, which the compiler may learn only from a later `find`. */
+interface Using<W extends World, Types, Made, Traits extends string, Helpers> extends Hooks<W, Types, Made> {
+  /** The fields by which a child is found. */
+  readonly key?: NoInfer<readonly FieldName<W, Types>[]>;
+  readonly attributes?: NoInfer<Attributes<W, Types>>;
+  readonly traits?: Record<Traits, NoInfer<Trait<W, Types>>>;
+  /** Gives helpers to add to every object that a call returns. */
+  readonly decorate?: (object: NoInfer<Undecorated<W, Made> & Get<Types, "helpers">>) => Helpers;
+  /** Removes what `save` made, when its story rolls back. */
+  readonly destroy?: (object: NoInfer<Undecorated<W, Made>>, context: NoInfer<HookContext<W, Types>>) => unknown;
 }
+
+interface Persistence<W extends World, Types, Found> {
+  readonly find: (context: NoInfer<HookContext<W, Types>>) => Awaitable<Maybe<Found>>;
+  readonly save: (row: NoInfer<Values<W, Types>>, context: NoInfer<HookContext<W, Types>>) => unknown;
+}
+
+type SoFar<
+  Parent extends BuilderTypes,
+  Model extends string | undefined,
+  Identifier extends string,
+  Siblings,
+  Transient,
+  Object = unknown,
+> = Inherited<Parent, Model, Identifier, Siblings, Transient, string, unknown, Object>;
+
+type WithModel<W extends World, Types, Traits extends string, Helpers> = Using<W, Types, Types, Traits, Helpers> &
+  Partial<Persistence<W, Types, NoInfer<Values<W, Types> | readonly Values<W, Types>[]>>>;
 
 type ModelName<Schema extends SchemaTypes> = Get<Schema["models"][keyof Schema["models"]], "name"> & string;
 
@@ -105,31 +112,16 @@ export interface Define<Schema extends SchemaTypes> {
     Helpers = unknown,
     Parent extends BuilderTypes = Orphan,
   >(
-    options: Options<
-      OpenWorld<Schema>,
-      Parent,
-      Identifier,
-      Siblings,
-      Transient,
-      Traits,
-      Helpers,
-      NoInfer<Inherited<Parent, undefined, Identifier, Siblings, Transient, string, unknown, Object>>
-    > & {
-      readonly find: (
-        context: HookContext<
-          OpenWorld<Schema>,
-          NoInfer<Inherited<Parent, undefined, Identifier, Siblings, Transient, never, unknown, unknown>>
-        >,
-      ) => Awaitable<Maybe<Object>>;
-      readonly save: (
-        values: Record<string, unknown>,
-        context: HookContext<
-          OpenWorld<Schema>,
-          NoInfer<Inherited<Parent, undefined, Identifier, Siblings, Transient, never, unknown, unknown>>
-        >,
-      ) => unknown;
-    },
-  ): Builder<Inherited<Parent, undefined, Identifier, Siblings, Transient, Traits, Helpers, Object>>;
+    options: Telling<Parent, Identifier, Siblings, Transient> &
+      Persistence<OpenWorld<Schema>, SoFar<Parent, undefined, Identifier, Siblings, Transient>, Object> &
+      Using<
+        OpenWorld<Schema>,
+        SoFar<Parent, undefined, Identifier, Siblings, Transient>,
+        SoFar<Parent, undefined, Identifier, Siblings, Transient, Object>,
+        Traits,
+        Helpers
+      >,
+  ): NoInfer<Builder<Inherited<Parent, undefined, Identifier, Siblings, Transient, Traits, Helpers, Object>>>;
 
   /** Says how one kind is named, found and made. */
   <
@@ -142,19 +134,7 @@ export interface Define<Schema extends SchemaTypes> {
     Parent extends BuilderTypes & { readonly model: Uncapitalize<Name> } = Orphan,
   >(
     model: Name,
-    options?: Options<
-      OpenWorld<Schema>,
-      Parent,
-      Identifier,
-      Siblings,
-      Transient,
-      Traits,
-      Helpers,
-      NoInfer<Inherited<Parent, Uncapitalize<Name>, Identifier, Siblings, Transient, string, unknown, unknown>>
-    > &
-      OwnPersistence<
-        OpenWorld<Schema>,
-        NoInfer<Inherited<Parent, Uncapitalize<Name>, Identifier, Siblings, Transient, never, unknown, unknown>>
-      >,
-  ): Builder<Inherited<Parent, Uncapitalize<Name>, Identifier, Siblings, Transient, Traits, Helpers, unknown>>;
+    options?: Telling<Parent, Identifier, Siblings, Transient> &
+      WithModel<OpenWorld<Schema>, SoFar<Parent, Uncapitalize<Name>, Identifier, Siblings, Transient>, Traits, Helpers>,
+  ): NoInfer<Builder<Inherited<Parent, Uncapitalize<Name>, Identifier, Siblings, Transient, Traits, Helpers, unknown>>>;
 }

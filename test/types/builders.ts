@@ -35,7 +35,8 @@ const post = define("Post", {
   identifier: "Post about {subject}",
   attributes: {
     title: ({ slots, siblings }) => slots.subject + siblings.author.name,
-    id: sequence((n, previous) => n + (previous ?? 0), { per: "author" }),
+    body: sequence((n) => `Body ${n}`),
+    id: sequence<number>((n, previous) => n + (previous ?? 0), { per: "author" }),
   },
   find: ({ slots, prisma: client }) => client.post.findFirst({ where: { title: slots.subject } }),
   save: (data) => prisma.post.create({ data }),

@@ -1,0 +1,94 @@
+import { compare } from "./measure.js";
+import { crowd, openBlog } from "./project.js";
+
+export async function calls(provider, server) {
+  const blog = await openBlog(provider, server);
+  await oneComment(blog);
+  await blog.empty();
+  await thousand(blog);
+  await blog.close();
+}
+
+async function oneComment({ prisma, mother: newMother, fabbrica, empty }) {
+  const mother = newMother();
+  const byHand = async (name, title) => {
+    const user =
+      (await prisma.user.findFirst({ where: { name } })) ??
+      (await prisma.user.create({ data: { name, email: `${name}@example.com` } }));
+    const post =
+      (await prisma.post.findFirst({ where: { title } })) ??
+      (await prisma.post.create({ data: { title, body: "Body", authorId: user.id } }));
+    return { authorId: user.id, postId: post.id };
+  };
+  await compare(
+    "One new comment with its user and post",
+    {
+      mother: (n) => mother.spawnComment(`Joe ${n}'s Comment on Post about Birds ${n}`),
+      "by hand: 2 finds, 3 creates": async (n) =>
+        prisma.comment.create({ data: { body: "Body", ...(await byHand(`Ann ${n}`, `Tea ${n}`)) } }),
+      fabbrica: () => fabbrica.threeRows(),
+    },
+    { rounds: 2000, between: async (round) => round % 50 === 0 && empty() },
+  );
+  await compare(
+    "The same sentence when all exist",
+    {
+      mother: () => mother.spawnComment("Joe's Comment on Post about Birds"),
+      "by hand: 3 finds": async () => prisma.comment.findFirst({ where: await byHand("Joe", "Thoughts on Birds") }),
+    },
+    { rounds: 2000 },
+  );
+}
+
+async function thousand({ prisma, sql, mother: newMother, fabbrica, empty }) {
+  const { people, pairs, comments } = crowd(1000);
+  const indexes = [...Array(people).keys()];
+  const insert = async (table, columns, rows) =>
+    sql.query(`INSERT INTO "${table}" (${columns}) VALUES ${rows.map((row) => `(${row})`)} RETURNING *`);
+  await compare(
+    "1,000 children in one batch",
+    {
+      // A new one each time: one that knew the names would first look for their old rows.
+      mother: () => newMother().spawn({ comments }),
+      "by hand: createManyAndReturn": async () => {
+        const users = await prisma.user.createManyAndReturn({
+          data: indexes.map((n) => ({ name: `User ${n}`, email: `${n}@example.com` })),
+        });
+        const posts = await prisma.post.createManyAndReturn({
+          data: indexes.map((n) => ({ title: `Topic ${n}`, body: `Body ${n}`, authorId: users[n].id })),
+        });
+        await prisma.comment.createManyAndReturn({
+          data: pairs.map(([user, post], n) => ({
+            body: `Body ${n}`,
+            authorId: users[user].id,
+            postId: posts[post].id,
+          })),
+        });
+      },
+      fabbrica: async () => {
+        const { user, post, comment, connected } = fabbrica;
+        const users = (await user.createList(people)).map(connected);
+        const posts = (await post.createList(users.map((author) => ({ author })))).map(connected);
+        await comment.createList(pairs.map(([author, on]) => ({ author: users[author], post: posts[on] })));
+      },
+      "raw SQL": async () => {
+        const users = await insert(
+          "User",
+          "name, email",
+          indexes.map((n) => `'User ${n}', '${n}@example.com'`),
+        );
+        const posts = await insert(
+          "Post",
+          'title, body, "authorId"',
+          indexes.map((n) => `'Topic ${n}', 'Body ${n}', ${users[n].id}`),
+        );
+        await insert(
+          "Comment",
+          'body, "authorId", "postId"',
+          pairs.map(([user, post], n) => `'Body ${n}', ${users[user].id}, ${posts[post].id}`),
+        );
+      },
+    },
+    { rounds: 31, between: empty },
+  );
+}

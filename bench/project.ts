@@ -1,0 +1,98 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { blogBuilders } from "../test/support/blog.js";
+import { loadProject } from "../test/support/client.js";
+import { generateProject, header, ROOT, withoutBlocks } from "../test/support/generate.js";
+import { connect, createDatabase } from "../test/support/sql.js";
+
+export const GENERATED = join(ROOT, "bench/generated");
+
+export function fabbricaBlock(options = "") {
+  return `generator fabbrica {\n provider = "node ${join(ROOT, "bench/node_modules/.bin/prisma-fabbrica")}"\n output = "../fabbrica"\n ${options}\n}\n`;
+}
+
+/** The blog, and as many more models as make up `tables`, each with a parent among the earlier ones. */
+export function blogModels(tables = 4) {
+  const parentOf = (index) => Math.floor((index - 1) / 3);
+  const extras = Array.from({ length: tables - 4 }, (_, index) => {
+    const children = [1, 2, 3].map((nth) => index * 3 + nth).filter((child) => child < tables - 4);
+    return `model Extra${index} {
+      id Int @id @default(autoincrement())
+      name String
+      note String?
+      amount Int @default(0)
+      ${index > 0 ? `parentId Int?\n parent Extra${parentOf(index)}? @relation(fields: [parentId], references: [id])` : ""}
+      ${children.map((child) => `extra${child} Extra${child}[]`).join("\n")}
+    }`;
+  });
+  return [
+    withoutBlocks(readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8"), "generator|datasource"),
+    ...extras,
+  ].join("\n");
+}
+
+/** A database of the blog, on which nobody waits for the disk: that would hide the differences. */
+export async function openBlog(provider, server, tables = 4) {
+  const folder = join(GENERATED, `${provider}-${tables}`);
+  const hasPeer = tables === 4;
+  await generateProject(
+    folder,
+    { "schema.prisma": header(provider) + (hasPeer ? fabbricaBlock("noTranspile = true") : "") + blogModels(tables) },
+    provider,
+  );
+  const { url, drop } = await createDatabase(server);
+  const sql = await connect(url);
+  await sql.run(readFileSync(join(folder, "tables.sql"), "utf8"));
+  const { prisma, define, createMother } = await loadProject(folder, url);
+  if (provider === "sqlite") await prisma.$executeRawUnsafe("PRAGMA synchronous = OFF");
+  return {
+    folder,
+    url,
+    sql,
+    prisma,
+    mother: (options) =>
+      createMother({ prisma, attributes: join(folder, "none"), builders: blogBuilders(define), ...options }),
+    fabbrica: hasPeer && (await factories(folder, prisma)),
+    empty: () =>
+      sql.run(
+        provider === "sqlite"
+          ? 'DELETE FROM "Comment"; DELETE FROM "Post"; DELETE FROM "User"'
+          : 'TRUNCATE "User" CASCADE',
+      ),
+    close: () => Promise.all([prisma.$disconnect(), sql.close()]).then(drop),
+  };
+}
+
+async function factories(folder, prisma) {
+  const { initialize, defineUserFactory, definePostFactory, defineCommentFactory } = await import(
+    join(folder, "fabbrica/index.ts")
+  );
+  let client = prisma;
+  initialize({ prisma: () => client });
+  const user = defineUserFactory();
+  const post = definePostFactory({ defaultData: { author: user } });
+  const comment = defineCommentFactory({ defaultData: { author: user, post } });
+  const connected = ({ id }) => ({ connect: { id } });
+  return {
+    user,
+    post,
+    comment,
+    connected,
+    async threeRows(through = prisma) {
+      client = through;
+      const author = connected(await user.create());
+      await comment.create({ author, post: connected(await post.create({ author })) });
+      client = prisma;
+    },
+  };
+}
+
+/** Fifty users and fifty posts to every nine hundred comments. */
+export function crowd(children) {
+  const people = children / 20;
+  const pairs = Array.from({ length: children - 2 * people }, (_, n) => [
+    n % people,
+    (Math.floor(n / people) + n) % people,
+  ]);
+  return { people, pairs, comments: pairs.map(([user, post]) => `User ${user}'s Comment on Post about Topic ${post}`) };
+}

@@ -1,0 +1,9 @@
+import { execSync, spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+
+// prisma-fabbrica declares Prisma 6, but runs on 7.
+if (!existsSync("bench/node_modules"))
+  execSync("npm ci --legacy-peer-deps --no-audit --no-fund", { cwd: "bench", stdio: "inherit" });
+process.exitCode = spawnSync(process.execPath, ["--import", "tsx", "bench/main.ts", ...process.argv.slice(2)], {
+  stdio: "inherit",
+}).status;

@@ -1,0 +1,91 @@
+import { compare } from "./measure.js";
+import { openBlog } from "./project.js";
+
+const ROLLBACK = new Error("rollback");
+const threeRows = (mother) => () => mother.story((story) => story.spawnComment("Joe's Comment on Post about Birds"));
+
+export async function stories(provider, server) {
+  const [small, hundred, large] = [
+    await openBlog(provider, server),
+    await openBlog(provider, server, 100),
+    await openBlog(provider, server, 300),
+  ];
+  const inTransaction = () =>
+    small.prisma
+      .$transaction((client) => small.fabbrica.threeRows(client).then(() => Promise.reject(ROLLBACK)))
+      .catch((error) => error === ROLLBACK || Promise.reject(error));
+  // A server's autovacuum does this between test files, and no contender should pay for another's dead rows.
+  const between = async (round) =>
+    provider === "postgresql" &&
+    round % 100 === 0 &&
+    Promise.all([small, large].map(({ sql }) => sql.run('VACUUM "User", "Post", "Comment"')));
+  const transaction = threeRows(small.mother({ rollback: "transaction" }));
+
+  await compare(
+    "A three-row test, transaction strategy",
+    { mother: transaction, "fabbrica in a transaction": inTransaction },
+    { rounds: 1500, between },
+  );
+
+  // On a database of its own, so that the others don't run its triggers.
+  const journalled = await openBlog(provider, server);
+  const journal = threeRows(journalled.mother());
+  await compare(
+    "A three-row test, journal",
+    { mother: journal, "mother, transaction strategy": transaction, "fabbrica in a transaction": inTransaction },
+    { rounds: 1500, between },
+  );
+
+  const tables = ["Vote", "Comment", "Post", "User", ...Array.from({ length: 96 }, (_, n) => `Extra${95 - n}`)].map(
+    (table) => `"${table}"`,
+  );
+  const emptying =
+    provider === "sqlite"
+      ? `BEGIN; ${tables.map((table) => `DELETE FROM ${table};`).join("")} COMMIT`
+      : `TRUNCATE ${tables}`;
+  await compare(
+    "The same, against emptying 100 tables",
+    {
+      mother: async () => ({ milliseconds: await typical(journal) }),
+      [provider === "sqlite" ? "DELETE from each" : "TRUNCATE"]: () => hundred.sql.run(emptying),
+    },
+    { rounds: 31 },
+  );
+
+  await fill(large.sql);
+  const mother = large.mother();
+  const start = performance.now();
+  await mother.story(() => {});
+  const installed = performance.now();
+  await compare(
+    "The same, on 300 tables that hold a million rows",
+    { mother: threeRows(mother), "mother, on 4 empty tables": journal },
+    { rounds: 1000, between },
+  );
+  const closing = performance.now();
+  await mother.close();
+  console.log(
+    `  Once per database: ${(installed - start).toFixed(0)} ms to add the triggers, ${(performance.now() - closing).toFixed(0)} ms to remove them`,
+  );
+  for (const blog of [small, journalled, hundred, large]) await blog.close();
+}
+
+/** The mean of a few in a row, as tests run, rather than one after the machine has idled. */
+async function typical(work, count = 10) {
+  const start = performance.now();
+  for (let done = 0; done < count; done++) await work();
+  return (performance.now() - start) / count;
+}
+
+/** The same number in every table. The columns that children are found by get an index, as in an app of that size. */
+async function fill(sql) {
+  const numbers = "WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 3334) SELECT";
+  const insert = (table, columns, values) =>
+    sql.run(`INSERT INTO "${table}" (${columns}) ${numbers} ${values} FROM numbers`);
+  await insert("User", "name, email", "'Reader ' || n, n || '@readers.test'");
+  await insert("Post", 'title, body, "authorId"', "'Title ' || n, 'Body', n");
+  await insert("Comment", 'body, "authorId", "postId"', "'Body', n, n");
+  await insert("Vote", 'type, "userId", "commentId"', "'Upvote', n, n");
+  for (let index = 0; index < 296; index++) await insert(`Extra${index}`, "name", "'Name ' || n");
+  await sql.run('CREATE INDEX by_name ON "User" (name); CREATE INDEX by_title ON "Post" (title); ANALYZE');
+}

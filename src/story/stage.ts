@@ -16,6 +16,9 @@ export interface Place {
   readonly outer?: Place | undefined;
 }
 
+// One for all mothers: before Node 24, each storage that was ever used slows down every promise of the process.
+const places = new AsyncLocalStorage<ReadonlyMap<Stage, Place>>();
+
 /** A mother's open stories, and which of them a call belongs to. */
 export class Stage {
   readonly rollback: Rollback;
@@ -23,7 +26,6 @@ export class Stage {
   readonly root: Scope;
   /** Opens a worker's shared story, which must be outermost, before the user begins one. */
   prelude: (() => Promise<unknown>) | undefined;
-  readonly #places = new AsyncLocalStorage<Place>();
 
   constructor(rollback: Rollback, log: Log) {
     this.rollback = rollback;
@@ -32,7 +34,8 @@ export class Stage {
   }
 
   enter<T>(place: Place, work: () => T): T {
-    return this.#places.run({ ...place, outer: this.#places.getStore() }, work);
+    const all = places.getStore();
+    return places.run(new Map(all).set(this, { ...place, outer: all?.get(this) }), work);
   }
 
   /**
@@ -40,7 +43,7 @@ export class Stage {
    * undo the rows anyway.
    */
   placeFor(own: Scope): Place {
-    let place = this.#places.getStore();
+    let place = places.getStore()?.get(this);
     // Work that outlives its story must not commit through the mother, so only a story's own handle looks further out.
     const isSpent = ({ call, scope }: Place) => call?.isOver || (own !== this.root && scope.state === "ended");
     while (place && (isSpent(place) || !place.scope.isWithin(own))) {

@@ -1,0 +1,105 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { chromium } from "./blog/chromium.js";
+import { ownDatabase } from "./support/database.js";
+import { examplesOf, PAGES, snippetSuite, textOf } from "./support/docs.js";
+import { ROOT } from "./support/generate.js";
+import { run } from "./support/processes.js";
+import { BIN, blogProject } from "./support/project.js";
+
+// The package is linked here, and Vitest would load a linked package's files itself.
+const VITEST = `import { existsSync } from "node:fs";
+  import { mergeConfig } from "vitest/config";
+  const own = existsSync("vitest.config.ts") ? (await import(process.cwd() + "/vitest.config.ts")).default : {};
+  export default mergeConfig(own, { test: { include: ["**/*.test.ts"], testTimeout: 60000, hookTimeout: 60000, server: { deps: { external: [/\\/dist\\//] } } } });`;
+
+const PLAYWRIGHT = `import config from "./playwright.config.js";
+  import { launchOptions } from "./test/blog/chromium.js";
+  export default { ...config, use: { launchOptions } };`;
+
+const RUNNERS = [
+  { files: /\.test\.ts$/, args: () => [BIN.vitest, "run", "-c", "docs-vitest.config.ts"], passed: /Tests +\d+ passed/ },
+  {
+    files: /\.spec\.ts$/,
+    args: () => [BIN.playwright, "test", "-c", "docs-playwright.config.ts"],
+    passed: /\d passed/,
+  },
+  { files: /\.node\.ts$/, args: (files) => ["--import", "tsx", "--test", ...files], passed: /pass [1-9]/ },
+  { files: /\.jest\.ts$/, args: () => [BIN.jest], passed: /Tests: +\d passed/, isCommonJs: true },
+];
+
+describe.each(PAGES)("%s", (page) => {
+  const { files, snippets, commands } = examplesOf(page);
+  if (snippets.length > 0) files["snippets.test.ts"] = snippetSuite(snippets);
+  const names = Object.keys(files);
+  const canRun = chromium || !names.some((name) => name.endsWith(".spec.ts"));
+
+  test.runIf(names.length > 0 && canRun)("its examples compile and run", async () => {
+    const db = await ownDatabase("blog", "sqlite");
+    const project = blogProject(db, {
+      "package.json": JSON.stringify({
+        type: "module",
+        scripts: { serve: "node --import tsx test/blog/app/server.ts" },
+      }),
+      "docs-vitest.config.ts": VITEST,
+      "docs-playwright.config.ts": PLAYWRIGHT,
+      "docs-tsconfig.json": JSON.stringify({
+        extends: join(ROOT, "test/types/tsconfig.json"),
+        compilerOptions: { allowImportingTsExtensions: true },
+        include: names.filter((name) => name.endsWith(".ts")),
+      }),
+      ...files,
+    });
+    const node = (args) => run(process.execPath, args, project.options);
+    expect(await node([BIN.tsc, "-p", "docs-tsconfig.json"])).toMatchObject({ output: "", code: 0 });
+
+    for (const { command, output } of commands) {
+      const shell = command.replace("npx mother", '"$0" "$1"');
+      expect((await run("sh", ["-c", shell, process.execPath, BIN.mother], project.options)).output).toBe(output);
+    }
+    for (const runner of RUNNERS) {
+      const own = names.filter((name) => runner.files.test(name));
+      if (own.length === 0) continue;
+      if (runner.isCommonJs) await project.regenerate({ type: "commonjs", generator: 'moduleFormat = "cjs"' });
+      const { code, output } = await node(runner.args(own));
+      expect(code, output).toBe(0);
+      expect(output).toMatch(runner.passed);
+    }
+  });
+});
+
+test("every link between pages leads to a page and a heading", () => {
+  const anchorsOf = (page) =>
+    [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const links = PAGES.flatMap((page) =>
+    [...textOf(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)].map(([, path, anchor]) => ({
+      page,
+      target: path ? join(dirname(page), path) : page,
+      anchor,
+    })),
+  );
+  const isBroken = ({ target, anchor }) =>
+    !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+  expect(links.filter(isBroken)).toEqual([]);
+  expect(links.filter(({ page }) => page === "README.md").map(({ target }) => target)).toEqual(
+    expect.arrayContaining(PAGES.slice(1)),
+  );
+});
+
+test("the troubleshooting page is headed by the errors' own words", () => {
+  const source = readdirSync(join(ROOT, "src"), { recursive: true })
+    .filter((file) => file.endsWith(".ts"))
+    .map((file) => readFileSync(join(ROOT, "src", file), "utf8"))
+    .join("");
+  const phrases = [...textOf("docs/troubleshooting.md").matchAll(/^### (.*)/gm)].flatMap(([, heading]) =>
+    heading.split("…").map((phrase) => phrase.trim()),
+  );
+  expect(phrases.length).toBeGreaterThan(20);
+  expect(phrases.filter((phrase) => !source.includes(phrase))).toEqual([]);
+});

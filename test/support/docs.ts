@@ -1,0 +1,44 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "./generate.js";
+
+export const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
+
+export function textOf(page) {
+  return readFileSync(join(ROOT, page), "utf8");
+}
+
+/** A page's code: whole files by name, snippets by line, and commands with their output. */
+export function examplesOf(page) {
+  const text = textOf(page);
+  const examples = { files: {}, snippets: [], commands: [] };
+  for (const { 1: language, 2: code, index } of text.matchAll(/^```(\w+)\n([\s\S]*?)^```/gm)) {
+    const file = /^(?:\/\/|#) ([\w./-]+\.\w+)\n/.exec(code)?.[1];
+    if (file) examples.files[file] = code;
+    else if (language === "ts") examples.snippets.push({ line: text.slice(0, index).split("\n").length, code });
+    else if (language === "console") {
+      for (const [, command, output] of code.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm))
+        examples.commands.push({ command, output });
+    }
+  }
+  return examples;
+}
+
+/** A Vitest file that runs each snippet on an empty blog, with a mother that has met nobody. */
+export function snippetSuite(snippets) {
+  const IMPORT = /^import .*\n/gm;
+  return `import { afterEach, beforeEach, expect, test, vi } from "vitest";
+    import { createMother, define } from "./generated/mother/index.js";
+    import { prisma } from "./prisma/client.js";
+    ${[...new Set(snippets.flatMap(({ code }) => code.match(IMPORT) ?? []))].join("")}
+    let mother: typeof import("./mothers/index.js").mother;
+    beforeEach(async () => {
+      vi.resetModules();
+      ({ mother } = await import("./mothers/index.js"));
+    });
+    afterEach(async () => {
+      await mother.close();
+      await prisma.user.deleteMany();
+    });
+    ${snippets.map(({ line, code }) => `test("line ${line}", async () => {\n${code.replace(IMPORT, "")}});`).join("\n")}`;
+}

@@ -205,13 +205,14 @@ onEach((provider) => {
     );
   });
 
-  test.skipIf(provider === "mysql")("so is a partial unique index", async () => {
-    const db = await ownDatabase("blog", provider);
-    await db.sql.run(`CREATE UNIQUE INDEX one_draft ON "Post" ("authorId") WHERE NOT published`);
-    await expect(blog(db).imagineMany("post", 2, { published: false })).rejects.toThrow(
-      /refused an unnamed post: .*(one_draft|Post\.authorId)[\s\S]*define\("Post"/,
-    );
-  });
+  if (provider !== "mysql")
+    test("so is a partial unique index", async () => {
+      const db = await ownDatabase("blog", provider);
+      await db.sql.run(`CREATE UNIQUE INDEX one_draft ON "Post" ("authorId") WHERE NOT published`);
+      await expect(blog(db).imagineMany("post", 2, { published: false })).rejects.toThrow(
+        /refused an unnamed post: .*(one_draft|Post\.authorId)[\s\S]*define\("Post"/,
+      );
+    });
 
   test("check passes on a database that isn't disposable, and skips what it couldn't undo", async () => {
     const db = await ownDatabase("blog", provider, "dev");

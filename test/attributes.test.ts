@@ -56,9 +56,10 @@ onDatabases("shapes", (db) => {
     ).toBe(1);
   });
 
-  test.runIf(db.provider === "postgresql")("a list is read item by item", async () => {
-    expect((await specimen("words: [007, no]")).words).toEqual(["007", "no"]);
-  });
+  if (db.provider === "postgresql")
+    test("a list is read item by item", async () => {
+      expect((await specimen("words: [007, no]")).words).toEqual(["007", "no"]);
+    });
 
   test("fields match by case, underscores and mapped name", async () => {
     expect(await specimen("SEEN_AT: 2026-01-01\nphone_number: 0123")).toMatchObject({

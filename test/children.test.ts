@@ -266,9 +266,10 @@ onDatabases("blog", (db) => {
       expect(await db.queriesOf(() => blog(db).spawnComment(COMMENT))).toHaveLength(3);
     });
 
-    test.skipIf(db.provider === "mysql")("a new sentence takes two reads and three writes", async () => {
-      expect(statements(await db.queriesOf(() => blog(db).spawnComment(COMMENT)))).toHaveLength(5);
-    });
+    if (db.provider !== "mysql")
+      test("a new sentence takes two reads and three writes", async () => {
+        expect(statements(await db.queriesOf(() => blog(db).spawnComment(COMMENT)))).toHaveLength(5);
+      });
 
     test("a thousand children take at most twelve", async () => {
       const comments = Array.from(

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { chromium } from "./blog/chromium.js";
 import { ownDatabase } from "./support/database.js";
 import { examplesOf, PAGES, snippetSuite, textOf } from "./support/docs.js";
@@ -9,9 +9,8 @@ import { run } from "./support/processes.js";
 import { BIN, blogProject } from "./support/project.js";
 
 // The package is linked here, and Vitest would load a linked package's files itself.
-const VITEST = `import { existsSync } from "node:fs";
-  import { mergeConfig } from "vitest/config";
-  const own = existsSync("vitest.config.ts") ? (await import(process.cwd() + "/vitest.config.ts")).default : {};
+const VITEST = `import { mergeConfig } from "vitest/config";
+  import own from "./vitest.config.js";
   export default mergeConfig(own, { test: { include: ["**/*.test.ts"], testTimeout: 60000, hookTimeout: 60000, server: { deps: { external: [/\\/dist\\//] } } } });`;
 
 const PLAYWRIGHT = `import config from "./playwright.config.js";
@@ -29,25 +28,27 @@ const RUNNERS = [
   { files: /\.jest\.ts$/, args: () => [BIN.jest], passed: /Tests: +\d passed/, isCommonJs: true },
 ];
 
-describe.each(PAGES)("%s", (page) => {
+for (const page of PAGES) {
   const { files, snippets, commands } = examplesOf(page);
   if (snippets.length > 0) files["snippets.test.ts"] = snippetSuite(snippets);
   const names = Object.keys(files);
-  const canRun = chromium || !names.some((name) => name.endsWith(".spec.ts"));
+  if (names.length === 0) continue;
+  const canRun = chromium || process.env.MOTHER_TEST_NO_SKIP || !names.some((name) => name.endsWith(".spec.ts"));
 
-  test.runIf(names.length > 0 && canRun)("its examples compile and run", async () => {
+  test.runIf(canRun)(`the examples of ${page} compile and run`, async () => {
     const db = await ownDatabase("blog", "sqlite");
     const project = blogProject(db, {
       "package.json": JSON.stringify({
         type: "module",
         scripts: { serve: "node --import tsx test/blog/app/server.ts" },
       }),
+      "vitest.config.ts": "export default {};",
       "docs-vitest.config.ts": VITEST,
       "docs-playwright.config.ts": PLAYWRIGHT,
       "docs-tsconfig.json": JSON.stringify({
         extends: join(ROOT, "test/types/tsconfig.json"),
         compilerOptions: { allowImportingTsExtensions: true },
-        include: names.filter((name) => name.endsWith(".ts")),
+        include: ["mothers", ...names.filter((name) => name.endsWith(".ts"))],
       }),
       ...files,
     });
@@ -67,7 +68,7 @@ describe.each(PAGES)("%s", (page) => {
       expect(output).toMatch(runner.passed);
     }
   });
-});
+}
 
 test("every link between pages leads to a page and a heading", () => {
   const anchorsOf = (page) =>

@@ -57,10 +57,8 @@ onEach((provider) => {
     await checkModel(db, db.prisma);
   });
 
-  test.runIf(provider === "postgresql")(
-    "also for an owner who is no superuser, and may not create schemas",
-    { timeout: RUNS * 2000 },
-    async () => {
+  if (provider === "postgresql")
+    test("also for an owner who is no superuser, and may not create schemas", { timeout: RUNS * 2000 }, async () => {
       const role = `owner_${randomBytes(4).toString("hex")}`;
       onTestFinished(() => withConnection(servers.postgresql, ({ run }) => run(`DROP ROLE ${role}`)));
       const db = await ownDatabase("ledger", provider);
@@ -77,6 +75,5 @@ onEach((provider) => {
       const { prisma } = await loadProject(db.folder, url);
       onTestFinished(() => prisma.$disconnect());
       await checkModel(db, prisma);
-    },
-  );
+    });
 });

@@ -204,17 +204,20 @@ onEach((provider) => {
     expect(await db.counts()).toEqual({ foreign_table: 1 });
   });
 
-  test.skipIf(provider === "sqlite")("TRUNCATE is undone, or on MySQL reported", async () => {
-    const db = await ownDatabase("blog", provider);
-    const mother = blog(db);
-    await mother.imagine("vote");
-    const before = await db.dump();
-    const story = mother.story(() => db.sql.run(provider === "mysql" ? 'TRUNCATE "Vote"' : 'TRUNCATE "User" CASCADE'));
-    if (provider === "mysql")
-      await expect(story).rejects.toThrow("but for the rows of Vote: MySQL fires no trigger for TRUNCATE");
-    else expect(await story.then(db.dump)).toEqual(before);
-    await mother.story((next) => next.imagine("post"));
-  });
+  if (provider !== "sqlite")
+    test("TRUNCATE is undone, or on MySQL reported", async () => {
+      const db = await ownDatabase("blog", provider);
+      const mother = blog(db);
+      await mother.imagine("vote");
+      const before = await db.dump();
+      const story = mother.story(() =>
+        db.sql.run(provider === "mysql" ? 'TRUNCATE "Vote"' : 'TRUNCATE "User" CASCADE'),
+      );
+      if (provider === "mysql")
+        await expect(story).rejects.toThrow("but for the rows of Vote: MySQL fires no trigger for TRUNCATE");
+      else expect(await story.then(db.dump)).toEqual(before);
+      await mother.story((next) => next.imagine("post"));
+    });
 });
 
 onEach(

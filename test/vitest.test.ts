@@ -124,9 +124,8 @@ onEach((provider) => {
       await withConnection(servers[provider], (server) => server.run(`DROP DATABASE ${lookalike}`));
   });
 
-  test.runIf(provider === "postgresql")(
-    "a source with a connection is named, and the connection is left alone",
-    async () => {
+  if (provider === "postgresql")
+    test("a source with a connection is named, and the connection is left alone", async () => {
       const db = await source(provider);
       const { code, output } = await vitest(blogProject(db, { "vitest.config.ts": CONFIG, "a.test.ts": SUITE }));
       expect([code, output]).toEqual([
@@ -134,12 +133,10 @@ onEach((provider) => {
         expect.stringMatching(/can't copy "app_\w+" while anyone is connected to it \(backend \d+/),
       ]);
       expect(await db.counts()).toEqual({ User: 1 });
-    },
-  );
+    });
 
-  test.runIf(provider === "sqlite")(
-    "rows that are still in the WAL are copied, and the variable can have another name",
-    async () => {
+  if (provider === "sqlite")
+    test("rows that are still in the WAL are copied, and the variable can have another name", async () => {
       const db = await ownDatabase("blog", provider, "app");
       await db.sql.run(
         `PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0; INSERT INTO "User" (name, email) VALUES ('Source', 's')`,
@@ -156,16 +153,16 @@ onEach((provider) => {
         ),
       });
       expect((await vitest(project, [], { DATABASE_URL: "" })).output).toMatch(/Tests +3 passed/);
-    },
-  );
+    });
 
-  test.runIf(provider === "mysql")("views, routines and triggers are copied", async () => {
-    const db = await source(provider);
-    await db.sql.run(`CREATE FUNCTION shout(t TEXT) RETURNS TEXT DETERMINISTIC RETURN UPPER(t); CREATE VIEW z AS SELECT name FROM "User"; CREATE VIEW a AS SELECT * FROM z;
+  if (provider === "mysql")
+    test("views, routines and triggers are copied", async () => {
+      const db = await source(provider);
+      await db.sql.run(`CREATE FUNCTION shout(t TEXT) RETURNS TEXT DETERMINISTIC RETURN UPPER(t); CREATE VIEW z AS SELECT name FROM "User"; CREATE VIEW a AS SELECT * FROM z;
       CREATE TRIGGER loud BEFORE INSERT ON "User" FOR EACH ROW SET NEW.zip = shout(NEW.name)`);
-    const suite = `${head()} test("sees them", async ({ story }) => { expect((await story.spawnUser("Joe")).zip).toBe("JOE"); expect(await prisma.$queryRaw\`SELECT * FROM a\`).toHaveLength(2); });`;
-    expect((await vitest(blogProject(db, { "vitest.config.ts": CONFIG, "a.test.ts": suite }))).output).toMatch(
-      /Tests +1 passed/,
-    );
-  });
+      const suite = `${head()} test("sees them", async ({ story }) => { expect((await story.spawnUser("Joe")).zip).toBe("JOE"); expect(await prisma.$queryRaw\`SELECT * FROM a\`).toHaveLength(2); });`;
+      expect((await vitest(blogProject(db, { "vitest.config.ts": CONFIG, "a.test.ts": suite }))).output).toMatch(
+        /Tests +1 passed/,
+      );
+    });
 });

@@ -10,7 +10,7 @@ import { fillPlaceholders, hasPlaceholders } from "./placeholders.js";
 import { type Entry, entriesOf, fault, isNull, type Scalar, type Tree } from "./tree.js";
 
 /** What a mapping's keys may name. Without a model, anything. */
-export interface Shape {
+interface Shape {
   readonly model: Model | undefined;
   readonly transient: Row;
 }

@@ -21,7 +21,7 @@ export interface List extends Located {
   readonly items: readonly Tree[];
 }
 
-export interface Mapping extends Located {
+interface Mapping extends Located {
   readonly type: "mapping";
   readonly entries: readonly Entry[];
 }

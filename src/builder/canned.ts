@@ -18,7 +18,7 @@ export interface CannedChild extends Attributes {
   readonly at: string;
 }
 
-export interface CannedFile {
+interface CannedFile {
   readonly kind: string;
   readonly defaults: Attributes | undefined;
   readonly children: ReadonlyMap<string, CannedChild>;

@@ -11,7 +11,7 @@ export interface TreeStyle {
 
 const COLOURS = { made: "green", updated: "yellow", found: "cyan" } as const;
 
-export const OUTCOMES: TreeStyle = {
+const OUTCOMES: TreeStyle = {
   heading: (node) => `${describe(node)} ${paint(COLOURS[node.outcome ?? "found"], node.outcome ?? "found")}`,
 };
 

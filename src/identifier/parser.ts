@@ -20,7 +20,7 @@ export function readingsOf(grammar: Grammar, text: string, level = 1): Reading[]
 }
 
 /** What a slot's text means once its ends are known. */
-export function readSlot(slot: SlotRule, text: string, level: number): Reading[] {
+function readSlot(slot: SlotRule, text: string, level: number): Reading[] {
   if (text === "") return [];
   if (!slot.sibling?.template) {
     const value = slot.accept ? slot.accept(text) : text;

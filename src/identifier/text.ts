@@ -1,7 +1,7 @@
 import { BadChildIdentifierError } from "../errors.js";
 import { show } from "../support/words.js";
 
-export const MAX_LENGTH = 2000;
+const MAX_LENGTH = 2000;
 export const MAX_LEVELS = 32;
 
 /** Removes the differences of spelling that never make a different name. */

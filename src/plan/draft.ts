@@ -14,7 +14,7 @@ class Wait {
   constructor(readonly until: Promise<unknown>) {}
 }
 
-export interface DraftOptions {
+interface DraftOptions {
   readonly n: number;
   readonly layers: readonly Layer[];
   readonly asked: Asked;

@@ -5,7 +5,7 @@ import type { SequenceState } from "../values/computed.js";
 import type { Node } from "./node.js";
 
 /** The row that a name last meant. */
-export interface Acquaintance {
+interface Acquaintance {
   readonly identity: Row | undefined;
   /** The row's creation time, if it has one: a wiped table may give its id to another row. */
   readonly stamp: string | undefined;

@@ -15,7 +15,7 @@ import { PostgresDialect } from "./postgres/dialect.js";
 import { SqliteDialect } from "./sqlite/dialect.js";
 import { beginTransaction } from "./transaction.js";
 
-export interface RollbackOptions {
+interface RollbackOptions {
   readonly strategy: Strategy;
   readonly disposable: boolean | undefined;
   readonly turnTimeout: number;

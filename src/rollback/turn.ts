@@ -3,7 +3,7 @@ import { isContention } from "../database/failures.js";
 import { isAlive, type Owner, thisOwner } from "../support/owner.js";
 import type { Dialect, Installation } from "./dialect.js";
 
-export interface Holder extends Owner {
+interface Holder extends Owner {
   readonly title: string;
   /** Its undo failed, so the next story may try again although the process lives. */
   readonly abandoned?: boolean;

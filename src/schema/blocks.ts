@@ -22,7 +22,7 @@ export function blocksOf(schema: string): Block[] {
   return blocks;
 }
 
-export function withoutComments(schema: string): string {
+function withoutComments(schema: string): string {
   return schema.replace(/("(?:[^"\\\n]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g, (_, text = "") => text);
 }
 

@@ -14,7 +14,7 @@ import { keepUnique } from "./unique.js";
 import type { Workshop } from "./workshop.js";
 
 /** A change to a row that can be made once `after` exists. */
-export interface LateUpdate {
+interface LateUpdate {
   readonly node: Node;
   readonly after: readonly Node[];
   apply(): Promise<void>;

@@ -17,7 +17,7 @@ export interface StoryRequest {
   readonly strategy?: Strategy | undefined;
 }
 
-export async function openStory(stage: Stage, { scope: parent, memory }: Place, request: StoryRequest): Promise<Scope> {
+async function openStory(stage: Stage, { scope: parent, memory }: Place, request: StoryRequest): Promise<Scope> {
   const { title, keepsRows } = request;
   const { turnTimeout } = stage.rollback;
   const outer = parent.opening?.checkpoint;

@@ -6,7 +6,7 @@ import type { Checkpoint } from "../rollback/checkpoint.js";
 import type { Session } from "../store/session.js";
 import { Turnstile } from "../support/turnstile.js";
 
-export interface Opening {
+interface Opening {
   readonly parent: Scope;
   readonly memory: Memory;
   readonly checkpoint: Checkpoint;

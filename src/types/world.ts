@@ -1,5 +1,5 @@
 /** What the generator declares for each model, under its kind. */
-export interface ModelTypes {
+interface ModelTypes {
   readonly name: string;
   readonly plural: string;
   readonly row: object;
@@ -55,7 +55,7 @@ export interface WorldOf<Schema extends SchemaTypes, Client, Builders extends ob
 
 export type OpenWorld<Schema extends SchemaTypes> = WorldOf<Schema, Schema["client"], Nothing, true>;
 
-export type ModelKind<W extends World> = keyof W["schema"]["models"] & string;
+type ModelKind<W extends World> = keyof W["schema"]["models"] & string;
 
 export type KnownKind<W extends World> = ModelKind<W> | (keyof W["builders"] & string);
 

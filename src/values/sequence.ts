@@ -2,7 +2,7 @@ import { inspect } from "node:util";
 import { isThenable } from "../support/objects.js";
 import { type Computed, type Context, markChanging, SEQUENCES } from "./computed.js";
 
-export interface SequenceOptions {
+interface SequenceOptions {
   /** The first `n`; 1 by default. */
   readonly start?: number;
   /** A field or relation, or several, for each value of which the sequence counts separately. */

@@ -25,6 +25,9 @@ const SCHEMAS = {
   }),
   shapes: (provider) => ({ "main.prisma": header(provider, { previews: ["views"] }), ...folderOf("shapes", provider) }),
   ledger: (provider) => ({ "main.prisma": header(provider), ...folderOf("ledger", provider) }),
+  golden: (provider) => ({
+    "main.prisma": header(provider) + forProvider(read("test/golden/1/models.prisma"), provider),
+  }),
   native: (provider) =>
     provider !== "sqlite" && { "main.prisma": header(provider) + read(`test/schemas/native-${provider}.prisma`) },
   spaces: (provider) =>

@@ -1,0 +1,66 @@
+import { readFileSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { loadProject } from "./support/client.js";
+import { onEach, ownDatabase, servers, temporaryFolder } from "./support/database.js";
+import { ROOT } from "./support/generate.js";
+import { run } from "./support/processes.js";
+import { BIN } from "./support/project.js";
+import { generatedFolder } from "./support/schemas.js";
+import { connect, createDatabase, dump } from "./support/sql.js";
+
+// What users have stored. If one of these fails, the code is wrong and the sample is right.
+const GOLDEN = join(ROOT, "test/golden/1");
+const sample = (name) => readFileSync(join(GOLDEN, name), "utf8");
+
+const motherFile = ({
+  folder,
+  url,
+}) => `import { loadProject } from ${JSON.stringify(join(ROOT, "test/support/client.ts"))};
+  const { createMother, define, prisma } = await loadProject(${JSON.stringify(folder)}, ${JSON.stringify(url)});
+  const note = define("Note", {
+    identifier: "{owner}'s Note {position} on {topic}",
+    attributes: { heading: ({ name, slots }) => slots.topic + " | " + name },
+  });
+  export const mother = createMother({ prisma, builders: { note }, attributes: ${JSON.stringify(join(GOLDEN, "attributes"))} });`;
+
+async function rowsOf({ prisma }) {
+  const rows = {};
+  for (const [, model] of sample("models.prisma").matchAll(/^model (\w+)/gm))
+    rows[model] = await prisma[model[0].toLowerCase() + model.slice(1)].findMany({ orderBy: { id: "asc" } });
+  const asText = (_, value) =>
+    value instanceof Uint8Array ? Buffer.from(value).toString("hex") : typeof value === "bigint" ? `${value}` : value;
+  return JSON.parse(JSON.stringify(rows, asText));
+}
+
+onEach((provider) => {
+  test("stored attribute and seed files give the rows that they always gave, and find them again", async () => {
+    const db = await ownDatabase("golden", provider);
+    const cwd = temporaryFolder({ "mother.ts": motherFile(db) });
+    const seed = () =>
+      run(process.execPath, [BIN.mother, "seed", "--mother=mother.ts", join(GOLDEN, "seed.yml")], { cwd });
+    const expected = JSON.parse(sample("rows.json"));
+    // SQLite has no length to cut a name to.
+    if (provider === "sqlite") expected.Team = JSON.parse(sample("rows-sqlite.json")).Team;
+    for (const _ of ["makes", "finds"]) {
+      expect(await seed()).toMatchObject({ stderr: "", code: 0 });
+      expect(await rowsOf(db)).toEqual(expected);
+    }
+  });
+
+  test("a story that an earlier release left open is undone", async () => {
+    const { url, drop } = await createDatabase(servers[provider]);
+    const sql = await connect(url);
+    const { prisma, createMother } = await loadProject(generatedFolder("blog", provider), url);
+    onTestFinished(() => Promise.all([prisma.$disconnect(), sql.close()]).then(drop));
+    await sql.run(sample(`journal-${provider}.sql`));
+    // A holder on another machine lives while the file is fresh.
+    if (provider === "sqlite") utimesSync(url.slice("file:".length), 0, 0);
+    const before = JSON.parse(sample("journal-undone.json"))[provider];
+    expect(await dump(provider, sql)).not.toEqual(before);
+
+    const mother = createMother({ prisma, attributes: "none" });
+    await mother.story(async () => expect(await dump(provider, sql)).toEqual(before));
+    await mother.close();
+  });
+});

@@ -1,7 +1,7 @@
 import type { Canned } from "../builder/canned.js";
 import { derivableKey, keyNeeded, namingColumn } from "../builder/identity.js";
 import { BadAttributesError } from "../errors.js";
-import type { Column, Model } from "../schema/model.js";
+import type { Column, Model, Relation } from "../schema/model.js";
 import { present, type Row, remember } from "../support/objects.js";
 import { isSearchable } from "../values/compare.js";
 import type { Computed } from "../values/computed.js";
@@ -16,28 +16,36 @@ export interface Key {
   readonly computed: boolean;
 }
 
-/** The key of a child whose siblings all have rows: the identity rules, in their order. */
-export async function keyOf(node: Node, canned: Canned): Promise<Key> {
-  const name = present(node.name);
-  const model = present(node.kind.model);
-  const values = slotValues(name);
-  for (const [relation, parent] of slotParents(node)) Object.assign(values, relation.keyFor(present(parent.row)));
+/** The key of a child whose siblings all have rows, where its slots are all that it takes. */
+export function keyOfSlots(node: Node): Row | undefined {
   const { key, slots } = node.kind;
-  if (!key && slots.length > 0 && slots.every(({ column, relation }) => column ?? relation))
-    return { values, computed: false };
+  const isWhole = !key && slots.length > 0 && slots.every(({ column, relation }) => column ?? relation);
+  return isWhole ? heldBySlots(node) : undefined;
+}
 
-  const builder = new KeyBuilder(node, name, model, canned, values);
+/** The key of any other child: the identity rules, in their order. */
+export async function keyOf(node: Node, canned: Canned): Promise<Key> {
+  const { key, model } = node.kind;
+  const builder = new KeyBuilder(node, present(node.name), present(model), canned, heldBySlots(node));
   if (key) await builder.fromList(key);
   else await builder.fromFreeSlots();
   return builder;
 }
 
+function heldBySlots(node: Node): Row {
+  const values = slotValues(present(node.name));
+  for (const [relation, parent] of slotParents(node)) Object.assign(values, relation.keyFor(present(parent.row)));
+  return values;
+}
+
 /** The relations that a child's siblings fill. */
-export function slotParents({ kind, siblings }: Node) {
-  return [...siblings].flatMap(([name, sibling]) => {
+export function slotParents({ kind, siblings }: Node): [Relation, Node][] {
+  const parents: [Relation, Node][] = [];
+  siblings.forEach((sibling, name) => {
     const relation = kind.relationAt(name);
-    return relation ? [[relation, sibling] as const] : [];
+    if (relation) parents.push([relation, sibling]);
   });
+  return parents;
 }
 
 export function keyChange(node: Node, field: string): BadAttributesError {

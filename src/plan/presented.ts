@@ -1,7 +1,25 @@
 import { present, type Row } from "../support/objects.js";
 import type { Node } from "./node.js";
 
-const origins = new WeakMap<object, Node>();
+class Adopting {
+  constructor(object: object) {
+    // biome-ignore lint/correctness/noConstructorReturn: it makes `object` the subclass's `this`
+    return object;
+  }
+}
+
+/** A private field on the user's object: as unseen as an entry in a WeakMap, and far less work to collect. */
+class Origin extends Adopting {
+  #node: Node | undefined;
+
+  static set(object: object, node: Node): void {
+    (#node in object ? object : new Origin(object)).#node = node;
+  }
+
+  static of(object: object): Node | undefined {
+    return #node in object ? object.#node : undefined;
+  }
+}
 
 /** The object that users see: the row, its siblings, and the builder's helpers. */
 export function presented(node: Node, seen = new Map<Node, Row>()): Row {
@@ -27,11 +45,11 @@ export function presented(node: Node, seen = new Map<Node, Row>()): Row {
       Object.defineProperty(object, key, { ...helper, enumerable: Object.hasOwn(row, key), configurable: true });
     }
   }
-  origins.set(object, node);
+  Origin.set(object, node);
   return object;
 }
 
 /** The node behind an object that a call returned. */
 export function originOf(object: object): Node | undefined {
-  return origins.get(object);
+  return Origin.of(object);
 }

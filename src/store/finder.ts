@@ -1,6 +1,6 @@
 import { AmbiguousChildError } from "../errors.js";
 import { siblingLevels } from "../plan/graph.js";
-import { keyOf } from "../plan/key.js";
+import { keyOf, keyOfSlots } from "../plan/key.js";
 import type { Node } from "../plan/node.js";
 import type { Model } from "../schema/model.js";
 import { groupBy, present, type Row } from "../support/objects.js";
@@ -55,8 +55,15 @@ export class Finder {
     }
   }
 
+  /** The key, if none of the user's functions has to run for it. */
+  plainKey(node: Node): Row | undefined {
+    node.key ??= keyOfSlots(node);
+    return node.key;
+  }
+
   async ensureKey(node: Node): Promise<Row> {
-    if (node.key) return node.key;
+    const plain = this.plainKey(node);
+    if (plain) return plain;
     const { values, computed } = await keyOf(node, this.#shop.canned);
     if (computed) this.#refuseSharedKey(node, values);
     node.key = values;
@@ -103,7 +110,7 @@ export class Finder {
     const keys: Row[] = [];
     for (const node of nodes) {
       node.key = undefined;
-      keys.push(await this.ensureKey(node));
+      keys.push(this.plainKey(node) ?? (await this.ensureKey(node)));
     }
     const found = await findExactly(this.#shop.store, model, keys);
     nodes.forEach((node, index) => {

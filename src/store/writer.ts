@@ -76,7 +76,9 @@ export class Writer {
     const model = nodes[0]?.kind.model;
     for (const node of model ? nodes : []) {
       if (!node.name) continue;
-      const key = node.kind.find ? slotValues(node.name) : (node.key ?? (await this.#finder.ensureKey(node)));
+      const key = node.kind.find
+        ? slotValues(node.name)
+        : (this.#finder.plainKey(node) ?? (await this.#finder.ensureKey(node)));
       const draft = present(node.draft);
       for (const field in key) {
         const asked = draft.asked[field];

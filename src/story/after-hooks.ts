@@ -13,9 +13,10 @@ export class AfterHooks {
     this.#call = call;
   }
 
-  async after(node: Node): Promise<void> {
-    const { store, memory, writer } = this.#call;
-    if (!store.writes) return;
+  /** Whether any hooks are now due. */
+  add(node: Node): boolean {
+    const { store, memory } = this.#call;
+    if (!store.writes) return false;
     const { kind, name, draft } = node;
     const hooks = [
       ...kind.afterCreate,
@@ -23,9 +24,7 @@ export class AfterHooks {
       ...(name ? [] : kind.lineage.flatMap((owner) => memory.afterImagine.get(owner) ?? [])),
     ];
     if (hooks.length > 0) this.#due.push({ node, hooks });
-    if (this.#due.length === 0) return;
-    await writer.flush();
-    await this.runReady();
+    return this.#due.length > 0;
   }
 
   async runReady(): Promise<void> {

@@ -13,7 +13,7 @@ import { refuseUncheckable } from "./uncheckable.js";
 const MAX_UNNAMED_DEPTH = 64;
 
 /** Numbers a new object and stacks its sources of values, weakest first. */
-export async function startDraft(call: Call, node: Node, asked: Asked): Promise<void> {
+export function startDraft(call: Call, node: Node, asked: Asked, countFrom: number): void {
   const { kind, name } = node;
   const { model } = kind;
   const { memory, rules } = call;
@@ -27,8 +27,7 @@ export async function startDraft(call: Call, node: Node, asked: Asked): Promise<
   }
 
   const counter = model?.name ?? kind.name;
-  let last = memory.counters.get(counter) ?? 0;
-  if (model && call.caution.countsOn(model)) last = Math.max(last, await call.store.count(model));
+  const last = Math.max(memory.counters.get(counter) ?? 0, countFrom);
   memory.counters.set(counter, last + 1);
 
   const fills = kind.lineage.flatMap((owner) => memory.fills.get(owner) ?? []);

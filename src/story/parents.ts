@@ -10,7 +10,7 @@ import { sameValue } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 import { Claims } from "./claims.js";
 import { reachRelative, readRelative } from "./relative.js";
-import { refuseDisagreement, settledColumns } from "./shared-columns.js";
+import { canShare, refuseDisagreement, settledColumns } from "./shared-columns.js";
 import type { Walk } from "./walk.js";
 
 const owningRelations = new WeakMap<Model, Relation[]>();
@@ -34,40 +34,44 @@ export class Parents {
   }
 
   async resolve(node: Node): Promise<void> {
-    const { model, slots } = node.kind;
+    const { model } = node.kind;
     if (!model) return;
+    const { call } = this.#walk;
+    const open = owning(model).filter((relation) => !node.parents.has(relation));
+    if (open.length > 0) await this.#choose(node, open);
+    if (owning(model).some(canShare)) await refuseDisagreement(call, node);
+    for (const [relation, parent] of node.parents) {
+      const blank = mayBeBlank(relation) && (await this.#blankReference(relation, parent));
+      if (blank)
+        throw new BadAttributesError(
+          `${node.label} refers to its ${relation.name} by ${blank}, and ${parent.label} has none. Give it a ${blank}.`,
+        );
+      if (!parent.isAssured && !relation.required && !isSlot(node, relation)) this.#closeLater(node, relation, parent);
+    }
+    this.#claims.add(call, node);
+  }
+
+  async #choose(node: Node, open: readonly Relation[]): Promise<void> {
     const { call } = this.#walk;
     const draft = present(node.draft);
     const { sources } = draft;
-    const open = owning(model).filter((relation) => !node.parents.has(relation));
     const computed = open.filter(({ name }) => isComputed(sources[name]));
-    const isSlot = (relation: Relation) => slots.some((slot) => slot.relation === relation);
+
     const unnamed = open.filter(({ name }) => !(name in sources));
 
     for (const relation of open)
       if (relation.name in sources && !computed.includes(relation))
         await this.#named(node, relation, sources[relation.name]);
     // As with a named child, functions see the siblings.
-    for (const relation of computed.length > 0 ? unnamed.filter(isSlot) : []) await this.#supply(node, relation, true);
+    for (const relation of computed.length > 0 ? unnamed : [])
+      if (isSlot(node, relation)) await this.#supply(node, relation);
     for (const relation of computed) {
       await call.writer.flush();
       const value = await draft.value(relation.name);
       if (value === undefined) unnamed.push(relation);
       else await this.#named(node, relation, value);
     }
-    for (const relation of unnamed)
-      if (!node.parents.has(relation)) await this.#supply(node, relation, isSlot(relation));
-
-    await refuseDisagreement(call, node);
-    for (const [relation, parent] of node.parents) {
-      const blank = await this.#blankReference(relation, parent);
-      if (blank)
-        throw new BadAttributesError(
-          `${node.label} refers to its ${relation.name} by ${blank}, and ${parent.label} has none. Give it a ${blank}.`,
-        );
-      if (!parent.isAssured && !relation.required && !isSlot(relation)) this.#closeLater(node, relation, parent);
-    }
-    this.#claims.add(call, node);
+    for (const relation of unnamed) if (!node.parents.has(relation)) await this.#supply(node, relation);
   }
 
   async #named(node: Node, relation: Relation, value: unknown): Promise<void> {
@@ -89,7 +93,7 @@ export class Parents {
   }
 
   /** For a relation that nobody named. */
-  async #supply(node: Node, relation: Relation, isSlot: boolean): Promise<void> {
+  async #supply(node: Node, relation: Relation): Promise<void> {
     const { call } = this.#walk;
     const draft = present(node.draft);
     // The parent that `fill` asked for has the same `fill`, and so would its parent.
@@ -103,7 +107,7 @@ export class Parents {
       relation.from.some((column) => column.default !== undefined);
     if (
       !relation.required &&
-      !isSlot &&
+      !isSlot(node, relation) &&
       !defaults &&
       ![relation, ...relation.from].some(({ name }) => draft.isWanted(name))
     )
@@ -128,7 +132,7 @@ export class Parents {
       if (parent && !(await this.#holds(parent, shared)))
         [parent, why] = [undefined, `the current one has another ${Object.keys(shared).join(" and ")}`];
     }
-    const blank = parent && (await this.#blankReference(relation, parent));
+    const blank = parent && mayBeBlank(relation) && (await this.#blankReference(relation, parent));
     if (blank) [parent, why] = [undefined, `the current one has no ${blank}`];
     if (parent && !isDetermined && (await this.#claims.collides(call, node, relation, parent)))
       [parent, why] = [undefined, "the current one would break a unique constraint"];
@@ -165,8 +169,7 @@ export class Parents {
     return !row || fields.every((field) => sameValue(present(kind.model).column(field), row[field], values[field]));
   }
 
-  async #blankReference({ to, target }: Relation, parent: Node): Promise<string | undefined> {
-    if (!to.some((field) => target.column(field).optional)) return undefined;
+  async #blankReference({ to }: Relation, parent: Node): Promise<string | undefined> {
     await this.#walk.call.writer.flush();
     return to.find((field) => parent.row?.[field] === null);
   }
@@ -193,6 +196,15 @@ export class Parents {
       },
     });
   }
+}
+
+function isSlot({ kind }: Node, relation: Relation): boolean {
+  return kind.slots.some((slot) => slot.relation === relation);
+}
+
+/** Whether the foreign key refers to an optional column. */
+function mayBeBlank({ to, target }: Relation): boolean {
+  return to.some((field) => target.column(field).optional);
 }
 
 /** An object further up that is waiting for this one through an optional relation, and so can be its parent. */

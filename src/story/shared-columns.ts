@@ -51,7 +51,7 @@ export async function refuseDisagreement(call: Call, node: Node): Promise<void> 
   }
 }
 
-function canShare({ from }: Relation): boolean {
+export function canShare({ from }: Relation): boolean {
   return from.length > 1 || from.some(({ relations }) => relations.length > 1);
 }
 

@@ -9,7 +9,7 @@ import { chainOf } from "../store/refusal.js";
 import { present, type Row } from "../support/objects.js";
 import { AfterHooks } from "./after-hooks.js";
 import type { Call } from "./call.js";
-import { Dependents } from "./dependents.js";
+import { Dependents, dependentRelations } from "./dependents.js";
 import { startDraft } from "./drafting.js";
 import { Parents } from "./parents.js";
 import { sharedValues } from "./shared-columns.js";
@@ -52,7 +52,16 @@ export class Walk {
     if (node.state === "planned") {
       if (node.checkedAt !== this.call.moment) await this.call.finder.findWithSiblings([node]);
       node.state = "open";
-      await this.#siblings(node, asked);
+      for (const [slot, sibling] of node.siblings) {
+        // A large batch meets each sibling many times, and every await counts.
+        const known = this.#twins.resolve(sibling);
+        node.siblings.set(
+          slot,
+          known.state === "queued" || known.state === "settled"
+            ? this.#meetAgain(known)
+            : await this.#sibling(node, slot, sibling, asked),
+        );
+      }
       if (!node.row && mayOutliveSiblings(node)) {
         await this.call.writer.flush();
         await this.call.finder.find([node]);
@@ -61,7 +70,7 @@ export class Walk {
       isNew = node === named && !node.row;
       if (node === named && node.row) this.call.finder.accept(node);
     } else {
-      this.meetSiblings(node);
+      this.#meetSiblings(node);
     }
     if (!isEmpty(asked)) refuseOtherSiblings(this.call, node, asked);
     if (isNew) await this.#make(node, asked);
@@ -81,18 +90,12 @@ export class Walk {
   /** Gives a new object its values and its parents, but doesn't queue it. */
   async prepare(node: Node, asked: Asked): Promise<void> {
     node.state = "open";
-    await startDraft(this.call, node, asked);
+    const { caution, store } = this.call;
+    const { model } = node.kind;
+    startDraft(this.call, node, asked, model && caution.countsOn(model) ? await store.count(model) : 0);
     if (asked.link) node.parents.set(asked.link.relation, asked.link.parent);
     for (const [relation, sibling] of slotParents(node)) node.parents.set(relation, sibling);
     await this.parents.resolve(node);
-  }
-
-  meetSiblings(node: Node): void {
-    for (const sibling of node.siblings.values()) {
-      if (sibling.state === "open") continue;
-      this.meetSiblings(sibling);
-      this.call.characters.meet(sibling);
-    }
   }
 
   /** Writes what is left, and leaves each result with its row as the database has it now. */
@@ -120,12 +123,20 @@ export class Walk {
     if (last) characters.meet(last);
   }
 
-  async #siblings(node: Node, asked: Asked): Promise<void> {
-    for (const [slot, sibling] of node.siblings) {
-      if (sibling.state === "planned") sibling.askedBy ??= { node, field: slot, optional: false };
-      const shared = node.row || sibling.isAssured ? undefined : await sharedValues(this.call, node, slot, asked);
-      node.siblings.set(slot, await this.child(sibling, shared ? { ...NOTHING_ASKED, shared } : NOTHING_ASKED));
-    }
+  #meetAgain(node: Node): Node {
+    this.#meetSiblings(node);
+    this.call.characters.meet(node);
+    return node;
+  }
+
+  #meetSiblings(node: Node): void {
+    for (const sibling of node.siblings.values()) if (sibling.state !== "open") this.#meetAgain(sibling);
+  }
+
+  async #sibling(node: Node, slot: string, sibling: Node, asked: Asked): Promise<Node> {
+    if (sibling.state === "planned") sibling.askedBy ??= { node, field: slot, optional: false };
+    const shared = node.row || sibling.isAssured ? undefined : await sharedValues(this.call, node, slot, asked);
+    return this.child(sibling, shared ? { ...NOTHING_ASKED, shared } : NOTHING_ASKED);
   }
 
   async #make(node: Node, asked: Asked): Promise<void> {
@@ -134,8 +145,12 @@ export class Walk {
     this.call.characters.meet(node);
     // Its `save` may do anything, so nothing is planned on top of it before it has run.
     if (node.kind.save) await this.call.writer.flush();
-    await this.dependents.resolve(node, present(node.draft), false);
-    await this.#hooks.after(node);
+    const draft = present(node.draft);
+    if (dependentRelations(node, draft).length > 0) await this.dependents.resolve(node, draft, false);
+    if (this.#hooks.add(node)) {
+      await this.call.writer.flush();
+      await this.#hooks.runReady();
+    }
   }
 
   #mentions({ kind }: Node, values: Row): Node[] {

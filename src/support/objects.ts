@@ -8,9 +8,12 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 }
 
+// V8 keeps an object with no prototype at all in a slower and larger form.
+const NO_MEMBERS = Object.create(null);
+
 /** Names come from users, and `constructor` is as good a name as any. */
 export function dictionary<T = unknown>(): Record<string, T> {
-  return Object.create(null);
+  return Object.create(NO_MEMBERS);
 }
 
 export function remember<K, V>(

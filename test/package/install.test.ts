@@ -13,7 +13,15 @@ const PROJECTS = [
   { from: "pack", node: "20", prisma: "7.10", vitest: "4", generator: "prisma-client", type: "module" },
   { from: "git", node: "24", prisma: "7.10", vitest: "5", generator: "prisma-client", type: "module" },
   { from: "pack", node: "24", prisma: "7.10", vitest: "4", generator: "prisma-client-js", type: "commonjs" },
-  { from: "pack", node: "20", prisma: "6.19", vitest: "4", generator: "prisma-client-js", type: "commonjs" },
+  {
+    from: "pack",
+    node: "20",
+    prisma: "6.19",
+    vitest: "4",
+    generator: "prisma-client-js",
+    type: "commonjs",
+    pool: true,
+  },
   { from: "pack", node: "24", prisma: "6.19", vitest: "5", generator: "prisma-client", type: "module" },
 ];
 
@@ -35,6 +43,13 @@ for (const round of [1, 2]) {
     await story.prisma.user.deleteMany();
   });
 }
+test("an undo doesn't cascade, and leaves foreign keys on in every connection", async ({ story }) => {
+  const pragmas = () => Promise.all([1, 2, 3, 4, 5, 6].map(() => story.prisma.$queryRawUnsafe("PRAGMA foreign_keys")));
+  const before = await pragmas();
+  await story.spawnPost("Scott's Post called Tea");
+  for (const zip of ["1", "2", "3"]) await story.story((inner) => inner.spawnUser("Scott", { zip }));
+  expect([await story.prisma.post.count(), await pragmas()]).toEqual([1, before]);
+});
 test("so do transactions", async () => {
   await createMother({ prisma: mother.prisma, rollback: "transaction" }).story(async (story) => {
     await story.story((inner) => inner.imagine("vote"));
@@ -79,14 +94,14 @@ test.each([
 });
 
 test.each(PROJECTS)("from $from: Node $node, Prisma $prisma, $generator, Vitest $vitest, $type", async (project) => {
-  const { from, node, prisma, vitest, generator, type } = project;
+  const { from, node, prisma, vitest, generator, type, pool } = project;
   const isSix = prisma.startsWith("6");
   const folder = temporaryFolder({
     "package.json": JSON.stringify({ name: "app", private: true, type }),
     "tsconfig.json": JSON.stringify({
       compilerOptions: { strict: true, module: "nodenext", target: "es2023", skipLibCheck: true, noEmit: true },
     }),
-    ".env": 'DATABASE_URL="file:./dev.db"\n',
+    ".env": `DATABASE_URL="file:${pool ? ".." : "."}/dev.db"\n`,
     "prisma/schema.prisma": `datasource db {
         provider = "sqlite"
         ${isSix ? 'url = env("DATABASE_URL")' : ""}
@@ -94,7 +109,7 @@ test.each(PROJECTS)("from $from: Node $node, Prisma $prisma, $generator, Vitest 
       generator client {
         provider = "${generator}"
         ${generator === "prisma-client" ? 'output = "../generated/prisma"' : ""}
-        ${isSix ? 'engineType = "client"' : ""}
+        ${isSix && !pool ? 'engineType = "client"' : ""}
       }
       ${withoutBlocks(readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8"), "generator|datasource")}`,
   });
@@ -110,8 +125,10 @@ test.each(PROJECTS)("from $from: Node $node, Prisma $prisma, $generator, Vitest 
     return output;
   };
 
-  // The libSQL adapter, because its driver comes built for every version of Node.
-  const packages = ["prisma", "@prisma/client", "@prisma/adapter-libsql"].map((name) => `${name}@${prisma}`);
+  // libSQL's driver comes built for every version of Node. Without an adapter, Prisma 6 has a pool of its own.
+  const packages = ["prisma", "@prisma/client", ...(pool ? [] : ["@prisma/adapter-libsql"])].map(
+    (name) => `${name}@${prisma}`,
+  );
   const tools = [`node@${node}`, `@types/node@${node}`, `vitest@${vitest}`, "typescript@5.9"];
   await succeeding("npm", "install", "--no-audit", "--no-fund", ...packages, ...tools);
   await succeeding("npm", "install", "--no-audit", "--no-fund", "--save-dev", sources[from]);
@@ -127,6 +144,6 @@ test.each(PROJECTS)("from $from: Node $node, Prisma $prisma, $generator, Vitest 
     "blog.test.mts": SUITE,
   });
   await succeeding("npx", "tsc");
-  expect(await succeeding("npx", "vitest", "run")).toMatch(/Tests +3 passed/);
+  expect(await succeeding("npx", "vitest", "run")).toMatch(/Tests +4 passed/);
   expect(await users()).toEqual([{ name: "Scott" }]);
 });

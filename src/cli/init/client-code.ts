@@ -4,13 +4,19 @@ import { findAppClient, manifestOf, prismaConfig } from "./discover.js";
 interface Adapter {
   readonly package: string;
   readonly name: string;
+  readonly nameInPrisma6?: string;
   readonly arguments: string;
 }
 
 const ADAPTERS: Readonly<Record<string, readonly Adapter[]>> = {
   sqlite: [
-    { package: "@prisma/adapter-better-sqlite3", name: "PrismaBetterSqlite3", arguments: "{ url }" },
-    { package: "@prisma/adapter-libsql", name: "PrismaLibSql", arguments: "{ url }" },
+    {
+      package: "@prisma/adapter-better-sqlite3",
+      name: "PrismaBetterSqlite3",
+      nameInPrisma6: "PrismaBetterSQLite3",
+      arguments: "{ url }",
+    },
+    { package: "@prisma/adapter-libsql", name: "PrismaLibSql", nameInPrisma6: "PrismaLibSQL", arguments: "{ url }" },
   ],
   postgresql: [
     {
@@ -58,16 +64,17 @@ export function clientCode({ root, folder, provider, schemaHasUrl, client, exten
   const adapter = installed ?? choices[0];
   if (!adapter || (schemaHasUrl && !installed)) return { imports, body: ["const prisma = new PrismaClient();"] };
 
+  const name = (schemaHasUrl && adapter.nameInPrisma6) || adapter.name;
   const config = prismaConfig(root);
   const variable = /\burl\s*:[^,}]*?env(?:\(\s*["']|\[["']|\.)(\w+)/.exec(config)?.[1] ?? "DATABASE_URL";
   // Only a file's URL is repeated here: a server's may hold a password.
   const file = /\burl\s*:[^,}]*?["'](file:[^"']+)["']/.exec(config)?.[1];
   return {
-    imports: [`import { ${adapter.name} } from "${adapter.package}";`, ...imports],
+    imports: [`import { ${name} } from "${adapter.package}";`, ...imports],
     body: [
       `const url = process.env.${variable}${file ? ` ?? ${JSON.stringify(file)}` : ""};`,
       ...(file ? [] : [`if (!url) throw new Error("${variable} is not set. Put it in .env, or in the environment.");`]),
-      `const prisma = new PrismaClient({ adapter: new ${adapter.name}(${adapter.arguments}) });`,
+      `const prisma = new PrismaClient({ adapter: new ${name}(${adapter.arguments}) });`,
     ],
     install: installed ? undefined : adapter.package,
   };

@@ -11,6 +11,7 @@ import { present } from "../../support/objects.js";
 import type { Change } from "../checkpoint.js";
 import { type Dialect, type Installation, MAX_CHANGES, type Mark, TURN_LOST } from "../dialect.js";
 import { type Comparison, changesOf } from "../first-states.js";
+import { withoutForeignKeys } from "./foreign-keys.js";
 import { comparison, journalTable, triggersFor, undoStatements } from "./statements.js";
 import { type Layout, survey } from "./survey.js";
 
@@ -135,20 +136,8 @@ export class SqliteDialect implements Dialect {
   }
 
   async undo(mark: Mark, endsTurn: boolean): Promise<string[]> {
-    // Rows are deleted and put back, which must not cascade. The pragma is ignored inside a transaction.
-    const wasOn = await transact(this.#client, foreignKeysAreOn);
-    try {
-      for (let isDone = false; !isDone; ) {
-        await this.#client.$executeRawUnsafe("PRAGMA foreign_keys = OFF");
-        isDone = await transact(
-          this.#client,
-          async (client) => !(await foreignKeysAreOn(client)) && (await this.#restore(client, mark, endsTurn)),
-        );
-      }
-    } finally {
-      while (wasOn && !(await transact(this.#client, foreignKeysAreOn)))
-        await this.#client.$executeRawUnsafe("PRAGMA foreign_keys = ON");
-    }
+    // Rows are deleted and put back, which must not cascade.
+    await withoutForeignKeys(this.#client, (client) => this.#restore(client, mark, endsTurn));
     return [];
   }
 
@@ -175,7 +164,7 @@ export class SqliteDialect implements Dialect {
     return changes;
   }
 
-  async #restore(client: Client, { token, after }: Mark, endsTurn: boolean): Promise<true> {
+  async #restore(client: Client, { token, after }: Mark, endsTurn: boolean): Promise<void> {
     // Without a token, the triggers don't record the undo itself.
     if (!(await client.$executeRawUnsafe("UPDATE _mother_turn SET token = NULL WHERE token = ?", token)))
       throw new Error(TURN_LOST);
@@ -193,7 +182,6 @@ export class SqliteDialect implements Dialect {
       await client.$executeRawUnsafe("DELETE FROM _mother_journal WHERE id > ?", BigInt(after));
     }
     if (!endsTurn) await client.$executeRawUnsafe("UPDATE _mother_turn SET token = ?", token);
-    return true;
   }
 
   async #touched(client: Client, after: string): Promise<(readonly [number, Layout])[]> {
@@ -204,11 +192,6 @@ export class SqliteDialect implements Dialect {
     );
     return rows.map(({ tbl }) => [Number(tbl), present(this.#layouts[Number(tbl)])]);
   }
-}
-
-async function foreignKeysAreOn(client: Client): Promise<boolean> {
-  const [row] = await client.$queryRawUnsafe<{ foreign_keys: bigint }>("PRAGMA foreign_keys");
-  return Number(row?.foreign_keys) === 1;
 }
 
 function triggersIn(client: Client, condition = "1"): Promise<Trigger[]> {

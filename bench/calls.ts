@@ -11,21 +11,23 @@ export async function calls(provider, server) {
 
 async function oneComment({ prisma, mother: newMother, fabbrica, empty }) {
   const mother = newMother();
-  const byHand = async (name, title) => {
+  const byHand = async (name, title, client = prisma) => {
     const user =
-      (await prisma.user.findFirst({ where: { name } })) ??
-      (await prisma.user.create({ data: { name, email: `${name}@example.com` } }));
+      (await client.user.findFirst({ where: { name } })) ??
+      (await client.user.create({ data: { name, email: `${name}@example.com` } }));
     const post =
-      (await prisma.post.findFirst({ where: { title } })) ??
-      (await prisma.post.create({ data: { title, body: "Body", authorId: user.id } }));
+      (await client.post.findFirst({ where: { title } })) ??
+      (await client.post.create({ data: { title, body: "Body", authorId: user.id } }));
     return { authorId: user.id, postId: post.id };
   };
+  const newComment = async (client, n) =>
+    client.comment.create({ data: { body: "Body", ...(await byHand(`Ann ${n}`, `Tea ${n}`, client)) } });
   await compare(
     "One new comment with its user and post",
     {
       mother: (n) => mother.spawnComment(`Joe ${n}'s Comment on Post about Birds ${n}`),
-      "by hand: 2 finds, 3 creates": async (n) =>
-        prisma.comment.create({ data: { body: "Body", ...(await byHand(`Ann ${n}`, `Tea ${n}`)) } }),
+      "by hand: 2 finds, 3 creates": (n) => newComment(prisma, n),
+      "the same, in a transaction": (n) => prisma.$transaction((client) => newComment(client, -1 - n)),
       fabbrica: () => fabbrica.threeRows(),
     },
     { rounds: 2000, between: async (round) => round % 50 === 0 && empty() },

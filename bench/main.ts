@@ -1,4 +1,4 @@
-// npm run bench -- [calls] [scale] [stories] [generator] [types] [--generator-schema FILE] [--types-schema FILE]
+// npm run bench -- [calls] [scale] [stories] [generator] [types] [--no-fsync] [--generator-schema FILE] [--types-schema FILE]
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { startServers } from "../test/support/servers.js";
@@ -9,14 +9,18 @@ import { generator, types } from "./tooling.js";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { "generator-schema": { type: "string" }, "types-schema": { type: "string" } },
+  options: {
+    "no-fsync": { type: "boolean" },
+    "generator-schema": { type: "string" },
+    "types-schema": { type: "string" },
+  },
 });
 const wants = (part) => positionals.length === 0 || positionals.includes(part);
 
 console.log(
   `${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.versions.node}`,
 );
-const servers = await startServers(["postgresql"]);
+const servers = await startServers(["postgresql"], { fsync: !values["no-fsync"] });
 try {
   for (const what of servers.skipped) console.log(`Skipped: ${what}`);
   for (const provider of [...Object.keys(servers.urls), "sqlite"]) {

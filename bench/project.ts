@@ -31,7 +31,6 @@ export function blogModels(tables = 4) {
   ].join("\n");
 }
 
-/** A database of the blog, on which nobody waits for the disk: that would hide the differences. */
 export async function openBlog(provider, server, tables = 4) {
   const folder = join(GENERATED, `${provider}-${tables}`);
   const hasPeer = tables === 4;
@@ -44,6 +43,7 @@ export async function openBlog(provider, server, tables = 4) {
   const sql = await connect(url);
   await sql.run(readFileSync(join(folder, "tables.sql"), "utf8"));
   const { prisma, define, createMother } = await loadProject(folder, url);
+  // SQLite would otherwise spend all its time waiting for the disk, which hides the differences.
   if (provider === "sqlite") await prisma.$executeRawUnsafe("PRAGMA synchronous = OFF");
   return {
     folder,

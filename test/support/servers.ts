@@ -13,7 +13,7 @@ const SERVERS = {
 };
 
 /** Takes each server's URL from the environment, or else starts a throwaway one on loopback if it is installed. */
-export async function startServers(wanted = Object.keys(SERVERS)) {
+export async function startServers(wanted = Object.keys(SERVERS), { fsync = false } = {}) {
   const urls = {};
   const stops = [];
   const skipped = [];
@@ -22,7 +22,7 @@ export async function startServers(wanted = Object.keys(SERVERS)) {
     for (const provider of wanted) {
       const { variable, binary, start } = SERVERS[provider];
       if (process.env[variable]) urls[provider] = process.env[variable];
-      else if (locate(binary)) urls[provider] = await start(stops);
+      else if (locate(binary)) urls[provider] = await start(stops, fsync);
       else skipped.push(`${provider} (no ${binary} installed, and no ${variable})`);
     }
     if (skipped.length > 0 && process.env.MOTHER_TEST_NO_SKIP)
@@ -60,7 +60,7 @@ function dataFolder() {
   return { folder, options: { ...user, cwd: folder, stdio: "pipe" } };
 }
 
-async function startPostgres(stops) {
+async function startPostgres(stops, fsync) {
   const { folder, options } = dataFolder();
   const port = await freePort();
   execFileSync(
@@ -78,7 +78,7 @@ async function startPostgres(stops) {
     "-k",
     folder,
     "-c",
-    "fsync=off",
+    `fsync=${fsync}`,
     "-c",
     "max_connections=300",
     "-c",

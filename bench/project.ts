@@ -2,33 +2,14 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { blogBuilders } from "../test/support/blog.js";
 import { loadProject } from "../test/support/client.js";
-import { generateProject, header, ROOT, withoutBlocks } from "../test/support/generate.js";
+import { generateProject, header, ROOT } from "../test/support/generate.js";
+import { blogModels } from "../test/support/schemas.js";
 import { connect, createDatabase } from "../test/support/sql.js";
 
 export const GENERATED = join(ROOT, "bench/generated");
 
 export function fabbricaBlock(options = "") {
   return `generator fabbrica {\n provider = "node ${join(ROOT, "bench/node_modules/.bin/prisma-fabbrica")}"\n output = "../fabbrica"\n ${options}\n}\n`;
-}
-
-/** The blog, and as many more models as make up `tables`, each with a parent among the earlier ones. */
-export function blogModels(tables = 4) {
-  const parentOf = (index) => Math.floor((index - 1) / 3);
-  const extras = Array.from({ length: tables - 4 }, (_, index) => {
-    const children = [1, 2, 3].map((nth) => index * 3 + nth).filter((child) => child < tables - 4);
-    return `model Extra${index} {
-      id Int @id @default(autoincrement())
-      name String
-      note String?
-      amount Int @default(0)
-      ${index > 0 ? `parentId Int?\n parent Extra${parentOf(index)}? @relation(fields: [parentId], references: [id])` : ""}
-      ${children.map((child) => `extra${child} Extra${child}[]`).join("\n")}
-    }`;
-  });
-  return [
-    withoutBlocks(readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8"), "generator|datasource"),
-    ...extras,
-  ].join("\n");
 }
 
 export async function openBlog(provider, server, tables = 4) {

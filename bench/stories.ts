@@ -5,7 +5,9 @@ const ROLLBACK = new Error("rollback");
 const threeRows = (mother) => () => mother.story((story) => story.spawnComment("Joe's Comment on Post about Birds"));
 
 export async function stories(provider, server) {
-  const [small, hundred, large] = [
+  // The journal has a database of its own, so that the others don't run its triggers.
+  const [small, journalled, hundred, large] = [
+    await openBlog(provider, server),
     await openBlog(provider, server),
     await openBlog(provider, server, 100),
     await openBlog(provider, server, 300),
@@ -18,7 +20,7 @@ export async function stories(provider, server) {
   const between = async (round) =>
     provider === "postgresql" &&
     round % 100 === 0 &&
-    Promise.all([small, large].map(({ sql }) => sql.run('VACUUM "User", "Post", "Comment"')));
+    Promise.all([small, journalled, large].map(({ sql }) => sql.run("VACUUM")));
   const transaction = threeRows(small.mother({ rollback: "transaction" }));
 
   await compare(
@@ -27,8 +29,6 @@ export async function stories(provider, server) {
     { rounds: 1500, between },
   );
 
-  // On a database of its own, so that the others don't run its triggers.
-  const journalled = await openBlog(provider, server);
   const journal = threeRows(journalled.mother());
   await compare(
     "A three-row test, journal",

@@ -3,8 +3,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { generateProject, generators, header, prisma, ROOT, withoutBlocks } from "../test/support/generate.js";
+import { blogModels } from "../test/support/schemas.js";
 import { compare } from "./measure.js";
-import { blogModels, fabbricaBlock, GENERATED } from "./project.js";
+import { fabbricaBlock, GENERATED } from "./project.js";
 
 /** A real schema without its own generators, or else a made-up one of that many models. */
 function schemaOf(file, models) {

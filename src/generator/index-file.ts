@@ -10,6 +10,7 @@ export function indexFile(description: SchemaDescription, client: string, key: s
   return `${HEADER}
 /* eslint-disable */
 // biome-ignore-all lint: generated
+// @ts-nocheck: checking it would work out the row of every model, used or not
 import { type CreateMother, type Define, bindSchema } from "prisma-mother/runtime";
 import { Prisma } from ${JSON.stringify(client)};
 import type * as Client from ${JSON.stringify(client)};

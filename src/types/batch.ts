@@ -31,8 +31,12 @@ type IsMap<W extends World, Key, Value> = Value extends string | readonly unknow
     ? true
     : false;
 
+/** For an argument that is no batch, the compiler tries `Batch` itself, which is too large to go through. */
+export type ExactBatch<W extends World, Given> = Given &
+  (keyof Batch<W> extends keyof Given ? unknown : NoExcess<W, Given>);
+
 /** An inferred argument gets no check for excess keys from the compiler. */
-export type ExactBatch<W extends World, Given> = Given & {
+type NoExcess<W extends World, Given> = {
   [Key in keyof Given]: Key extends keyof Batch<W>
     ? IsMap<W, Key, Given[Key]> extends true
       ? {

@@ -4,7 +4,11 @@ import type { Get, Nothing, OfModel, PlainRow, TypesOf, World } from "./world.js
 
 type Delegate<W extends World, Types> = Get<W["client"], Get<Types, "model">>;
 
-export type Include<W extends World, K> = Get<Prisma.Args<Delegate<W, TypesOf<W, K>>, "findFirst">, "include">;
+// While a kind is still generic, `infer` keeps the compiler from trying Prisma's types on every model's delegate.
+type Argument<W extends World, K, Operation extends "findFirst" | "createMany", Name> =
+  Delegate<W, TypesOf<W, K>> extends infer Own ? Get<Prisma.Args<Own, Operation>, Name> : never;
+
+export type Include<W extends World, K> = Argument<W, K, "findFirst", "include">;
 
 export type ExactInclude<W extends World, K, Given> = Given & {
   [Relation in keyof Given]: Relation extends keyof NonNullable<Include<W, K>> ? unknown : never;
@@ -13,11 +17,9 @@ export type ExactInclude<W extends World, K, Given> = Given & {
 /** The row as the user's own client returns it, with the fields of its extensions. */
 type ClientRow<W extends World, Types, Included> =
   Get<Types, "model"> extends string
-    ? Prisma.Result<
-        Delegate<W, Types>,
-        [Included] extends [undefined] ? Nothing : { include: Included },
-        "findFirstOrThrow"
-      >
+    ? Delegate<W, Types> extends infer Own
+      ? Prisma.Result<Own, [Included] extends [undefined] ? Nothing : { include: Included }, "findFirstOrThrow">
+      : never
     : Get<Types, "object">;
 
 type Siblings<W extends World, Types> = [SiblingSlot<W, Types>] extends [never]
@@ -45,11 +47,9 @@ export type Stub<W extends World, K> = Child<W, K> & {
   [Relation in keyof OfModel<W, TypesOf<W, K>, "many">]?: Stub<W, OfModel<W, TypesOf<W, K>, "many">[Relation]>[];
 };
 
-type CreateInput<W extends World, K> = Get<Prisma.Args<Delegate<W, TypesOf<W, K>>, "createMany">, "data">;
-
 export type Built<W extends World, K> =
   Get<TypesOf<W, K>, "model"> extends string
-    ? Exclude<CreateInput<W, K>, readonly unknown[]>
+    ? Exclude<Argument<W, K, "createMany", "data">, readonly unknown[]>
     : PlainRow<W, TypesOf<W, K>>;
 
 export type Scalars<W extends World, K> = Omit<Built<W, K>, ForeignKey<W, K>> &

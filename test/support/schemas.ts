@@ -19,9 +19,26 @@ function folderOf(name, provider) {
   );
 }
 
+/** The blog, and as many more models as make up `tables`, each with a parent among the earlier ones. */
+export function blogModels(tables = 4) {
+  const parentOf = (index) => Math.floor((index - 1) / 3);
+  const extras = Array.from({ length: tables - 4 }, (_, index) => {
+    const children = [1, 2, 3].map((nth) => index * 3 + nth).filter((child) => child < tables - 4);
+    return `model Extra${index} {
+      id Int @id @default(autoincrement())
+      name String
+      note String?
+      amount Int @default(0)
+      ${index > 0 ? `parentId Int?\n parent Extra${parentOf(index)}? @relation(fields: [parentId], references: [id])` : ""}
+      ${children.map((child) => `extra${child} Extra${child}[]`).join("\n")}
+    }`;
+  });
+  return [withoutBlocks(read("prisma/schema.prisma"), "generator|datasource"), ...extras].join("\n");
+}
+
 const SCHEMAS = {
   blog: (provider) => ({
-    "blog.prisma": header(provider) + withoutBlocks(read("prisma/schema.prisma"), "generator|datasource"),
+    "blog.prisma": header(provider) + blogModels(),
   }),
   shapes: (provider) => ({ "main.prisma": header(provider, { previews: ["views"] }), ...folderOf("shapes", provider) }),
   ledger: (provider) => ({ "main.prisma": header(provider), ...folderOf("ledger", provider) }),

@@ -93,6 +93,12 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
       test("failures, timeouts, dead workers and requests in flight leave the next test clean", async () => {
         const db = await ownDatabase("blog", provider, "app");
         const tests = `${IN_FLIGHT}
+          test("leaves a browser that would ask again", async ({ browser }) => {
+            const page = await browser.newPage();
+            await page.goto("/");
+            await page.evaluate(() => { fetch("/slow"); return fetch("/").then(() => {}); });
+          });
+          clean("an open browser");
           test("fails", async ({ story, request }) => { await story.spawnUser("Joe"); await request.get("/slow"); expect(1).toBe(2); });
           clean("a failure");
           test("times out", async ({ story }) => { test.setTimeout(1500); await story.spawnUser("Joe"); await new Promise(() => {}); });
@@ -101,7 +107,7 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
           clean("a dead worker");`;
         const project = ownProject(db, "withWorkerDatabases(base, { server: { command } })", tests);
         const { output } = await db.whileDisconnected(() => playwright(project, "--workers=1"));
-        expect(output).toMatch(/\n {2}3 failed\n.*fails.*\n.*times out.*\n.*kills its worker.*\n {2}7 passed/);
+        expect(output).toMatch(/\n {2}3 failed\n.*fails.*\n.*times out.*\n.*kills its worker.*\n {2}9 passed/);
         expect(output).toMatch(/made +user "Joe"[\s\S]*inserted User \(.*Late/);
         expect(output).toContain("undid the story");
         await until(() => project.processes().length === 0);

@@ -6,7 +6,9 @@ import type { Duplex } from "node:stream";
 /** Stands before a worker's app and knows which requests it is still working on, even those the browser gave up. */
 export class Relay {
   target = { host: "127.0.0.1", port: 0 };
-  readonly #inFlight = new Set<Promise<unknown>>();
+  /** Each answer that the app still owes, and who waits for it. */
+  readonly #inFlight = new Map<Promise<unknown>, ServerResponse>();
+  #isDraining = false;
   readonly #tunnels = new Set<Duplex>();
   readonly #server = createServer(
     { keepAliveTimeout: 0, requestTimeout: 0, maxHeaderSize: 2 ** 17 },
@@ -21,8 +23,10 @@ export class Relay {
 
   /** Cuts off the clients, and resolves when the app has answered all that reached it. */
   async drain(): Promise<void> {
-    this.#server.closeAllConnections();
-    await Promise.all(this.#inFlight);
+    this.#isDraining = true;
+    for (const outgoing of this.#inFlight.values()) turnAway(outgoing);
+    await Promise.all(this.#inFlight.keys());
+    this.#isDraining = false;
   }
 
   close(): void {
@@ -32,6 +36,10 @@ export class Relay {
   }
 
   #forward(incoming: IncomingMessage, outgoing: ServerResponse): void {
+    if (this.#isDraining) {
+      turnAway(outgoing);
+      return;
+    }
     const upstream = request({
       ...this.target,
       agent: false,
@@ -52,14 +60,14 @@ export class Relay {
         const abandon = () => (isEndless ? upstream.destroy() : response.unpipe().resume());
         if (isEndless) resolve(undefined);
         response.on("error", () => outgoing.destroy());
-        if (outgoing.destroyed) return abandon();
+        if (outgoing.destroyed || outgoing.writableEnded) return abandon();
         outgoing.writeHead(response.statusCode ?? 502, response.statusMessage, response.rawHeaders).flushHeaders();
         return response.pipe(outgoing).on("close", abandon);
       });
     });
-    this.#inFlight.add(answered);
+    this.#inFlight.set(answered, outgoing);
     answered.then(() => this.#inFlight.delete(answered));
-    incoming.on("close", () => incoming.complete || upstream.destroy());
+    outgoing.on("close", () => incoming.complete || upstream.destroy());
     incoming.pipe(upstream);
   }
 
@@ -74,4 +82,10 @@ export class Relay {
     upstream.on("error", () => socket.destroy());
     socket.pipe(upstream).pipe(socket);
   }
+}
+
+/** With an answer where it can: a browser repeats a request whose connection was merely cut. */
+function turnAway(outgoing: ServerResponse): void {
+  if (outgoing.headersSent) outgoing.destroy();
+  else outgoing.writeHead(503, { connection: "close" }).end("The test has ended.");
 }

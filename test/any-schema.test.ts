@@ -40,6 +40,16 @@ onDatabases(
       await db.mother().imagineMany("everything", 100);
       expect(await db.prisma.everything.count()).toBe(213);
     });
+
+    if (db.provider === "postgresql")
+      test.each([{ char: "EURO" }, { decimal: 1e12 }, { id: "Acme" }, { smallInt: 40_000 }, { text: null }])(
+        "a refusal of %j points at that field",
+        async (attributes) => {
+          await expect(db.mother().imagine("everything", attributes)).rejects.toThrow(
+            `{ attributes: { ${Object.keys(attributes)}: … } }`,
+          );
+        },
+      );
   },
   ["postgresql", "mysql"],
 );

@@ -344,4 +344,32 @@ onDatabases("shapes", (db) => {
     expect((await spawn()).profile.bio).toBe("Hello");
     expect(await spawn()).toHaveProperty("profile.bio", "Hello");
   });
+
+  test("other attributes for a one-to-one update its row", async () => {
+    for (const bio of ["Hello", "Goodbye"]) await db.mother().spawnPerson("Ann", { profile: { bio } });
+    expect(await db.prisma.profile.findMany()).toMatchObject([{ bio: "Goodbye" }]);
+  });
+
+  test("a one-to-one that both ends ask for is one row", async () => {
+    const person = db.define("Person", { attributes: { profile: { bio: "Hello" } } });
+    const mother = db.mother({
+      builders: { person, profile: db.define("Profile", { identifier: "{person}'s Profile" }) },
+    });
+    expect((await mother.spawnProfile("Ann's Profile")).bio).toBe("Hello");
+    expect((await mother.spawn({ person: "Bo", profile: "Bo's Profile" })).profile.bio).toBe("Hello");
+    expect((await mother.imagine("profile", { bio: "Own" })).bio).toBe("Own");
+    expect(await db.counts()).toEqual({ Person: 3, Profile: 3 });
+  });
+
+  test("habits from elsewhere get errors that name them", async () => {
+    const mother = db.mother();
+    await expect(mother.imagine("profile", { person: { connect: { id: "1" } } })).rejects.toThrow(
+      "without Prisma's nested operations",
+    );
+    await expect(mother.imagine("person", { traits: ["tall"] })).rejects.toThrow("an option of a call");
+    await expect(mother.imagine("profile", { person: Promise.resolve({}) })).rejects.toThrow(
+      "a promise (await it first)",
+    );
+    expect(() => db.mother({ builders: { Person: db.define("Person") } })).toThrow('Give it the key "person"');
+  });
 });

@@ -11,16 +11,19 @@ import { withConnection } from "./support/sql.js";
 
 const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 200);
 
-const writer = async ({ prisma, say, hear }) => {
+const writer = async ({ prisma, say, hear }, provider) => {
+  // pg's pool drops its connection after each refused statement outside a transaction, which is slow.
+  const execute = (sql) =>
+    provider === "postgresql" ? prisma.$transaction([prisma.$executeRawUnsafe(sql)]) : prisma.$executeRawUnsafe(sql);
   for (;;) {
     const outcomes = [];
-    for (const sql of await hear()) outcomes.push(await prisma.$executeRawUnsafe(sql).catch((error) => error.message));
+    for (const sql of await hear()) outcomes.push(await execute(sql).catch((error) => error.message));
     await say(outcomes);
   }
 };
 
 async function checkModel(db, prisma) {
-  const other = inProcess(db, writer);
+  const other = inProcess(db, writer, db.provider);
   const mother = db.mother({ prisma });
   const structure = await db.structure();
   const tally = { stories: 0, changed: 0, refusals: new Set() };

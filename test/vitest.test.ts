@@ -8,7 +8,7 @@ import { BIN, blogProject } from "./support/project.js";
 import { withConnection } from "./support/sql.js";
 
 const CONFIG = `import { workerDatabases } from "prisma-mother/vitest";
-export default { plugins: [workerDatabases()], test: { include: ["*.test.ts"], setupFiles: ["prisma/client.ts"], server: { deps: { external: [/\\/dist\\//] } } } };`;
+export default { plugins: [workerDatabases()], test: { include: ["*.test.ts"], testTimeout: 60000, hookTimeout: 60000, setupFiles: ["prisma/client.ts"], server: { deps: { external: [/\\/dist\\//] } } } };`;
 
 const head = (options = "{}") => `import { test as base, beforeAll, describe, expect } from "vitest";
 import { appendFileSync } from "node:fs";

@@ -154,6 +154,16 @@ function untyped(tree: Tree, field: string): unknown {
     : value;
 }
 
+/** Names the nearest field, unless the word is a habit from Prisma or from another factory library. */
+export function noSuchField(model: Model, name: string, transients: readonly string[]): string {
+  let advice = didYouMean(name, [...model.fieldNames, ...transients]);
+  if (/^(connect|connectOrCreate|create|createMany|set)$/.test(name))
+    advice = " A relation takes a row, an identifier or attributes as they are, without Prisma's nested operations.";
+  else if (name === "traits" || name === "include")
+    advice = " That is an option of a call, and goes after the attributes.";
+  return `${model.name} has no field "${name}".${advice}`;
+}
+
 function fieldNamed({ model, transient }: Shape, entry: Entry, path: Path): string {
   const { key } = entry;
   if (!model || model.columns.has(key) || model.relations.has(key) || Object.hasOwn(transient, key)) return key;
@@ -164,5 +174,5 @@ function fieldNamed({ model, transient }: Shape, entry: Entry, path: Path): stri
     exact.length > 0 ? exact : names.filter((name) => [name, mapped(name)].map(loosely).includes(loosely(key)));
   if (fits[0] && fits.length === 1) return fits[0];
   if (fits.length > 1) throw fault(entry, path, `this could be ${fits.join(" or ")}. Write the field's exact name.`);
-  throw fault(entry, path, `${model.name} has no field "${key}".${didYouMean(key, names)}`);
+  throw fault(entry, path, noSuchField(model, key, Object.keys(transient)));
 }

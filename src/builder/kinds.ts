@@ -3,7 +3,7 @@ import { BadBuilderError } from "../errors.js";
 import type { Model } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
 import { remember } from "../support/objects.js";
-import { didYouMean, show } from "../support/words.js";
+import { didYouMean, lowerFirst, show } from "../support/words.js";
 import { type Definition, isDefinition } from "./define.js";
 import { type Generation, Kind } from "./kind.js";
 import { expandTraits } from "./traits.js";
@@ -27,7 +27,13 @@ export class Kinds {
       }),
     );
     this.names = [...new Set([...this.#models.keys(), ...this.#builders.keys()])];
-    for (const name of this.#builders.keys()) verify(this.get(name));
+    for (const name of this.#builders.keys()) {
+      if (name !== lowerFirst(name) && this.has(lowerFirst(name)))
+        throw new BadBuilderError(
+          `builders.${name} would be a second kind beside ${lowerFirst(name)}. Give it the key "${lowerFirst(name)}", or one of its own.`,
+        );
+      verify(this.get(name));
+    }
   }
 
   has(name: string): boolean {

@@ -48,10 +48,12 @@ export function slotParents({ kind, siblings }: Node): [Relation, Node][] {
   return parents;
 }
 
-export function keyChange(node: Node, field: string): BadAttributesError {
-  return new BadAttributesError(
-    `The attributes would change ${field}, by which ${node.label} is found. Use another identifier, put the value in canned attributes, or give the ${node.kind.name} builder another key.`,
-  );
+export function keyChange({ kind, label }: Node, field: string): BadAttributesError {
+  const [relation] = kind.model?.columns.get(field)?.relations ?? [];
+  const advice = relation
+    ? `To have one for each ${relation.name}, name it in the identifier, through a {${relation.name}} slot in the ${kind.name} builder's template.`
+    : `Use another identifier, put the value in canned attributes, or give the ${kind.name} builder another key.`;
+  return new BadAttributesError(`The attributes would change ${field}, by which ${label} is found. ${advice}`);
 }
 
 /** What each overridden function was seen to read, so that it runs once and not for every child. */

@@ -4,6 +4,7 @@ import type { Node } from "../plan/node.js";
 import type { Column, Model } from "../schema/model.js";
 import { present, type Row } from "../support/objects.js";
 import { loosely, showFields } from "../support/words.js";
+import { holdsText, integerRange, isUuid, maxLength } from "../values/limits.js";
 
 export function chainOf(node: Node): string {
   return node.askedBy ? `\n  needed by: ${node.chain.map(({ label }) => label).join(" → ")}` : "";
@@ -46,13 +47,39 @@ function adviceFor(node: Node, model: Model, data: Row, reason: string, isUnique
       : new RegExp(`(?<![a-z])${mapped.replace(/\W/g, ".")}(?![a-z])`).test(reason),
   );
   const invented = columns.filter((column) => node.draft?.isInvented(column));
-  const suspects =
-    [mentioned, invented, columns.filter(({ name }) => name in data), columns].find((some) => some.length > 0) ?? [];
+  const given = columns.filter(({ name }) => name in data && !invented.some((column) => column.name === name));
+  const guesses = [
+    isUnique && /_pkey\b|'PRIMARY'/.test(reason) ? model.identity : [],
+    isUnique ? [] : given.filter((column) => isUnfit(column, data[column.name])),
+    isUnique
+      ? mentioned.filter((column) =>
+          model.uniques.some((unique) => unique.includes(column) && unique.every((part) => mentioned.includes(part))),
+        )
+      : [],
+    mentioned,
+    invented,
+    given,
+    columns,
+  ];
+  const suspects = guesses.find((some) => some.length > 0) ?? [];
   const line = suspects.slice(0, 4).map((column) => `${fieldFor(column)}: ${isUnique ? "({ n }) => …" : "…"}`);
   return (
     `Give ${isUnique ? "a value that no other row has" : "values that the database accepts"}, in the call, in canned attributes, or in the builder:\n` +
     `  define("${model.name}", { attributes: { ${[...new Set(line)].join(", ")} } })`
   );
+}
+
+/** Whether the schema alone shows that the column can't hold the value. Databases often don't say which it was. */
+function isUnfit(column: Column, value: unknown): boolean {
+  if (column.list || column.type === "Json") return false;
+  if (value === null) return !column.optional;
+  if (holdsText(column)) return [...String(value)].length > maxLength(column);
+  if (isUuid(column)) return !/^[\da-f]{32}$/i.test(String(value).replaceAll("-", ""));
+  const [precision = Number.POSITIVE_INFINITY, scale = 0] = column.size ?? [];
+  if (column.type === "Decimal") return !(Math.abs(Number(value)) < 10 ** (precision - scale));
+  if (column.type !== "Int" && column.type !== "BigInt") return false;
+  const [min, max] = integerRange(column);
+  return !(Number(value) >= min && Number(value) <= max);
 }
 
 function fieldFor(column: Column): string {

@@ -1,7 +1,8 @@
+import type { Kind } from "../builder/kind.js";
 import { BadAttributesError } from "../errors.js";
 import type { Draft } from "../plan/draft.js";
 import { isAddition } from "../plan/layers.js";
-import type { Node } from "../plan/node.js";
+import { Node } from "../plan/node.js";
 import type { Relation } from "../schema/model.js";
 import { chunks, present, type Row } from "../support/objects.js";
 import { identitySignature } from "../values/compare.js";
@@ -21,6 +22,7 @@ export class Dependents {
   /** For an object that existed, what is already there counts, and nothing is removed. */
   async resolve(node: Node, draft: Draft, existed: boolean): Promise<void> {
     for (const relation of dependentRelations(node, draft)) {
+      if (isFilledByAsker(node, relation)) continue;
       const relatives = await this.read(node, draft, relation);
       const back = present(relation.back);
       const rows = existed && relatives.length > 0 ? await this.#existing(node, back) : [];
@@ -36,6 +38,8 @@ export class Dependents {
       for (const relative of relatives) {
         const index = "node" in relative ? -1 : spare.findIndex((row) => fits(relation, row, relative.attributes));
         if (index >= 0) spare.splice(index, 1);
+        else if (!relation.list && spare[0] && !("node" in relative))
+          reached.push(await this.#amend(spare[0], relative.kind, relative.attributes));
         else reached.push(await this.#reach(node, relation, relative));
       }
       node.addDependents(relation, reached);
@@ -90,6 +94,12 @@ export class Dependents {
     return dependent;
   }
 
+  /** A one-to-one has no room for a second row. */
+  async #amend(row: Row, kind: Kind, attributes: Row): Promise<Node> {
+    const dependent = new Node(kind, undefined, row);
+    return this.#walk.child(dependent, { attributes, traits: [] });
+  }
+
   #connect(node: Node, relation: Relation, others: readonly Node[]): void {
     const { writer, store } = this.#walk.call;
     for (const some of store.writes ? chunks(others, 200) : []) {
@@ -107,6 +117,11 @@ export class Dependents {
       : back.keyFor(present(row));
     return this.#walk.call.store.all(back.model, { where });
   }
+}
+
+/** A profile that needs a new user is that user's profile, whatever the user's builder would have made. */
+function isFilledByAsker({ askedBy }: Node, { list, back }: Relation): boolean {
+  return !list && askedBy?.node.draft !== undefined && askedBy.node.kind.relationAt(askedBy.field) === back;
 }
 
 export function dependentRelations({ kind }: Node, { sources }: Draft): Relation[] {

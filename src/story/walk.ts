@@ -62,7 +62,7 @@ export class Walk {
             : await this.#sibling(node, slot, sibling, asked),
         );
       }
-      if (!node.row && mayOutliveSiblings(node)) {
+      if (!node.row && (mayOutliveSiblings(node) || cameWithSibling(node))) {
         await this.call.writer.flush();
         await this.call.finder.find([node]);
       }
@@ -163,6 +163,15 @@ export class Walk {
         .map((id) => this.call.graph.child(this.call.namer.name(kind.related(relation), id)));
     });
   }
+}
+
+/** Whether a new sibling's attributes have filled the one-to-one that this child would. */
+function cameWithSibling(node: Node): boolean {
+  for (const [slot, { dependents }] of node.siblings) {
+    const back = dependents && node.kind.relationAt(slot)?.back;
+    if (back && !back.list && dependents.get(back)?.some((dependent) => dependent !== node)) return true;
+  }
+  return false;
 }
 
 /** A foreign key to a new sibling shows that a child is new too. Any other tie doesn't. */

@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
 import { distance } from "fastest-levenshtein";
+import { isThenable } from "./objects.js";
 
 /** Drops what people vary in a name: letter case, underscores, hyphens and spaces. */
 export function loosely(name: string): string {
@@ -43,6 +44,7 @@ export function titled(name: string): string {
 
 export function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 120 ? `${value.slice(0, 120)}…` : value);
+  if (isThenable(value)) return "a promise (await it first)";
   if (Object.prototype.toString.call(value) === "[object Decimal]") return String(value);
   return inspect(value, { depth: 1, breakLength: Number.POSITIVE_INFINITY, maxArrayLength: 5 });
 }

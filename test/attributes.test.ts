@@ -184,6 +184,8 @@ onDatabases(
 
       test.each([
         ["tabs", "Zoë:\n\tzip: 1", "2:1: Tabs can't indent YAML"],
+        ["a no-break space after a key", "Zoë:\n  zip:\u00a01\n  role: admin", "2:3: a no-break space"],
+        ["no-break spaces as indentation", "Zoë:\n\u00a0\u00a0zip: 1", "2:1: a no-break space"],
         ["a name twice", "Zoë:\nzoë:", 'the same child as "Zoë"'],
         ["a list", "- Zoë", "expected names"],
         ["over 16 MB", "#".repeat(17 * 2 ** 20), "is over 16 MB"],

@@ -14,6 +14,8 @@ const ADVICE: Readonly<Record<string, string>> = {
   MULTIPLE_DOCS: "The file holds several YAML documents. Remove the `---` between them.",
 };
 
+const NO_BREAK_SPACE = "a no-break space, as pasted from a web page, is no space to YAML. Type an ordinary one.";
+
 export function readYamlFile(path: string): Tree {
   const fromHere = relative(process.cwd(), path);
   const shown = fromHere.startsWith("..") || isAbsolute(fromHere) ? path : fromHere;
@@ -40,6 +42,8 @@ class YamlFile {
     });
     const [error] = document.errors;
     if (error) {
+      const [line = ""] = text.slice(error.pos[0]).split("\n", 1);
+      if (line.includes(":\u00a0")) throw fault({ at: this.#at(error.pos[0]) }, [], NO_BREAK_SPACE);
       throw fault(
         { at: this.#at(error.pos[0]) },
         [],
@@ -100,6 +104,7 @@ class YamlFile {
     for (const pair of node.items) {
       const key = this.#convert(pair.key, mapAt, path);
       if (key.type !== "scalar") throw fault(key, path, "a key must be text. Put quotes around it.");
+      if (key.plain && key.text.startsWith("\u00a0")) throw fault(key, path, NO_BREAK_SPACE);
       const value = this.#convert(pair.value, key.at, [...path, key.text]);
       if (isScalar(pair.key) && key.plain && key.text === "<<") {
         for (const source of value.type === "list" ? value.items : [value]) {

@@ -12,9 +12,10 @@ import { withConnection } from "./support/sql.js";
 const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 200);
 
 const writer = async ({ prisma, say, hear }, provider) => {
-  // pg's pool drops its connection after each refused statement outside a transaction, which is slow.
-  const execute = (sql) =>
-    provider === "postgresql" ? prisma.$transaction([prisma.$executeRawUnsafe(sql)]) : prisma.$executeRawUnsafe(sql);
+  // The pg adapter drops its connection after each refused statement, which would be most of the test's time.
+  const quiet = (sql) =>
+    `DO $quiet$ BEGIN ${sql}; EXCEPTION WHEN integrity_constraint_violation THEN NULL; END $quiet$`;
+  const execute = (sql) => prisma.$executeRawUnsafe(provider === "postgresql" ? quiet(sql) : sql);
   for (;;) {
     const outcomes = [];
     for (const sql of await hear()) outcomes.push(await execute(sql).catch((error) => error.message));

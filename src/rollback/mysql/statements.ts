@@ -3,6 +3,9 @@ import { present } from "../../support/objects.js";
 import { reachedEdges } from "./cascades.js";
 import type { Edge, Layout } from "./survey.js";
 
+/** InnoDB refuses a cascade of more than 15 levels, and following a long chain of rows to its end is quadratic. */
+const MAX_CASCADE = 32;
+
 export const JOURNAL_TABLE =
   "CREATE TABLE _mother_journal (id BIGINT UNSIGNED NOT NULL, tbl INT NOT NULL, PRIMARY KEY (id, tbl)) ENGINE = InnoDB";
 
@@ -32,11 +35,11 @@ export function triggersFor(layouts: readonly Layout[], edges: readonly Edge[], 
   const follow = (reached: readonly Edge[], existed: number, condition = "TRUE") =>
     reached.length === 0
       ? ""
-      : `IF @@foreign_key_checks AND (${condition}) THEN REPEAT SET _mother_grew = 0; ${reached.map((edge) => step(layouts, edge, existed)).join(" ")} UNTIL _mother_grew = 0 END REPEAT; END IF;`;
+      : `IF @@foreign_key_checks AND (${condition}) THEN SET _mother_depth = 0; REPEAT SET _mother_grew = 0, _mother_depth = _mother_depth + 1; ${reached.map((edge) => step(layouts, edge, existed)).join(" ")} UNTIL _mother_grew = 0 OR _mother_depth = ${MAX_CASCADE} END REPEAT; END IF;`;
   // The shared lock makes a story's end wait for the app's open transactions.
   const trigger = (name: string, event: string, body: string) =>
     `CREATE TRIGGER _mother_${index}_${name} ${event} ON ${backtickName(layout.table)} FOR EACH ROW BEGIN
-     DECLARE _mother_run BIGINT UNSIGNED; DECLARE _mother_grew INT;
+     DECLARE _mother_run BIGINT UNSIGNED; DECLARE _mother_grew, _mother_depth INT;
      IF (SELECT token FROM _mother_turn WHERE id = 1 LOCK IN SHARE MODE) IS NOT NULL THEN ${body} END IF; END`;
   return [
     trigger("insert", "AFTER INSERT", record("NEW", 0)),

@@ -78,7 +78,8 @@ export function step(provider) {
   const inserts = fc.oneof(
     sql`INSERT INTO ${owner} (id, code, ${q("bossId")}) VALUES (${key}, ${code}, ${fc.oneof(fc.constant("NULL"), key)})`,
     sql`INSERT INTO ${item} (${ownerId}, slot, ${q("rank")}, ${columns.join()}) VALUES (${key}, ${key}, ${rank}, ${row})`,
-    sql`INSERT INTO ${part} (${ownerId}, slot, ${q("parentId")}) SELECT ${ownerId}, slot, (SELECT max(id) FROM ${part}) FROM ${item} WHERE slot = ${key}`,
+    // Each nests under the last. InnoDB refuses a cascade over 15 levels, so a longer chain could only grow.
+    sql`INSERT INTO ${part} (${ownerId}, slot, ${q("parentId")}) SELECT ${ownerId}, slot, (SELECT max(id) FROM ${part}) FROM ${item} WHERE slot = ${key} AND (SELECT count(*) FROM ${part}) < 10`,
     sql`INSERT INTO ${note} (id, code) SELECT ${code}, code FROM ${owner} WHERE id = ${key}`,
     sql`INSERT INTO ${label} (id) VALUES (${key})`,
     sql`INSERT INTO ${join} (${q("A")}, ${q("B")}) SELECT l.id, o.id FROM ${label} l, ${owner} o WHERE o.id = ${key}`,

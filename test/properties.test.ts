@@ -45,6 +45,8 @@ const batch = fc
   )
   .chain((keys) => fc.record(Object.fromEntries(keys.map(([key, id]) => [key, fc.array(id, { maxLength: 5 })]))));
 const files = { "users.yml": "Scott: { name: Scott Pilgrim, manager: Joe }" };
+/** A row without a name that holds the key of a child. */
+const UNNAMED = "Tea: { comments: [{ author: Ann }] }";
 
 onDatabases(
   "blog",
@@ -123,7 +125,7 @@ onDatabases("blog", (db) => {
   });
 
   test("a batch equals the calls one by one", async () => {
-    const mother = blog(db, { files });
+    const mother = blog(db, { files: { ...files, "posts.yml": UNNAMED } });
     await fc.assert(
       fc.asyncProperty(batch, async (wanted) => {
         const together = await mother.story((story) => story.spawn(wanted).then(contents));

@@ -55,19 +55,15 @@ export class Finder {
     }
   }
 
-  /** The key, if none of the user's functions has to run for it. */
-  plainKey(node: Node): Row | undefined {
-    node.key ??= keyOfSlots(node);
-    return node.key;
-  }
-
-  async ensureKey(node: Node): Promise<Row> {
-    const plain = this.plainKey(node);
-    if (plain) return plain;
-    const { values, computed } = await keyOf(node, this.#shop.canned);
-    if (computed) this.#refuseSharedKey(node, values);
-    node.key = values;
-    return values;
+  /** Gives each child its key. Most need none of the user's functions for that, and so no await. */
+  async ensureKeys(children: readonly Node[]): Promise<void> {
+    for (const node of children) {
+      node.key ??= keyOfSlots(node);
+      if (node.key) continue;
+      const { values, computed } = await keyOf(node, this.#shop.canned);
+      if (computed) this.#refuseSharedKey(node, values);
+      node.key = values;
+    }
   }
 
   /** Settles a child that turned out to exist. */
@@ -107,11 +103,9 @@ export class Finder {
   }
 
   async #byKey(model: Model, nodes: readonly Node[]): Promise<void> {
-    const keys: Row[] = [];
-    for (const node of nodes) {
-      node.key = undefined;
-      keys.push(this.plainKey(node) ?? (await this.ensureKey(node)));
-    }
+    for (const node of nodes) node.key = undefined;
+    await this.ensureKeys(nodes);
+    const keys = nodes.map(({ key }) => present(key));
     const found = await findExactly(this.#shop.store, model, keys);
     nodes.forEach((node, index) => {
       const rows = present(found[index]);
@@ -163,7 +157,7 @@ export class Finder {
 }
 
 /** Not found yet, and it could be: a child can't exist before its siblings do. */
-function isWanting(node: Node): boolean {
+export function isWanting(node: Node): boolean {
   if (node.row) return false;
   for (const sibling of node.siblings.values()) if (!sibling.row) return false;
   return true;

@@ -74,11 +74,10 @@ export class Writer {
   /** The values of objects that will not be saved here. */
   async dataFor(nodes: readonly Node[]): Promise<Row[]> {
     const model = nodes[0]?.kind.model;
-    for (const node of model ? nodes : []) {
-      if (!node.name) continue;
-      const key = node.kind.find
-        ? slotValues(node.name)
-        : (this.#finder.plainKey(node) ?? (await this.#finder.ensureKey(node)));
+    const children = model ? nodes.filter(({ name }) => name) : [];
+    await this.#finder.ensureKeys(children.filter(({ kind }) => !kind.find));
+    for (const node of children) {
+      const key = node.kind.find ? slotValues(present(node.name)) : present(node.key);
       const draft = present(node.draft);
       for (const field in key) {
         const asked = draft.asked[field];

@@ -56,7 +56,6 @@ export class Parents {
     const draft = present(node.draft);
     const { sources } = draft;
     const computed = open.filter(({ name }) => isComputed(sources[name]));
-
     const unnamed = open.filter(({ name }) => !(name in sources));
 
     for (const relation of open)

@@ -46,7 +46,10 @@ export async function spawnAll(walk: Walk, wanted: readonly Wanted[], options?: 
     asked.map(({ attributes }) => attributes),
   );
   const nodes: Node[] = [];
-  for (const [index, child] of children.entries()) nodes.push(await walk.child(child, asked[index]));
+  for (const [index, child] of children.entries()) {
+    walk.lookalikes.nextChild();
+    nodes.push(await walk.child(child, asked[index]));
+  }
   await walk.finish(nodes, callOptions(options).include);
   return nodes;
 }

@@ -97,7 +97,7 @@ export function refuseOtherSiblings({ graph, namer }: Call, node: Node, asked: A
 
 async function keyInForce(call: Call, node: Node): Promise<Row> {
   if (!node.name) return {};
-  if (!node.kind.find) return call.finder.ensureKey(node);
+  if (!node.kind.find) return call.finder.ensureKeys([node]).then(() => present(node.key));
   return Object.assign(
     slotValues(node.name),
     ...slotParents(node).map(([relation, { row }]) => row && relation.keyFor(row)),

@@ -9,8 +9,9 @@ import { chainOf } from "../store/refusal.js";
 import { present, type Row } from "../support/objects.js";
 import { AfterHooks } from "./after-hooks.js";
 import type { Call } from "./call.js";
-import { Dependents, dependentRelations } from "./dependents.js";
+import { Dependents } from "./dependents.js";
 import { startDraft } from "./drafting.js";
+import { Lookalikes } from "./lookalikes.js";
 import { Parents } from "./parents.js";
 import { sharedValues } from "./shared-columns.js";
 import { refuseOtherSiblings, update } from "./update.js";
@@ -23,11 +24,13 @@ export class Walk {
   readonly call: Call;
   readonly parents = new Parents(this);
   readonly dependents = new Dependents(this);
+  readonly lookalikes: Lookalikes;
   readonly #hooks: AfterHooks;
   readonly #twins = new Twins();
 
   constructor(call: Call) {
     this.call = call;
+    this.lookalikes = new Lookalikes(call);
     this.#hooks = new AfterHooks(call);
   }
 
@@ -65,7 +68,7 @@ export class Walk {
       if (!node.row && (mayOutliveSiblings(node) || cameWithSibling(node))) {
         await this.call.writer.flush();
         await this.call.finder.find([node]);
-      }
+      } else if (!node.row && this.lookalikes.mayExist(node)) await this.lookalikes.lookAgain(node);
       node = this.#twins.register(node);
       isNew = node === named && !node.row;
       if (node === named && node.row) this.call.finder.accept(node);
@@ -142,11 +145,11 @@ export class Walk {
   async #make(node: Node, asked: Asked): Promise<void> {
     await this.prepare(node, asked);
     this.call.writer.add(node);
+    this.lookalikes.made(node);
     this.call.characters.meet(node);
     // Its `save` may do anything, so nothing is planned on top of it before it has run.
     if (node.kind.save) await this.call.writer.flush();
-    const draft = present(node.draft);
-    if (dependentRelations(node, draft).length > 0) await this.dependents.resolve(node, draft, false);
+    await this.dependents.resolve(node, present(node.draft), false);
     if (this.#hooks.add(node)) {
       await this.call.writer.flush();
       await this.#hooks.runReady();

@@ -88,6 +88,26 @@ onDatabases("blog", (db) => {
       expect(await db.dump()).toEqual(before);
     });
 
+    test("the refusal points to the slot that holds the value", async () => {
+      await expect(blog(db).spawnComment(COMMENT, { postId: 987 })).rejects.toThrow("in the identifier's {post} slot");
+      await expect(blog(db).spawnVote(`Joe's Upvote for ${COMMENT}`, { user: "Ann" })).rejects.toThrow("{voter} slot");
+    });
+
+    test.each(["autor", "Author", "auhtor"])("the misspelt slot {%s} is refused", async (slot) => {
+      const comment = db.define("Comment", { identifier: `{${slot}}'s Comment on {post}` });
+      await expect(async () => blog(db, { builders: { comment } }).spawnComment(COMMENT)).rejects.toThrow(
+        `{${slot}} is no field of Comment, and no function of the builder names it. Did you mean {author}?`,
+      );
+    });
+
+    test("a slot that a function names may be close to a field", async () => {
+      const post = db.define("Post", {
+        identifier: "Post about {titles}",
+        attributes: { title: ({ slots }) => slots.titles },
+      });
+      expect(await blog(db, { builders: { post } }).spawnPost("Dukes")).toMatchObject({ title: "Dukes" });
+    });
+
     test("attributes may repeat the key", async () => {
       const mother = blog(db);
       const joe = await mother.spawnUser("Joe", { name: "Joe" });
@@ -167,6 +187,15 @@ onDatabases("blog", (db) => {
       expect(await db.counts()).toEqual({ User: 1, Post: 1, Comment: 1 });
     });
 
+    test("a child is an earlier one's unnamed row that holds its key, and the rest stay batched", async () => {
+      const others = Array.from({ length: 50 }, (_, n) => `Post about ${n}`);
+      const queries = await db.queriesOf(() =>
+        blog(db).spawn({ users: { Ann: { posts: [{ title: "Thoughts on Tea" }] } }, posts: [...others, "Tea"] }),
+      );
+      expect(await db.counts()).toEqual({ User: 1, Post: 51 });
+      expect(queries.length).toBeLessThanOrEqual(12);
+    });
+
     test("refuses keys that are no kinds", async () => {
       await expect(blog(db).spawn({ usres: ["Joe"] })).rejects.toThrow('Did you mean "users"?');
       await expect(blog(db).spawn({ user: ["Joe"] })).rejects.toThrow('For a list, write "users".');
@@ -209,6 +238,14 @@ onDatabases("blog", (db) => {
       );
       expect(refused.message).toContain(`needed by: comment "${COMMENT}" → user "Joe"`);
       expect(refused.cause.code).toBe("P2002");
+      // Runners print every property of an error, inherited getters included.
+      expect([refused, Object.getPrototypeOf(refused)].flatMap(Object.getOwnPropertyNames).sort()).toEqual([
+        "cause",
+        "constructor",
+        "message",
+        "name",
+        "stack",
+      ]);
     });
 
     test("a hook that fails takes back what the call had made and changed", async () => {

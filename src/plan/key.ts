@@ -49,10 +49,12 @@ export function slotParents({ kind, siblings }: Node): [Relation, Node][] {
 }
 
 export function keyChange({ kind, label }: Node, field: string): BadAttributesError {
-  const [relation] = kind.model?.columns.get(field)?.relations ?? [];
-  const advice = relation
-    ? `To have one for each ${relation.name}, name it in the identifier, through a {${relation.name}} slot in the ${kind.name} builder's template.`
-    : `Use another identifier, put the value in canned attributes, or give the ${kind.name} builder another key.`;
+  const relation = kind.model?.relations.get(field) ?? kind.model?.columns.get(field)?.relations[0];
+  const slot = kind.slots.find(({ name, relation: filled }) => name === field || (relation && filled === relation));
+  let advice = `Use another identifier, put the value in canned attributes, or give the ${kind.name} builder another key.`;
+  if (slot) advice = `Leave it out of the attributes, and write it in the identifier's {${slot.name}} slot.`;
+  else if (relation)
+    advice = `To have one for each ${relation.name}, name it in the identifier, through a {${relation.name}} slot in the ${kind.name} builder's template.`;
   return new BadAttributesError(`The attributes would change ${field}, by which ${label} is found. ${advice}`);
 }
 

@@ -51,7 +51,7 @@ export class Caution {
     if (this.isLastChance || ++this.#attempts > MAX_ATTEMPTS) return false;
     if (isContention(error) || isContention((error as Error | undefined)?.cause)) return true;
     if (!(error instanceof Refused)) return false;
-    const { model, rows } = error;
+    const { model, rows } = Refused.about(error);
     const blank = [...model.columns.values()].find(
       (column) => column.generated === "dbgenerated" && isNullViolation(error.cause, column.mapped ?? column.name),
     );

@@ -4,7 +4,7 @@ import type { Node } from "../plan/node.js";
 import type { Column, Model } from "../schema/model.js";
 import { present, type Row } from "../support/objects.js";
 import { loosely, showFields } from "../support/words.js";
-import { holdsText, integerRange, isUuid, maxLength } from "../values/limits.js";
+import { isUnfit } from "../values/limits.js";
 
 export function chainOf(node: Node): string {
   return node.askedBy ? `\n  needed by: ${node.chain.map(({ label }) => label).join(" → ")}` : "";
@@ -29,12 +29,9 @@ export class Refused extends NotPersistedError {
     this.#rows = nodes.length;
   }
 
-  get model(): Model {
-    return this.#model;
-  }
-
-  get rows(): number {
-    return this.#rows;
+  /** Static, because test runners print an error's getters, and a model leads to the whole schema. */
+  static about(error: Refused): { readonly model: Model; readonly rows: number } {
+    return { model: error.#model, rows: error.#rows };
   }
 }
 
@@ -67,19 +64,6 @@ function adviceFor(node: Node, model: Model, data: Row, reason: string, isUnique
     `Give ${isUnique ? "a value that no other row has" : "values that the database accepts"}, in the call, in canned attributes, or in the builder:\n` +
     `  define("${model.name}", { attributes: { ${[...new Set(line)].join(", ")} } })`
   );
-}
-
-/** Whether the schema alone shows that the column can't hold the value. Databases often don't say which it was. */
-function isUnfit(column: Column, value: unknown): boolean {
-  if (column.list || column.type === "Json") return false;
-  if (value === null) return !column.optional;
-  if (holdsText(column)) return [...String(value)].length > maxLength(column);
-  if (isUuid(column)) return !/^[\da-f]{32}$/i.test(String(value).replaceAll("-", ""));
-  const [precision = Number.POSITIVE_INFINITY, scale = 0] = column.size ?? [];
-  if (column.type === "Decimal") return !(Math.abs(Number(value)) < 10 ** (precision - scale));
-  if (column.type !== "Int" && column.type !== "BigInt") return false;
-  const [min, max] = integerRange(column);
-  return !(Number(value) >= min && Number(value) <= max);
 }
 
 function fieldFor(column: Column): string {

@@ -47,3 +47,16 @@ export function holdsText(column: Column): boolean {
 export function isEmail(column: Column): boolean {
   return /e_?mail(_?address)?$/i.test(column.name);
 }
+
+/** Whether the schema alone shows that the column can't hold the value. Databases often don't say which it was. */
+export function isUnfit(column: Column, value: unknown): boolean {
+  if (column.list || column.type === "Json") return false;
+  if (value === null) return !column.optional;
+  if (holdsText(column)) return [...String(value)].length > maxLength(column);
+  if (isUuid(column)) return !/^[\da-f]{32}$/i.test(String(value).replaceAll("-", ""));
+  const [precision = Number.POSITIVE_INFINITY, scale = 0] = column.size ?? [];
+  if (column.type === "Decimal") return !(Math.abs(Number(value)) < 10 ** (precision - scale));
+  if (column.type !== "Int" && column.type !== "BigInt") return false;
+  const [min, max] = integerRange(column);
+  return !(Number(value) >= min && Number(value) <= max);
+}

@@ -105,7 +105,12 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
           clean("a timeout");
           test("kills its worker", async ({ story }) => { await story.spawnUser("Joe"); process.kill(process.pid, "SIGKILL"); });
           clean("a dead worker");`;
-        const project = ownProject(db, "withWorkerDatabases(base, { server: { command } })", tests);
+        // The config sees the source's URL, which the server must not get.
+        const project = ownProject(
+          db,
+          "withWorkerDatabases(base, { server: { command, env: { ...process.env } } })",
+          tests,
+        );
         const { output } = await db.whileDisconnected(() => playwright(project, "--workers=1"));
         expect(output).toMatch(/\n {2}3 failed\n.*fails.*\n.*times out.*\n.*kills its worker.*\n {2}9 passed/);
         expect(output).toMatch(/made +user "Joe"[\s\S]*inserted User \(.*Late/);
@@ -168,6 +173,12 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
     await project.regenerate({ type: "commonjs", generator: 'moduleFormat = "cjs"' });
     expect(readFileSync(join(project.folder, "generated/prisma/client.ts"), "utf8")).not.toContain("import.meta");
     expect((await playwright(project, "--workers=1")).output).toContain("\n  3 passed");
+  });
+
+  test("a webServer that would stay on the source is pointed out", async () => {
+    const db = await ownDatabase("blog", "sqlite", "app");
+    const project = ownProject(db, "withWorkerDatabases({ ...base, webServer: { command } })", 'clean("nothing");');
+    expect((await playwright(project, "--list")).output).toContain("webServer gets no copy of the database");
   });
 
   test("a server that fails to start has its output shown", async () => {

@@ -13,7 +13,7 @@ export interface ServerOptions {
   /** A shell command that starts the app on the port in `PORT`. `BASE_URL` holds the address that the browser uses. */
   readonly command: string;
   readonly cwd?: string;
-  readonly env?: Readonly<Record<string, string>>;
+  readonly env?: Readonly<Record<string, string | undefined>>;
   /** The app is ready once this path answers with a status below 500. `/` by default. */
   readonly readyPath?: string;
   /** How many milliseconds to wait for that. 60,000 by default. */

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import type { Fixtures, PlaywrightTestArgs, PlaywrightTestOptions } from "@playwright/test";
-import { makeWorkerCopy } from "../copies/run.js";
+import { makeWorkerCopy, workerUrl } from "../copies/run.js";
 import { internalsOf } from "../story/internals.js";
+import { notice } from "../support/words.js";
 import { AppServer } from "./app-server.js";
 import { awaitingApiCalls, awaitingPageRequests } from "./pending-requests.js";
 import { settings, type WorkerOptions, workersRun } from "./playwright-settings.js";
@@ -16,6 +17,10 @@ export function withWorkerDatabases<Config extends { globalSetup?: string | stri
   settings.options = options;
   const own = workersRun();
   if (own) pointAtCopy(own.run, own.worker);
+  else if ("webServer" in config && config.webServer && !options.server)
+    notice(
+      "the config's webServer gets no copy of the database. If it is your app, start it by the server option instead.",
+    );
   return { ...config, globalSetup: [config.globalSetup ?? [], join(__dirname, "playwright-run.js")].flat() };
 }
 
@@ -36,7 +41,10 @@ export function storyFixtures<Story, Shared = undefined>(
       async ({}, use) => {
         const own = workersRun();
         if (own) await makeWorkerCopy(own.run, own.worker);
-        const server = settings.options?.server && new AppServer(settings.options.server);
+        const given = settings.options?.server;
+        // Last, because `env: { ...process.env }` in the config holds the source's URL.
+        const copy = own && { [own.run.variable]: workerUrl(own.run, own.worker) };
+        const server = given && new AppServer({ ...given, env: { ...given.env, ...copy } });
         try {
           await server?.start();
           await use(server);

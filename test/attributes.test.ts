@@ -31,6 +31,7 @@ onDatabases("shapes", (db) => {
     ["seenAt: March 4th, 2026 3pm", new Date("2026-03-04T15:00Z")],
     ["seenAt: 25/03/2026", new Date("2026-03-25T00:00Z")],
     ["text: $NAME $COUNT costs $5 $$NAME", "One 1 costs $5 $NAME"],
+    ["settings: { owner: $NAME, tags: [$COUNT, 2, $$NAME] }", { owner: "One", tags: ["1", 2, "$NAME"] }],
   ])("%s is read by its column's type", async (line, value) => {
     expect((await specimen(line))[line.split(":")[0]]).toEqual(value);
   });
@@ -137,6 +138,24 @@ onDatabases(
       expect(zoe).toMatchObject({ role: "admin", zip: "3", managerId: (await blog(db).findUser("Ann")).id });
       expect((await blog(db).findPost("Birds")).authorId).toBe(zoe.id);
       expect((await spawn(text, "Other")).zip).toBe("1");
+    });
+
+    test("a to-many list takes placeholders, and adds to a weaker one", async () => {
+      await spawn("DEFAULTS: { posts: [$NAME] }\nZoë: { posts: { add: [Birds] } }");
+      expect(await db.prisma.post.findMany({ orderBy: { id: "asc" } })).toMatchObject([
+        { title: "Thoughts on Zoë" },
+        { title: "Thoughts on Birds" },
+      ]);
+    });
+
+    test("a transient input is read by the type of its default", async () => {
+      const user = db.define("User", {
+        transient: { shy: true, pin: "", age: 0 },
+        attributes: { zip: ({ transient }) => JSON.stringify([transient.shy, transient.pin, transient.age]) },
+      });
+      const spawnWith = (text) => db.mother({ builders: { user }, files: { "users.yml": text } }).spawnUser("Ann");
+      await expect(spawnWith("Ann: { shy: perhaps }")).rejects.toThrow('1:13: Ann.shy: "perhaps" is not a Boolean');
+      expect((await spawnWith("Ann: { shy: no, pin: 12, age: 3 }")).zip).toBe('[false,"12",3]');
     });
 
     test("a canned name matches in any case, and is the canonical spelling", async () => {

@@ -5,9 +5,9 @@ import { type Context, isComputed, markChanging } from "../values/computed.js";
 import { maxLength } from "../values/limits.js";
 import type { ValueRules } from "../values/rules.js";
 import { Unreadable } from "../values/unreadable.js";
-import { toJson } from "./json.js";
-import { fillPlaceholders, hasPlaceholders } from "./placeholders.js";
+import { counts, fillPlaceholders, hasPlaceholders } from "./placeholders.js";
 import { type Entry, entriesOf, fault, isNull, type Scalar, type Tree } from "./tree.js";
+import { transientInput, untyped } from "./untyped.js";
 
 /** What a mapping's keys may name. Without a model, anything. */
 interface Shape {
@@ -54,7 +54,7 @@ export class FieldReader {
       const relation = shape.model?.relations.get(name);
       if (column) values[name] = this.#column(column, entry.value, here);
       else if (relation) values[name] = this.#relation(relation, entry.value, here);
-      else values[name] = untyped(entry.value, name);
+      else values[name] = transientInput(entry.value, here, name, shape.transient[name]);
       places[name] = entry.at;
     }
     return { values, places };
@@ -103,7 +103,7 @@ export class FieldReader {
       );
       return isComputed(value) ? value(context) : value;
     };
-    return /(?<!\$)\$COUNT\b/.test(tree.text) ? markChanging(compute) : compute;
+    return counts(tree.text) ? markChanging(compute) : compute;
   }
 
   #text(column: Column, text: string, scalar: Scalar, path: Path): unknown {
@@ -128,6 +128,9 @@ export class FieldReader {
       return relation.list ? [] : null;
     }
     if (!relation.list) return this.#related(relation, tree, path);
+    const [only, ...others] = tree.type === "mapping" ? tree.entries : [];
+    if (only?.key === "add" && others.length === 0)
+      return { add: this.#relation(relation, only.value, [...path, "add"]) };
     if (tree.type === "list")
       return tree.items.map((item, index) => this.#related(relation, item, [...path, String(index)]));
     if (tree.type === "scalar" && /^\d+$/.test(tree.text)) return Number(tree.text);
@@ -142,16 +145,9 @@ export class FieldReader {
         path,
         `expected one ${relation.target.kind}, but found a list. Write its identifier or its attributes.`,
       );
-    if (relation.list || !hasPlaceholders(tree.text)) return new Mention(tree.text, tree.at, path);
+    if (!hasPlaceholders(tree.text)) return new Mention(tree.text, tree.at, path);
     return (context: Context) => new Mention(fillPlaceholders(tree.text, relation.name, context), tree.at, path);
   }
-}
-
-function untyped(tree: Tree, field: string): unknown {
-  const value = toJson(tree);
-  return typeof value === "string" && hasPlaceholders(value)
-    ? (context: Context) => fillPlaceholders(value, field, context)
-    : value;
 }
 
 /** Names the nearest field, unless the word is a habit from Prisma or from another factory library. */

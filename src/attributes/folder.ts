@@ -65,9 +65,12 @@ export function pluralsOf(kind: string): string[] {
   return [kind.slice(0, -last.length) + pluralize(last), regular];
 }
 
-export function attributesPath(option: string | URL | undefined): string {
+/** The mother's own package comes first, so that a run from a monorepo's root reads the same files. */
+export function attributesPath(option: string | URL | undefined, motherFile: string | undefined): string {
   if (option !== undefined) return typeof option === "string" ? resolve(option) : fileURLToPath(option);
-  return join(nearestPackage(process.cwd()), "attributes");
+  const beside = (start: string) => join(nearestPackage(start), "attributes");
+  const own = motherFile && beside(dirname(motherFile));
+  return own && existsSync(own) ? own : beside(process.cwd());
 }
 
 export function nearestPackage(start: string): string {

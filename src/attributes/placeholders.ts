@@ -7,6 +7,10 @@ export function hasPlaceholders(text: string): boolean {
   return text.search(PLACEHOLDER) >= 0;
 }
 
+export function counts(text: string): boolean {
+  return /(?<!\$)\$COUNT\b/.test(text);
+}
+
 /** `place` keeps two fields' `$UNIQ` apart. `$$NAME` is the text `$NAME`. */
 export function fillPlaceholders(text: string, place: string, context: Context): string {
   return text.replace(PLACEHOLDER, (_, escaped: string, word: string, length: string | undefined, offset: number) => {

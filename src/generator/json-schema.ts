@@ -24,11 +24,11 @@ export function jsonSchema(model: ModelDescription, { enums }: SchemaDescription
     const one = {
       anyOf: [{ type: ["string", "number", "null"] }, { $ref: `${lowerFirst(type)}.json#/definitions/attributes` }],
     };
+    const many = { type: ["integer", "array", "null"], items: one };
     properties[name] = list
       ? {
           description: `A count, or a list of ${type} identifiers or attributes`,
-          type: ["integer", "array", "null"],
-          items: one,
+          anyOf: [many, { type: "object", properties: { add: many }, required: ["add"], additionalProperties: false }],
         }
       : { description: `A ${type}: its identifier or its attributes`, ...one };
   }

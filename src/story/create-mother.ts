@@ -3,6 +3,7 @@ import { type Client, delegateOf } from "../database/client.js";
 import { BadBuilderError } from "../errors.js";
 import { Rollback } from "../rollback/rollback.js";
 import type { Schema } from "../schema/schema.js";
+import { CallSite } from "../support/call-site.js";
 import { isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import type { LogOption } from "../types/log.js";
@@ -52,6 +53,10 @@ export function createMother(schema: Schema, given: unknown): object {
     new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout }),
     new Log(options.log, kinds),
   );
-  const recipes = { builders, attributes: attributesPath(options.attributes), values: options.values };
+  const recipes = {
+    builders,
+    attributes: attributesPath(options.attributes, new CallSite().place?.file),
+    values: options.values,
+  };
   return new Engine(schema, stage, recipes, makeHandle).handleFor(stage.root);
 }

@@ -8,11 +8,14 @@ const OURS = dirname(__dirname);
 export class CallSite {
   readonly #trace = new Error();
 
-  /** `file:line` */
+  get place(): { readonly file: string; readonly line: string } | undefined {
+    const [, file, line] = /\(?((?:file:|[A-Z]:)?[/\\].*):(\d+):\d+\)?$/.exec(this.#frames()[0] ?? "") ?? [];
+    return file && line ? { file: file.startsWith("file:") ? fileURLToPath(file) : file, line } : undefined;
+  }
+
   toString(): string {
-    const [, file = "an unknown file", line = "0"] =
-      /\(?((?:file:|[A-Z]:)?[/\\].*):(\d+):\d+\)?$/.exec(this.#frames()[0] ?? "") ?? [];
-    return `${relative(process.cwd(), file.startsWith("file:") ? fileURLToPath(file) : file)}:${line}`;
+    const { place } = this;
+    return place ? `${relative(process.cwd(), place.file)}:${place.line}` : "an unknown file";
   }
 
   async watch<T>(work: () => T): Promise<Awaited<T>> {

@@ -42,7 +42,7 @@ function readEnum(type: string, values: readonly EnumValue[], text: string): str
   throw new Unreadable(`${show(text)} is not a value of ${type} (${names.join(", ")}).${didYouMean(text, names)}`);
 }
 
-function readBoolean(text: string): boolean {
+export function readBoolean(text: string): boolean {
   if (/^(true|yes|y|on|1)$/i.test(text)) return true;
   if (/^(false|no|n|off|0)$/i.test(text)) return false;
   throw new Unreadable(`${show(text)} is not a Boolean. Write true, false, yes or no.`);

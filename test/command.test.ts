@@ -4,7 +4,7 @@ import Ajv from "ajv";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { COMMENT } from "./support/blog.js";
-import { onEach, ownDatabase, writeFiles } from "./support/database.js";
+import { onEach, ownDatabase, temporaryFolder, writeFiles } from "./support/database.js";
 import { prisma, ROOT } from "./support/generate.js";
 import { inProcess, run } from "./support/processes.js";
 import { BIN, blogProject } from "./support/project.js";
@@ -46,6 +46,21 @@ describe("spawn", () => {
     writeFiles(project.folder, { ".env": `\uFEFFFILE="${db.url}"\r\nDATABASE_URL=\${FILE}\r\n` });
     expect((await mother(["spawn", "Scott", "--mother", "other.ts"], { DATABASE_URL: undefined })).code).toBe(0);
     expect(await db.counts()).toEqual({ User: 2 });
+  });
+
+  test("reads the attributes of the mother's own package from any working directory", async () => {
+    const { db, project } = await setUp();
+    const args = [BIN.mother, "spawn", "Scott", "--mother", join(project.folder, "mothers/index.ts")];
+    await run(process.execPath, args, { ...project.options, cwd: temporaryFolder({ "package.json": "{}" }) });
+    expect(await db.prisma.user.count({ where: { zip: "01234" } })).toBe(1);
+  });
+
+  test("masks a URL's password, and leaves an @ in a web address's path alone", async () => {
+    const { mother } = await setUp();
+    const urls = ["http://localhost:3000/@scott", "https://joe:secret@host/", "mysql://joe:se/cret@host/db"];
+    expect(
+      JSON.parse((await mother(["spawn", "--kind", "user", "--json", ...urls])).stdout).map(({ name }) => name),
+    ).toEqual([urls[0], "https://joe:***@host/", "mysql://joe:***@host/db"]);
   });
 
   test("writes in production only with --force", async () => {
@@ -98,6 +113,7 @@ describe("seed", () => {
     ["posts:\n  - Poast about Tea", "bad.yml:2:5: posts.0:"],
     ["users:\n  Joe: { rol: admin }", 'bad.yml:2:10: users.Joe.rol: User has no field "rol". Did you mean "role"?'],
     ["users:\n  - Joe: { role: admin }", "without dashes"],
+    ["users:\n  DEFAULTS: { role: admin }", "bad.yml:2:3: users.DEFAULTS: a seed file has no DEFAULTS"],
   ])("the fault in %j is found before anything is written", async (text, message) => {
     const { db, mother } = await setUp({ "scene.yml": SCENE, "bad.yml": text });
     expect(await mother(["seed", "scene.yml", "bad.yml"])).toMatchObject({
@@ -124,6 +140,11 @@ test("explain shows the reading, what exists, and where each value comes from", 
     expect(stdout).toMatch(line);
   }
   expect(await db.dump()).toEqual(before);
+});
+
+test("explain gives a nested object's values the line that asks for it", async () => {
+  const { mother } = await setUp({ "attributes/users.yml": "Ann:\n  manager: { zip: 75001 }\n" });
+  expect((await mother(["explain", "Ann"])).stdout).toMatch(/zip +"75001" +attributes\/users\.yml:2:3/);
 });
 
 onEach((provider) => {
@@ -174,6 +195,18 @@ onEach((provider) => {
   });
 });
 
+test("clean removes the journal even where it can't look for copies", async () => {
+  const { db, mother } = await setUp({}, "sqlite", "test");
+  const before = await db.structure();
+  await db.mother().story(() => {});
+  const OTHER = `postgresql://joe@127.0.0.1:${await freePort()}/app`;
+  expect(await mother(["clean", "--variable", "OTHER"], { OTHER })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("can't be managed"),
+  });
+  expect(await db.structure()).toEqual(before);
+});
+
 describe("messages", () => {
   test("a bad sentence has no stack, unless --debug asks", async () => {
     const { mother } = await setUp();
@@ -211,11 +244,28 @@ describe("messages", () => {
       `${JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).version}\n`,
     );
     expect(await mother("spwan")).toMatchObject({ code: 2, stderr: expect.stringContaining('Did you mean "spawn"?') });
-    for (const args of [["seed", "--json"], ["--nope"], ["check", "all"]]) expect((await mother(...args)).code).toBe(2);
+    for (const args of [["seed", "--json"], ["--nope"], ["check", "all"], ["spawn"], ["explain"]])
+      expect((await mother(...args)).code).toBe(2);
   });
 });
 
 describe("init", () => {
+  test("scaffolds models that are named like a keyword, a global or the mother's file", async () => {
+    const names = ["Process", "Break", "Index"];
+    const schema =
+      readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8") +
+      names.map((name) => `model ${name} {\n  id Int @id\n}\n`).join("");
+    const { db, project, mother } = await setUp({
+      "prisma/schema.prisma": schema,
+      "prisma.config.ts": "export default {};",
+    });
+    for (const part of ["mothers", "generated", "test", "attributes", "prisma/client.ts"])
+      rmSync(join(project.folder, part), { recursive: true });
+    await db.sql.run(names.map((name) => `CREATE TABLE "${name}" (id INTEGER PRIMARY KEY);`).join(""));
+    await mother(["init", ...names]);
+    await prisma(project.folder, ["generate"]);
+    expect(await mother(["check"])).toMatchObject({ code: 0, stdout: expect.stringContaining("7 passed") });
+  });
   test("wires the app's own client, scaffolds builders that work, and overwrites nothing", async () => {
     const schema = readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8").replace(/generator mother \{[^}]*\}/, "");
     const { db, project, mother } = await setUp({
@@ -258,7 +308,9 @@ test("the generated JSON Schemas accept the blog's files and refuse a typo", () 
     expect(ajv.validate(/\$schema=\.\.\/generated\/mother\/schemas\/(.*)/.exec(file)[1], parse(file))).toBe(true);
   }
   expect(
-    ajv.validate("user.json", { Joe: { JOINED_AT: "now", role: "ADMIN", posts: ["Tea", { published: "no" }] } }),
+    ajv.validate("user.json", {
+      Joe: { JOINED_AT: "now", role: "ADMIN", posts: ["Tea", { published: "no" }], comments: { add: 2 } },
+    }),
   ).toBe(true);
   for (const wrong of [{ emial: "x" }, { role: "boss" }, { posts: [{ titel: "x" }] }])
     expect(ajv.validate("user.json", { Joe: wrong })).toBe(false);

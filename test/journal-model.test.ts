@@ -23,7 +23,7 @@ const writer = async ({ prisma, say, hear }, provider) => {
   }
 };
 
-async function checkModel(db, prisma) {
+async function checkModel(db, prisma, numRuns = RUNS) {
   const other = inProcess(db, writer, db.provider);
   const mother = db.mother({ prisma });
   const structure = await db.structure();
@@ -45,7 +45,7 @@ async function checkModel(db, prisma) {
   // What is written between the stories stays, so each begins on other rows.
   await fc.assert(
     fc.asyncProperty(writes, steps, (outside, inner) => play([outside, { inner }])),
-    { seed: 20_261_220, numRuns: RUNS, endOnFailure: true },
+    { seed: 20_261_220, numRuns, endOnFailure: true },
   );
   await mother.close();
   expect(await db.structure()).toEqual(structure);
@@ -60,6 +60,15 @@ onEach((provider) => {
     await db.sql.run(migrationOnlyParts(provider));
     await checkModel(db, db.prisma);
   });
+
+  if (provider === "mysql")
+    test("also through the text protocol, which MySQL itself needs", async () => {
+      const db = await ownDatabase("ledger", provider);
+      await db.sql.run(migrationOnlyParts(provider));
+      const { prisma } = await loadProject(db.folder, db.url, { adapter: { useTextProtocol: true } });
+      onTestFinished(() => prisma.$disconnect());
+      await checkModel(db, prisma, 40);
+    });
 
   if (provider === "postgresql")
     test("also for an owner who is no superuser, and may not create schemas", { timeout: RUNS * 2000 }, async () => {

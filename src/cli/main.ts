@@ -27,6 +27,9 @@ async function main(): Promise<unknown> {
   if (!command.operands && operands.length > 0)
     throw new UsageError(`${name} takes no "${operands[0]}". See \`mother ${name} --help\`.`);
 
+  if (command.operands === "IDENTIFIER..." && operands.length === 0)
+    throw new UsageError(`Give an identifier, such as "Joe's Comment on Post about Birds", or --kind user Scott.`);
+
   loadEnvironment();
   if (process.env.NODE_ENV === "production" && command.options.includes("force") && !options.force) {
     throw new CommandError(

@@ -14,6 +14,13 @@ export function readSeedFile({ kinds, canned }: Engine, path: string): Wanted[] 
       const { kind, many } = located(entry, [key], () => readBatchKey(key, kinds));
       if (isNull(value)) return [];
       if (value.type === "mapping" && (many || !isSlots(kind, value))) {
+        const defaults = value.entries.find((child) => child.key === "DEFAULTS");
+        if (defaults)
+          throw fault(
+            defaults,
+            [key, defaults.key],
+            `a seed file has no DEFAULTS. Move them to the ${kind.name} attribute file.`,
+          );
         return value.entries.map((child) => ({
           kind,
           id: new Mention(child.key, child.at, [key, child.key]),

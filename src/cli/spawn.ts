@@ -4,12 +4,10 @@ import type { Node } from "../plan/node.js";
 import type { Call } from "../story/call.js";
 import type { Internals } from "../story/internals.js";
 import { isSecret } from "../support/words.js";
-import { CommandError, print } from "./output.js";
+import { print } from "./output.js";
 import { tree } from "./tree.js";
 
 export function wantedBy(identifiers: readonly string[], kind: string | undefined): (call: Call) => Wanted[] {
-  if (identifiers.length === 0)
-    throw new CommandError(`Give an identifier, such as "Joe's Comment on Post about Birds", or --kind user Scott.`);
   return ({ engine: { kinds, canned }, memory }) =>
     identifiers.map((id) => ({
       id,

@@ -20,6 +20,8 @@ export interface Layer {
 export interface Asked {
   readonly attributes: Row;
   readonly traits: readonly Trait[];
+  /** Where a relation's attributes are written, if not in the call. */
+  readonly origin?: string | undefined;
   /** If it is new: the columns on which it must agree with the object that needs it. */
   readonly shared?: Row;
   /** If it is new: the parent whose to-many relation asked for it. */
@@ -63,10 +65,10 @@ function withoutSpecialized(kind: Kind, owner: string, values: Row): Row {
   );
 }
 
-export function askedLayers({ attributes, traits }: Asked): Layer[] {
+export function askedLayers({ attributes, traits, origin = "the call" }: Asked): Layer[] {
   return [
     ...traits.map((trait) => ({ values: trait.attributes, origin: `trait ${trait.name}` })),
-    { values: attributes, origin: "the call" },
+    { values: attributes, origin },
   ];
 }
 

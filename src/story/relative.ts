@@ -1,7 +1,7 @@
 import type { Kind } from "../builder/kind.js";
 import { BadAttributesError } from "../errors.js";
 import { isIdentifier } from "../plan/graph.js";
-import { type Asked, checkedAttributes, NOTHING_ASKED } from "../plan/layers.js";
+import { type Asked, checkedAttributes, NOTHING_ASKED, originOfValue } from "../plan/layers.js";
 import { given, isSlotsOf } from "../plan/names.js";
 import type { Node } from "../plan/node.js";
 import { originOf } from "../plan/presented.js";
@@ -50,8 +50,14 @@ export function reachRelative(
   extra: Partial<Asked> = {},
 ): Promise<Node> {
   const askedBy = { node: owner, field: relation.name, optional: !relation.required };
-  if (!("node" in relative))
-    return walk.imagine(relative.kind, { ...NOTHING_ASKED, attributes: relative.attributes, ...extra }, askedBy);
+  if (!("node" in relative)) {
+    const origin = originOfValue(owner.draft?.layers ?? [], relation.name);
+    return walk.imagine(
+      relative.kind,
+      { ...NOTHING_ASKED, attributes: relative.attributes, origin, ...extra },
+      askedBy,
+    );
+  }
   if (relative.node.state === "planned") relative.node.askedBy ??= askedBy;
   return walk.child(relative.node, { ...NOTHING_ASKED, ...extra });
 }

@@ -19,6 +19,13 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   return best;
 }
 
+/** Whether two names differ by no more than letter case and one letter, or two swapped ones. */
+export function isOneSlipFrom(name: string, other: string): boolean {
+  const [one, two] = [loosely(name), loosely(other)];
+  const letters = (word: string) => [...word].sort().join("");
+  return distance(one, two) <= (letters(one) === letters(two) ? 2 : 1);
+}
+
 /** A sentence to append to an error, with its leading space. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
   const best = nearest(String(name), candidates);
@@ -57,10 +64,11 @@ export function showValue(field: string, value: unknown): string {
   return isSecret(field, value) ? "***" : show(value);
 }
 
-/** Masks the passwords of database URLs. */
+/** Masks the passwords of URLs. A database's may hold an unescaped slash; in a web address that begins the path. */
 export function withoutPasswords(text: string): string {
   return text
-    .replace(/(\b[a-z+]{2,20}:\/\/[^\s:/@"]*):[^\s"]*@/gi, "$1:***@")
+    .replace(/(\b(?:http|ws)s?:\/\/[^\s:/@"]*):[^\s"/]*@/gi, "$1:***@")
+    .replace(/(\b(?!(?:http|ws)s?:)[a-z+]{2,20}:\/\/[^\s:/@"]*):[^\s"]*@/gi, "$1:***@")
     .replace(/([?&;](?:password|pwd|api_key)=)[^\s&;"']+/gi, "$1***");
 }
 

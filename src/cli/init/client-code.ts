@@ -4,8 +4,8 @@ import { findAppClient, manifestOf, prismaConfig } from "./discover.js";
 interface Adapter {
   readonly package: string;
   readonly name: string;
-  readonly nameInPrisma6?: string;
   readonly arguments: string;
+  readonly inPrisma6?: Partial<Adapter>;
 }
 
 const ADAPTERS: Readonly<Record<string, readonly Adapter[]>> = {
@@ -13,10 +13,15 @@ const ADAPTERS: Readonly<Record<string, readonly Adapter[]>> = {
     {
       package: "@prisma/adapter-better-sqlite3",
       name: "PrismaBetterSqlite3",
-      nameInPrisma6: "PrismaBetterSQLite3",
       arguments: "{ url }",
+      inPrisma6: { name: "PrismaBetterSQLite3" },
     },
-    { package: "@prisma/adapter-libsql", name: "PrismaLibSql", nameInPrisma6: "PrismaLibSQL", arguments: "{ url }" },
+    {
+      package: "@prisma/adapter-libsql",
+      name: "PrismaLibSql",
+      arguments: "{ url }",
+      inPrisma6: { name: "PrismaLibSQL" },
+    },
   ],
   postgresql: [
     {
@@ -26,7 +31,15 @@ const ADAPTERS: Readonly<Record<string, readonly Adapter[]>> = {
     },
     { package: "@prisma/adapter-neon", name: "PrismaNeon", arguments: "{ connectionString: url }" },
   ],
-  mysql: [{ package: "@prisma/adapter-mariadb", name: "PrismaMariaDb", arguments: "url" }],
+  // MySQL can't prepare the journal's CREATE TRIGGER.
+  mysql: [
+    {
+      package: "@prisma/adapter-mariadb",
+      name: "PrismaMariaDb",
+      arguments: "url, { useTextProtocol: true }",
+      inPrisma6: { arguments: "url" },
+    },
+  ],
   sqlserver: [{ package: "@prisma/adapter-mssql", name: "PrismaMssql", arguments: "url" }],
 };
 
@@ -64,7 +77,7 @@ export function clientCode({ root, folder, provider, schemaHasUrl, client, exten
   const adapter = installed ?? choices[0];
   if (!adapter || (schemaHasUrl && !installed)) return { imports, body: ["const prisma = new PrismaClient();"] };
 
-  const name = (schemaHasUrl && adapter.nameInPrisma6) || adapter.name;
+  const { name, arguments: given } = { ...adapter, ...(schemaHasUrl && adapter.inPrisma6) };
   const config = prismaConfig(root);
   const variable = /\burl\s*:[^,}]*?env(?:\(\s*["']|\[["']|\.)(\w+)/.exec(config)?.[1] ?? "DATABASE_URL";
   // Only a file's URL is repeated here: a server's may hold a password.
@@ -74,7 +87,7 @@ export function clientCode({ root, folder, provider, schemaHasUrl, client, exten
     body: [
       `const url = process.env.${variable}${file ? ` ?? ${JSON.stringify(file)}` : ""};`,
       ...(file ? [] : [`if (!url) throw new Error("${variable} is not set. Put it in .env, or in the environment.");`]),
-      `const prisma = new PrismaClient({ adapter: new ${name}(${adapter.arguments}) });`,
+      `const prisma = new PrismaClient({ adapter: new ${name}(${given}) });`,
     ],
     install: installed ? undefined : adapter.package,
   };

@@ -10,7 +10,7 @@ import { CommandError, paint, print } from "../output.js";
 import { defaultMotherFile, projectRoot, shown } from "../project.js";
 import { clientCode } from "./client-code.js";
 import { findSchema, readIfThere } from "./discover.js";
-import { attributesFile, builderFile, variableFor } from "./scaffold.js";
+import { attributesFile, builderFile, fileStemFor, variableFor } from "./scaffold.js";
 
 type Located = Block & { readonly file: string };
 
@@ -44,7 +44,7 @@ export function init(names: readonly string[]): void {
   );
   for (const model of models) {
     const kind = lowerFirst(model.name);
-    write(join(folder, `${kind}.ts`), builderFile(model, generated));
+    write(join(folder, `${fileStemFor(model.name)}.ts`), builderFile(model, generated));
     write(
       attributes.fileFor(kind) ?? join(attributes.path, `${pluralsOf(kind)[0]}.yml`),
       attributesFile(model, specifier(attributes.path, join(output, "schemas", `${kind}.json`))),
@@ -53,10 +53,10 @@ export function init(names: readonly string[]): void {
 
   const index = defaultMotherFile();
   const unlisted = models.filter(
-    ({ name }) => !new RegExp(`loadBuilders|["']\\./${lowerFirst(name)}\\b`).test(readIfThere(index ?? "")),
+    ({ name }) => !new RegExp(`loadBuilders|["']\\./${fileStemFor(name)}\\b`).test(readIfThere(index ?? "")),
   );
   const imports = unlisted.map(
-    ({ name }) => `import { ${variableFor(name)} } from "./${lowerFirst(name)}${extension}";`,
+    ({ name }) => `import { ${variableFor(name)} } from "./${fileStemFor(name)}${extension}";`,
   );
   const entries = unlisted.map(({ name }) => [...new Set([lowerFirst(name), variableFor(name)])].join(": ")).join(", ");
   const schemaHasUrl = datasource.lines.some((line) => /^url\b/.test(line));

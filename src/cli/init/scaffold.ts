@@ -8,12 +8,22 @@ interface Field {
   readonly attributes: string;
 }
 
-const RESERVED =
-  /^(case|class|default|delete|enum|export|function|import|interface|new|package|public|return|static|switch|this|var|with|define|mother|prisma|url)$/;
+/** The language's own words, and the names that mothers/index.ts uses. */
+const RESERVED = new Set(
+  `arguments await break case catch class const continue debugger default delete do else enum eval export extends false
+  finally for function if implements import in instanceof interface let new null package private protected public return
+  static super switch this throw true try typeof undefined var void while with yield
+  createMother define exports module mother prisma process require url`.split(/\s+/),
+);
+
+/** `index.ts` is the mother's. */
+export function fileStemFor(model: string): string {
+  return model.toLowerCase() === "index" ? "index-builder" : lowerFirst(model);
+}
 
 export function variableFor(model: string): string {
   const kind = lowerFirst(model);
-  return RESERVED.test(kind) ? `${kind}Builder` : kind;
+  return RESERVED.has(kind) ? `${kind}Builder` : kind;
 }
 
 export function builderFile(model: Block, generated: string): string {

@@ -67,12 +67,7 @@ async function thousand({ prisma, sql, mother: newMother, fabbrica, empty }) {
           })),
         });
       },
-      fabbrica: async () => {
-        const { user, post, comment, connected } = fabbrica;
-        const users = (await user.createList(people)).map(connected);
-        const posts = (await post.createList(users.map((author) => ({ author })))).map(connected);
-        await comment.createList(pairs.map(([author, on]) => ({ author: users[author], post: posts[on] })));
-      },
+      fabbrica: () => fabbrica.crowd({ people, pairs }),
       "raw SQL": async () => {
         const users = await insert(
           "User",

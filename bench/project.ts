@@ -44,26 +44,29 @@ export async function openBlog(provider, server, tables = 4) {
   };
 }
 
+/** fabbrica keeps one client for the whole process, so each use says which. */
+let factoryClient = null;
+
 async function factories(folder, prisma) {
   const { initialize, defineUserFactory, definePostFactory, defineCommentFactory } = await import(
     join(folder, "fabbrica/index.ts")
   );
-  let client = prisma;
-  initialize({ prisma: () => client });
+  initialize({ prisma: () => factoryClient });
   const user = defineUserFactory();
   const post = definePostFactory({ defaultData: { author: user } });
   const comment = defineCommentFactory({ defaultData: { author: user, post } });
   const connected = ({ id }) => ({ connect: { id } });
   return {
-    user,
-    post,
-    comment,
-    connected,
     async threeRows(through = prisma) {
-      client = through;
+      factoryClient = through;
       const author = connected(await user.create());
       await comment.create({ author, post: connected(await post.create({ author })) });
-      client = prisma;
+    },
+    async crowd({ people, pairs }) {
+      factoryClient = prisma;
+      const users = (await user.createList(people)).map(connected);
+      const posts = (await post.createList(users.map((author) => ({ author })))).map(connected);
+      await comment.createList(pairs.map(([author, on]) => ({ author: users[author], post: posts[on] })));
     },
   };
 }

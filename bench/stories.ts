@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { compare } from "./measure.js";
 import { openBlog } from "./project.js";
 
@@ -35,6 +36,9 @@ export async function stories(provider, server) {
     { mother: journal, "mother, transaction strategy": transaction, "fabbrica in a transaction": inTransaction },
     { rounds: 1500, between },
   );
+
+  // A contender that didn't roll back would have done other work than its rivals.
+  for (const { prisma } of [small, journalled]) assert.equal(await prisma.user.count(), 0);
 
   const tables = ["Vote", "Comment", "Post", "User", ...Array.from({ length: 96 }, (_, n) => `Extra${95 - n}`)].map(
     (table) => `"${table}"`,

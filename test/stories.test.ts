@@ -110,6 +110,30 @@ onDatabases("blog", (db) => {
       );
     });
 
+    test("a first call that the database refuses leaves no row, and takes no earlier one", async () => {
+      await blog(db).spawnUser("Ann", { email: "taken" });
+      const signUp = function (name) {
+        return db.Prisma.getExtensionContext(this).create({ data: { name, email: name } });
+      };
+      const mother = make({ prisma: db.prisma.$extends({ model: { user: { signUp } } }) });
+      const refused = (story) =>
+        expect(story.spawnUser("Twin", { email: "taken", manager: "Boss" })).rejects.toThrow("refused");
+      const names = async (story) =>
+        (await story.prisma.user.findMany({ orderBy: { name: "asc" } })).map(({ name }) => name);
+      await mother.story(async (story) => {
+        await refused(story);
+        await story.spawnUser("Joe");
+        await refused(story);
+        expect(await names(story)).toEqual(["Ann", "Joe"]);
+      });
+      await mother.story(async (story) => {
+        await story.prisma.user.signUp("Kim");
+        await refused(story);
+        expect(await names(story)).toEqual(["Ann", "Kim"]);
+      });
+      expect(await db.counts()).toEqual({ User: 1 });
+    });
+
     test("a story lasts past six seconds and survives caught errors", async () => {
       await make().story(async (story) => {
         const { email } = await story.spawnUser("Joe");

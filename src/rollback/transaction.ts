@@ -1,7 +1,7 @@
 import type { Client } from "../database/client.js";
 import type { Connection } from "../database/connection.js";
 import { type Held, hold } from "../database/transaction.js";
-import { present, remember } from "../support/objects.js";
+import { remember } from "../support/objects.js";
 import { Queue } from "../support/queue.js";
 import { Turnstile } from "../support/turnstile.js";
 import type { Checkpoint } from "./checkpoint.js";
@@ -20,8 +20,8 @@ export async function beginTransaction(
   const turnstile = takesTurns ? remember(turnstiles, client, () => new Turnstile()) : undefined;
   const leave = await turnstile?.enter(title, timeout, (holder) => turnTimedOut(holder, timeout));
   try {
-    const held = await hold(client);
-    return checkpointOf(new Savepoints(held.client), held, leave);
+    const transaction = new StoryTransaction(client, await hold(client));
+    return checkpointOf(transaction, transaction, leave);
   } catch (error) {
     leave?.();
     throw error;
@@ -38,25 +38,56 @@ function checkpointOf(connection: Connection, held: Held, leave?: () => void): C
 }
 
 /** Prisma nests a transaction only in the innermost open one, whichever story or call that belongs to. */
-class Savepoints implements Connection {
+class StoryTransaction implements Connection, Held {
   readonly queue = new Queue();
   readonly isPrivate = true;
-  readonly usersClient: Client;
-  readonly #clients: Client[];
+  readonly #outside: Client;
+  readonly #savepoints: Client[] = [];
+  #transaction: Held;
+  #usersClient: Client | undefined;
+  #isUntouched = true;
 
-  constructor(client: Client) {
-    this.#clients = [client];
-    this.usersClient = guardedClient(this);
+  constructor(outside: Client, transaction: Held) {
+    this.#outside = outside;
+    this.#transaction = transaction;
   }
 
   get client(): Client {
-    return present(this.#clients.at(-1));
+    return this.#savepoints.at(-1) ?? this.#transaction.client;
+  }
+
+  get usersClient(): Client {
+    // An extension's own methods write without passing through `hold`.
+    this.#isUntouched = false;
+    this.#usersClient ??= guardedClient(this);
+    return this.#usersClient;
+  }
+
+  commit(): Promise<void> {
+    return this.#transaction.commit();
+  }
+
+  rollback(): Promise<void> {
+    return this.#transaction.rollback();
   }
 
   async hold(): Promise<Held> {
+    if (!this.#isUntouched) return this.#savepoint();
+    // With nothing before it to keep, the first call is undone by beginning again, which saves two round trips.
+    this.#isUntouched = false;
+    return { client: this.client, commit: async () => {}, rollback: () => this.#beginAgain() };
+  }
+
+  async #beginAgain(): Promise<void> {
+    this.#savepoints.length = 0;
+    await this.rollback();
+    this.#transaction = await hold(this.#outside);
+  }
+
+  async #savepoint(): Promise<Held> {
     const held = await hold(this.client);
-    const depth = this.#clients.push(held.client) - 1;
-    const pop = () => void this.#clients.splice(depth);
+    const depth = this.#savepoints.push(held.client) - 1;
+    const pop = () => void this.#savepoints.splice(depth);
     return {
       client: held.client,
       commit: () => held.commit().finally(pop),

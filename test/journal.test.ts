@@ -244,6 +244,17 @@ onEach(
 
 onEach(
   (provider) => {
+    test("only a story's commits skip the wait for the disk", async () => {
+      const db = await ownDatabase("blog", provider);
+      const mother = blog(db);
+      const setting = (name) =>
+        db.prisma.$transaction(async (tx) => {
+          await tx.user.create({ data: { name, email: name } });
+          return (await tx.$queryRaw`SHOW synchronous_commit`)[0].synchronous_commit;
+        });
+      expect([await mother.story(() => setting("Ann")), await setting("Bo")]).toEqual(["off", "on"]);
+    });
+
     test("the adapter's schema is the one that is journalled", async () => {
       const db = await ownDatabase("blog", provider);
       await db.sql.run(

@@ -27,6 +27,8 @@ BEGIN
   ELSE
     INSERT INTO ${journal} (token, rel, old_row, new_row)
     SELECT token, TG_RELID, OLD::text, NEW::text FROM ${turn} WHERE id = 1 AND token IS NOT NULL;
+    -- What is about to be undone needn't wait for the disk. A crash loses a change and its record together.
+    IF FOUND THEN SET LOCAL synchronous_commit = off; END IF;
   END IF;
   RETURN NULL;
 END`;

@@ -7,7 +7,7 @@ import { stableHash } from "../../support/hash.js";
 import { present } from "../../support/objects.js";
 import type { Change } from "../checkpoint.js";
 import { type Dialect, type Installation, MAX_CHANGES, type Mark } from "../dialect.js";
-import { journalStatements } from "./functions.js";
+import { journalStatements, NOT_UNDOING } from "./functions.js";
 
 const BEAT = "beat = clock_timestamp(), link = pg_backend_pid()";
 
@@ -100,7 +100,7 @@ export class PostgresDialect implements Dialect {
       // ALWAYS, so that a writer in replica mode is recorded too. Partitions inherit row triggers only.
       const add = (trigger: string, event: string, level: string) =>
         statements.push(
-          `CREATE TRIGGER ${trigger} ${event} ON ${name} FOR EACH ${level} EXECUTE FUNCTION ${record}()`,
+          `CREATE TRIGGER ${trigger} ${event} ON ${name} FOR EACH ${level} WHEN (${NOT_UNDOING}) EXECUTE FUNCTION ${record}()`,
           `ALTER TABLE ${name} ENABLE ALWAYS TRIGGER ${trigger}`,
         );
       if (isRoot && /[rp]/.test(kind)) add("_mother_record", "AFTER INSERT OR UPDATE OR DELETE", "ROW");

@@ -5,6 +5,11 @@ import { TURN_LOST } from "../dialect.js";
 const EXACT_TEXT = `SET extra_float_digits = 3 SET DateStyle = 'ISO, MDY' SET IntervalStyle = 'postgres' SET TimeZone = 'UTC'
   SET bytea_output = 'hex' SET lc_monetary = 'C' SET xmloption = 'content'`;
 
+const UNDOING = "prisma_mother.undoing";
+
+/** The triggers' condition. Entering replica mode drops every cached plan, so calling them in an undo is slow. */
+export const NOT_UNDOING = `current_setting('${UNDOING}', true) IS DISTINCT FROM 'on'`;
+
 /** `home` is the quoted schema that holds the journal. */
 export function journalStatements(home: string): string[] {
   const [turn, journal] = [`${home}._mother_turn`, `${home}._mother_journal`];
@@ -66,7 +71,7 @@ BEGIN
   UPDATE ${turn} SET token = NULL WHERE id = 1 AND token = story;
   IF NOT FOUND THEN RAISE EXCEPTION '${TURN_LOST}'; END IF;
   BEGIN
-    PERFORM set_config('session_replication_role', 'replica', true);
+    PERFORM set_config('session_replication_role', 'replica', true), set_config('${UNDOING}', 'on', true);
   EXCEPTION WHEN insufficient_privilege THEN
     is_replica := false;
     SET CONSTRAINTS ALL IMMEDIATE;
@@ -79,25 +84,25 @@ BEGIN
     DECLARE
       gone text := format('unnest(%L::%s[])', t.gone, t.rel);
       back text := format('unnest(%L::%s[])', t.back, t.rel);
-      is_forced boolean;
+      
       columns text;
       settable text;
       key text;
       remove text;
       restore text;
     BEGIN
-      SELECT relforcerowsecurity INTO is_forced FROM pg_class WHERE oid = t.rel;
-      CONTINUE WHEN NOT FOUND;
-      touched := touched || t.rel::oid;
-      IF is_forced THEN
-        EXECUTE format('ALTER TABLE %s NO FORCE ROW LEVEL SECURITY', t.rel);
-        restores := restores || format('ALTER TABLE %s FORCE ROW LEVEL SECURITY', t.rel);
-      END IF;
+      
       SELECT string_agg(quote_ident(attname), ', '),
         string_agg(format('%1$I = b.%1$I', attname), ', ') FILTER (WHERE attidentity <> 'a'),
         string_agg(format('t.%1$I = b.%1$I', attname), ' AND ') FILTER (WHERE attnum = ANY ((
           SELECT indkey::int2[] FROM pg_index WHERE indrelid = t.rel AND indisprimary AND indimmediate)::int2[]))
       INTO columns, settable, key FROM pg_attribute WHERE attrelid = t.rel AND attnum > 0 AND NOT attisdropped AND attgenerated = '';
+      CONTINUE WHEN columns IS NULL;
+      touched := touched || t.rel::oid;
+      IF row_security_active(t.rel) THEN
+        EXECUTE format('ALTER TABLE %s NO FORCE ROW LEVEL SECURITY', t.rel);
+        restores := restores || format('ALTER TABLE %s FORCE ROW LEVEL SECURITY', t.rel);
+      END IF;
 
       IF key IS NULL THEN
         remove := format('DELETE FROM ONLY %1$s WHERE ctid = ANY (ARRAY(SELECT place FROM (

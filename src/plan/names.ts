@@ -51,9 +51,9 @@ export class Namer {
   }
 
   #fromReading(kind: Kind, reading: Reading, parsedFrom?: string): Name {
-    return remember(this.#names, tokenOf(kind, reading), () =>
-      this.#assemble(kind, reading, this.#partsOf(kind, reading), parsedFrom),
-    );
+    const make = () => this.#assemble(kind, reading, this.#partsOf(kind, reading), parsedFrom);
+    // Siblings recur throughout a batch, and whole identifiers rarely do.
+    return parsedFrom === undefined ? remember(this.#names, tokenOf(kind, reading), make) : make();
   }
 
   #partsOf(kind: Kind, reading: Reading): Part[] {

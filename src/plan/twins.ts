@@ -19,23 +19,30 @@ export class Twins {
   register(node: Node): Node {
     const { model, find } = node.kind;
     if (!model || find) return node;
-    const signs = [
-      node.row && identitySignature(model, node.row),
-      node.key && keySignature(model, node.key),
-      this.#wording(model, node),
-    ].filter((sign) => sign !== undefined);
-    const first = signs.map((sign) => this.#firsts.get(sign)).find((other) => other && agree(model, node, other));
-    for (const sign of signs) if (!this.#firsts.has(sign)) this.#firsts.set(sign, first ?? node);
-    if (first) this.#earlier.set(node, first);
+    if (node.row) this.#match(model, node, identitySignature(model, node.row));
+    if (node.key) this.#match(model, node, keySignature(model, node.key));
+    this.#match(model, node, this.#wording(model, node));
     const resolved = this.resolve(node);
     if (resolved !== node) node.state = "settled";
     return resolved;
   }
 
+  #match(model: Model, node: Node, sign: string): void {
+    const other = this.#firsts.get(sign);
+    if (!other) this.#firsts.set(sign, node);
+    else if (!this.#earlier.has(node) && agree(model, node, other)) this.#earlier.set(node, this.#firstOf(other));
+  }
+
+  #firstOf(node: Node): Node {
+    return this.#earlier.get(node) ?? node;
+  }
+
+  /** No name holds a line break. */
   #wording(model: Model, { kind, name, siblings }: Node): string {
-    const texts = present(name).parts.filter((part) => typeof part === "string");
-    const rows = [...siblings.values()].map((sibling) => (this.#earlier.get(sibling) ?? sibling).signature);
-    return `${model.name} as ${kind.template?.text ?? name?.text} ${JSON.stringify(texts)} ${rows}`;
+    let wording = `${model.name} as ${kind.template?.text ?? name?.text}`;
+    for (const part of present(name).parts) if (typeof part === "string") wording += `\n${part}`;
+    for (const sibling of siblings.values()) wording += `\n${this.#firstOf(sibling).signature}`;
+    return wording;
   }
 }
 

@@ -9,7 +9,7 @@ import { chainOf } from "../store/refusal.js";
 import { present, type Row } from "../support/objects.js";
 import { AfterHooks } from "./after-hooks.js";
 import type { Call } from "./call.js";
-import { Dependents } from "./dependents.js";
+import { Dependents, dependentRelations } from "./dependents.js";
 import { startDraft } from "./drafting.js";
 import { Lookalikes } from "./lookalikes.js";
 import { Parents } from "./parents.js";
@@ -149,7 +149,9 @@ export class Walk {
     this.call.characters.meet(node);
     // Its `save` may do anything, so nothing is planned on top of it before it has run.
     if (node.kind.save) await this.call.writer.flush();
-    await this.dependents.resolve(node, present(node.draft), false);
+    const draft = present(node.draft);
+    // Most objects have none, and in a large batch every await counts.
+    if (dependentRelations(node, draft).length > 0) await this.dependents.resolve(node, draft, false);
     if (this.#hooks.add(node)) {
       await this.call.writer.flush();
       await this.#hooks.runReady();

@@ -1,5 +1,6 @@
 import type { Column } from "../schema/model.js";
 import { stableHash, uuidFrom } from "../support/hash.js";
+import { remember } from "../support/objects.js";
 import { titled, wordsOf } from "../support/words.js";
 import { isEmail, isUuid, maxLength } from "./limits.js";
 
@@ -10,6 +11,10 @@ export interface Invention {
   readonly name?: string | undefined;
 }
 
+/** Readable texts, longest first. The short ones hold a hyphen, so that they never equal a base-36 number. */
+type Style = (n: number, name?: string) => string[];
+
+const styles = new WeakMap<Column, Style>();
 const NAME_LIKE = /^(name|title|(full|display|first)_?name|label|subject)$/i;
 const HANDLE_LIKE = /(slug|user_?name|handle|login|nick_?name)$/i;
 const LINK_LIKE = /(url|uri|link|website|href)$/i;
@@ -31,7 +36,8 @@ export function inventText(column: Column, { n, name }: Invention): string {
     case "ObjectId":
       return stableHash(column.model.name, String(n)).slice(0, 24);
   }
-  const fitting = readableTexts(column, n, name, isId).find((text) => text.length <= room);
+  const style = remember(styles, column, () => styleOf(column, isId));
+  const fitting = style(n, name).find((text) => text.length <= room);
   return fitting ?? fixedWidth(n.toString(36), room);
 }
 
@@ -49,18 +55,26 @@ export function slugOf(text: string, separator: string): string {
   return (words ?? []).join(separator).slice(0, 48).replace(/\W$/, "");
 }
 
-/** Longest first. The short ones hold a hyphen, so that they never equal a base-36 number. */
-function readableTexts(column: Column, n: number, name: string | undefined, isId: boolean): string[] {
-  const model = wordsOf(column.model.name).join("-").toLowerCase();
-  const short = `ex-${n}`;
+function styleOf(column: Column, isId: boolean): Style {
+  const hyphenated = (name: string) => wordsOf(name).join("-").toLowerCase();
+  const model = hyphenated(column.model.name);
+  const numbered = (prefix: string) => (n: number) => [prefix + n, `ex-${n}`];
+
   if (isEmail(column))
-    return [`${(name && slugOf(name, ".")) || `${model}${n}`}@example.com`, `${n}@example.com`, `${n}@e.io`];
-  if (LINK_LIKE.test(column.name)) return [`https://example.com/${model}/${n}`, short];
-  if (NAME_LIKE.test(column.name)) return [...(name ? [name] : []), `Example ${titled(column.model.name)} ${n}`, short];
-  if (HANDLE_LIKE.test(column.name)) return [(name && slugOf(name, "-")) || `${model}-${n}`, short];
-  if (isId && /^id$/i.test(column.name)) return [`${model}-${n}`, short];
-  if (/[a-z]Id$|_id$/.test(column.name)) return [`${wordsOf(column.name).join("-").toLowerCase()}-${n}`, short];
-  return [`Example ${titled(column.name)} ${n}`, short];
+    return (n, name) => [
+      `${(name && slugOf(name, ".")) || `${model}${n}`}@example.com`,
+      `${n}@example.com`,
+      `${n}@e.io`,
+    ];
+  if (LINK_LIKE.test(column.name)) return numbered(`https://example.com/${model}/`);
+  if (NAME_LIKE.test(column.name)) {
+    const unnamed = numbered(`Example ${titled(column.model.name)} `);
+    return (n, name) => (name ? [name, ...unnamed(n)] : unnamed(n));
+  }
+  if (HANDLE_LIKE.test(column.name)) return (n, name) => [(name && slugOf(name, "-")) || `${model}-${n}`, `ex-${n}`];
+  if (isId && /^id$/i.test(column.name)) return numbered(`${model}-`);
+  if (/[a-z]Id$|_id$/.test(column.name)) return numbered(`${hyphenated(column.name)}-`);
+  return numbered(`Example ${titled(column.name)} `);
 }
 
 function fixedWidth(digits: string, width: number): string {

@@ -201,9 +201,16 @@ onDatabases(
         expect((await spawn(bytes)).zip).toBe("café €5");
       });
 
+      test("a no-break space inside a value is kept", async () => {
+        expect((await spawn("Zoë:\n  zip: Box:\u00a07")).zip).toBe("Box:\u00a07");
+      });
+
       test.each([
         ["tabs", "Zoë:\n\tzip: 1", "2:1: Tabs can't indent YAML"],
         ["a no-break space after a key", "Zoë:\n  zip:\u00a01\n  role: admin", "2:3: a no-break space"],
+        ["a no-break space after the only key", "Zoë:\n  zip:\u00a01", "2:3: Zoë: a no-break space"],
+        ["a no-break space in a list", "Zoë:\n  posts:\n    -\u00a0Birds", "3:5: Zoë.posts: a no-break space"],
+        ["a Markdown fence", "```yaml\nZoë:\n  zip: 1\n```", "1:1: a Markdown code fence"],
         ["no-break spaces as indentation", "Zoë:\n\u00a0\u00a0zip: 1", "2:1: a no-break space"],
         ["a name twice", "Zoë:\nzoë:", 'the same child as "Zoë"'],
         ["a list", "- Zoë", "expected names"],

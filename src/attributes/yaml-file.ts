@@ -14,7 +14,10 @@ const ADVICE: Readonly<Record<string, string>> = {
   MULTIPLE_DOCS: "The file holds several YAML documents. Remove the `---` between them.",
 };
 
+const CODE_FENCE = "a Markdown code fence is not YAML. Remove the ``` lines.";
 const NO_BREAK_SPACE = "a no-break space, as pasted from a web page, is no space to YAML. Type an ordinary one.";
+/** A line that YAML would read as text, though it looks like a key or a list's item. */
+const FALSE_SPACE = /^(-|[^:]*:)\u00a0/;
 
 export function readYamlFile(path: string): Tree {
   const fromHere = relative(process.cwd(), path);
@@ -25,6 +28,7 @@ export function readYamlFile(path: string): Tree {
 class YamlFile {
   readonly tree: Tree;
   readonly #name: string;
+  readonly #text: string;
   readonly #lines = new LineCounter();
   readonly #anchors = new Map<string, { tree: Tree; size: number }>();
   readonly #maxSize: number;
@@ -32,6 +36,7 @@ class YamlFile {
 
   constructor(name: string, text: string) {
     this.#name = name;
+    this.#text = text;
     this.#maxSize = Math.max(ALIAS_ALLOWANCE, text.length * 10);
     // The library's own check for duplicate keys is quadratic.
     const document = parseDocument(text, {
@@ -44,6 +49,7 @@ class YamlFile {
     if (error) {
       const [line = ""] = text.slice(error.pos[0]).split("\n", 1);
       if (line.includes(":\u00a0")) throw fault({ at: this.#at(error.pos[0]) }, [], NO_BREAK_SPACE);
+      if (line.startsWith("```")) throw fault({ at: this.#at(error.pos[0]) }, [], CODE_FENCE);
       throw fault(
         { at: this.#at(error.pos[0]) },
         [],
@@ -78,6 +84,8 @@ class YamlFile {
       };
     else {
       const plain = node.type === "PLAIN" && (!node.tag || !/(^!|:str|:binary)$/.test(node.tag));
+      if (plain && FALSE_SPACE.test(node.source) && this.#startsLine(node.range[0]))
+        throw fault({ at }, path, NO_BREAK_SPACE);
       tree = { type: "scalar", at, text: node.source, plain, binary: node.tag?.endsWith(":binary") ?? false };
     }
     if (node.anchor) this.#anchors.set(node.anchor, { tree, size: this.#size - sizeBefore });
@@ -120,6 +128,10 @@ class YamlFile {
     }
     for (const entry of merged) if (!own.has(entry.key)) own.set(entry.key, entry);
     return [...own.values()];
+  }
+
+  #startsLine(offset: number): boolean {
+    return this.#text.slice(offset - this.#lines.linePos(offset).col + 1, offset).trim() === "";
   }
 
   #at(offset: number): string {

@@ -22,7 +22,7 @@ createServer(async (request, response) => {
   if (request.url === "/events") return response.writeHead(200, { "content-type": "text/event-stream" }).write("data: hi\\n\\n");
   if (request.url === "/slow") {
     await new Promise((resolve) => setTimeout(resolve, 700));
-    await prisma.user.create({ data: { name: "Late", email: "late" } });
+    console.error("Saved user", (await prisma.user.create({ data: { name: "Late", email: "late" } })).name);
   }
   response.writeHead(200, { "content-type": "text/html" }).end(String(await prisma.user.count()));
 }).listen(Number(process.env.PORT), "127.0.0.1");`;
@@ -114,6 +114,8 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
         const { output } = await db.whileDisconnected(() => playwright(project, "--workers=1"));
         expect(output).toMatch(/\n {2}3 failed\n.*fails.*\n.*times out.*\n.*kills its worker.*\n {2}9 passed/);
         expect(output).toMatch(/made +user "Joe"[\s\S]*inserted User \(.*Late/);
+        // Earlier tests made the server print the same line.
+        expect(output).toMatch(/attachment #2: server.*\n +Saved user Late\n +─/);
         expect(output).toContain("undid the story");
         await until(() => project.processes().length === 0);
         expect(await project.copies()).toEqual([]);

@@ -25,6 +25,7 @@ export class AppServer {
   url = "";
   readonly #options: ServerOptions;
   readonly #relay = new Relay();
+  #output = "";
   #process: { readonly supervisor: ChildProcess; readonly exited: Promise<unknown> } | undefined;
 
   constructor(options: ServerOptions) {
@@ -34,6 +35,13 @@ export class AppServer {
   async start(): Promise<void> {
     this.url = `http://127.0.0.1:${await this.#relay.listen()}`;
     await this.#launch();
+  }
+
+  /** The end of what the app has printed since this was last called. */
+  takeOutput(): string {
+    const output = this.#output;
+    this.#output = "";
+    return withoutPasswords(output.trim());
   }
 
   /** After this, the app is doing nothing that the last test asked for. */
@@ -57,10 +65,9 @@ export class AppServer {
       env: { ...process.env, ...env, PORT: String(port), BASE_URL: this.url },
       detached: process.platform !== "win32",
     });
-    let output = "";
     let hasExited = false;
     const collect = (text: unknown) => {
-      output = (output + text).slice(-8000);
+      this.#output = (this.#output + text).slice(-8000);
     };
     for (const stream of [supervisor.stdout, supervisor.stderr]) stream.on("data", collect);
     supervisor.stdin.on("error", () => {});
@@ -82,9 +89,7 @@ export class AppServer {
       ? "exited before it was ready"
       : `didn't answer ${readyPath} on the port in PORT within ${timeout / 1000} s`;
     throw new StoryError(
-      withoutPasswords(
-        `The server \`${command}\` ${problem}. It must keep running, and listen on process.env.PORT. Its output:\n${output.trim() || "(none)"}`,
-      ),
+      `The server \`${withoutPasswords(command)}\` ${problem}. It must keep running, and listen on process.env.PORT. Its output:\n${this.takeOutput() || "(none)"}`,
     );
   }
 

@@ -64,8 +64,10 @@ export function storyFixtures<Story, Shared = undefined>(
         try {
           await use(own.handle as Story);
           await motherServer?.settle();
-          if (test.status !== test.expectedStatus && test.status !== "skipped")
-            await test.attach("story", { body: await failureReport(own), contentType: "text/plain" });
+          const output = motherServer?.takeOutput();
+          if (test.status === test.expectedStatus || test.status === "skipped") return;
+          await test.attach("story", { body: await failureReport(own), contentType: "text/plain" });
+          if (output) await test.attach("server", { body: output, contentType: "text/plain" });
         } finally {
           await own.end();
         }

@@ -58,7 +58,8 @@ export function slugOf(text: string, separator: string): string {
 function styleOf(column: Column, isId: boolean): Style {
   const hyphenated = (name: string) => wordsOf(name).join("-").toLowerCase();
   const model = hyphenated(column.model.name);
-  const numbered = (prefix: string) => (n: number) => [prefix + n, `ex-${n}`];
+  const short = (n: number) => `ex-${n}`;
+  const numbered = (prefix: string) => (n: number) => [prefix + n, short(n)];
 
   if (isEmail(column))
     return (n, name) => [
@@ -71,7 +72,7 @@ function styleOf(column: Column, isId: boolean): Style {
     const unnamed = numbered(`Example ${titled(column.model.name)} `);
     return (n, name) => (name ? [name, ...unnamed(n)] : unnamed(n));
   }
-  if (HANDLE_LIKE.test(column.name)) return (n, name) => [(name && slugOf(name, "-")) || `${model}-${n}`, `ex-${n}`];
+  if (HANDLE_LIKE.test(column.name)) return (n, name) => [(name && slugOf(name, "-")) || `${model}-${n}`, short(n)];
   if (isId && /^id$/i.test(column.name)) return numbered(`${model}-`);
   if (/[a-z]Id$|_id$/.test(column.name)) return numbered(`${hyphenated(column.name)}-`);
   return numbered(`Example ${titled(column.name)} `);

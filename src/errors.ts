@@ -1,6 +1,14 @@
+import { maskPasswordsIn, withoutPasswords } from "./support/passwords.js";
+
 /** The base of every error that prisma-mother raises. */
 export class MotherError extends Error {
   override readonly name: string = "MotherError";
+
+  constructor(message?: string, options?: ErrorOptions) {
+    // Test runners print a cause with all its properties, and a driver's error may hold the database's URL.
+    super(message && options?.cause ? withoutPasswords(message) : message, options);
+    maskPasswordsIn(options?.cause);
+  }
 }
 
 /** An identifier has no reading, or more than one. */

@@ -1,6 +1,7 @@
 import { inspect, styleText } from "node:util";
 import { reasonOf, setUpAdvice } from "../database/failures.js";
-import { messageOf, withoutPasswords } from "../support/words.js";
+import { withoutPasswords } from "../support/passwords.js";
+import { messageOf } from "../support/words.js";
 
 /** A fault in how the command was used, or in the project's set-up. */
 export class CommandError extends Error {}

@@ -9,6 +9,8 @@ export interface Marker {
   readonly at: number;
   /** Kept for a failed test, until `mother clean`. */
   readonly kept?: boolean;
+  /** The `location` of the run's source. Version 1 has none. */
+  readonly source?: string;
 }
 
 export interface Copy {
@@ -18,9 +20,13 @@ export interface Copy {
 
 /** Makes and drops copies beside one source database. */
 export interface Copier {
+  /** The name on its server, or the real path of the file, of the database at a URL. */
+  locationOf(url: string): string;
   urlOf(run: string, label: string): string;
   /** Does nothing if the copy is there. `from` is a URL; `isOurs` allows closing its connections. */
   copy(from: string, marker: Marker, label: string, isOurs: boolean): Promise<void>;
+  /** Makes sure that a new copy's URL leads to it, and that no story is open in it. */
+  settle(url: string): Promise<void>;
   list(): Promise<Copy[]>;
   drop(name: string): Promise<void>;
   /** A shell command that opens the database. */
@@ -41,11 +47,6 @@ export function readMarker(text: unknown): Marker | undefined {
 /** Another machine's run can't be seen from here, so it gets a day. */
 export function isLeftOver({ owner, at }: Marker): boolean {
   return !(isAlive(owner) ?? wallClock() - at < DAY);
-}
-
-/** `test` is a word of it, which makes the copy disposable. */
-export function copyName(source: string, run: string, label: string): string {
-  return `${source.replace(/\W/g, "_").slice(0, 20)}_test_mother_${run}_${label}`;
 }
 
 export function databaseOf(url: string): string {

@@ -1,10 +1,22 @@
+import { copyName } from "../database/copy-name.js";
+import { portableTrigger, withoutQualifier } from "../database/mysql-text.js";
 import { backtickName } from "../database/sql.js";
-import { type Copier, type Copy, copyName, databaseOf, type Marker, readMarker, withDatabase } from "./copier.js";
-import { loadDriver } from "./driver.js";
+import { StoryError } from "../errors.js";
+import { MysqlDialect } from "../rollback/mysql/dialect.js";
+import { type Copier, type Copy, databaseOf, type Marker, readMarker, withDatabase } from "./copier.js";
+import { clientOver, loadDriver } from "./driver.js";
+import { SETTLING, settleStory } from "./settle.js";
 
 interface Session {
-  query(sql: string, values?: unknown[]): Promise<Record<string, string>[]>;
+  query(sql: string, values?: unknown[]): Promise<Record<string, string>[] & { affectedRows?: number }>;
   end(): Promise<void>;
+}
+
+/** A view, routine or trigger, with the settings under which its text was written. */
+interface Definition {
+  readonly sql: string;
+  readonly mode: string;
+  readonly collation: string | undefined;
 }
 
 const JOURNAL_OBJECT = /^_mother_(\d+(_\w+)?|turn|journal|copy|probe)$/;
@@ -16,6 +28,10 @@ export class MysqlCopier implements Copier {
     this.#source = source;
   }
 
+  locationOf(url: string): string {
+    return databaseOf(url);
+  }
+
   urlOf(run: string, label: string): string {
     return withDatabase(this.#source, copyName(databaseOf(this.#source), run, label));
   }
@@ -23,12 +39,12 @@ export class MysqlCopier implements Copier {
   copy(from: string, marker: Marker, label: string): Promise<void> {
     const name = databaseOf(this.urlOf(marker.run, label));
     const target = backtickName(name);
-    return this.#connected(async (session) => {
+    return connectedTo(this.#source, async (session) => {
       await session.query("SELECT GET_LOCK(?, 600)", [name]);
       if ((await session.query(`SELECT 1 FROM ${target}._mother_copy WHERE is_whole`).catch(() => [])).length > 0)
         return;
       await session.query(`USE ${backtickName(databaseOf(from))}`);
-      const { collation, tables, others } = await definitions(session);
+      const { collation, tables, others } = await definitions(session, databaseOf(from));
       await session.query(`DROP DATABASE IF EXISTS ${target}`);
       await session.query(`CREATE DATABASE ${target} COLLATE ${collation}`);
       await session.query(`USE ${target}`);
@@ -48,8 +64,24 @@ export class MysqlCopier implements Copier {
     });
   }
 
+  settle(url: string): Promise<void> {
+    return connectedTo(url, async (session) => {
+      const [connected] = await session.query("SELECT DATABASE() AS name");
+      if (connected?.name?.toLowerCase() !== databaseOf(url).toLowerCase()) {
+        throw new StoryError(
+          `The server or proxy at ${new URL(url).host} opens ${connected?.name} whatever name a URL has, so the workers would run on it. No test was run. Connect to the server directly.`,
+        );
+      }
+      const client = clientOver(async (sql, values) => {
+        const result = await session.query(sql, values.length > 0 ? values : undefined);
+        return { rows: result, count: result.affectedRows ?? 0 };
+      });
+      await settleStory(new MysqlDialect(client, SETTLING));
+    });
+  }
+
   list(): Promise<Copy[]> {
-    return this.#connected(async (session) => {
+    return connectedTo(this.#source, async (session) => {
       const copies: Copy[] = [];
       for (const { name = "" } of await session.query(
         "SELECT TABLE_SCHEMA AS name FROM information_schema.TABLES WHERE TABLE_NAME = '_mother_copy'",
@@ -64,7 +96,8 @@ export class MysqlCopier implements Copier {
   }
 
   drop(name: string): Promise<void> {
-    return this.#connected(
+    return connectedTo(
+      this.#source,
       async (session) => void (await session.query(`DROP DATABASE IF EXISTS ${backtickName(name)}`)),
     );
   }
@@ -73,24 +106,29 @@ export class MysqlCopier implements Copier {
     const { hostname, port, username } = new URL(url);
     return `mysql -h ${hostname} -P ${port || 3306} -u ${username} -p ${databaseOf(url)}`;
   }
+}
 
-  async #connected<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    const { createConnection } = loadDriver<{ createConnection(url: string): Promise<Session> }>(
-      "mariadb",
-      "@prisma/adapter-mariadb",
-    );
-    const session = await createConnection(this.#source.replace(/^mysql:/, "mariadb:"));
-    try {
-      return await work(session);
-    } finally {
-      await session.end();
-    }
+async function connectedTo<T>(url: string, work: (session: Session) => Promise<T>): Promise<T> {
+  const { createConnection } = loadDriver<{ createConnection(url: string): Promise<Session> }>(
+    "mariadb",
+    "@prisma/adapter-mariadb",
+  );
+  const session = await createConnection(url.replace(/^mysql:/, "mariadb:"));
+  try {
+    // By default, DROP DATABASE waits a day or more for an open transaction.
+    await session.query("SET lock_wait_timeout = 60");
+    return await work(session);
+  } finally {
+    await session.end();
   }
 }
 
-/** Everything in the session's database but our own journal. Its names come unqualified while it is the one in use. */
-async function definitions(session: Session) {
-  const own = async (sql: string) => (await session.query(sql)).filter(({ name = "" }) => !JOURNAL_OBJECT.test(name));
+/** Everything in the session's database. Our journal comes along only with an open story, so that the copy can end it. */
+async function definitions(session: Session, source: string) {
+  const hasStory =
+    (await session.query("SELECT 1 FROM _mother_turn WHERE token IS NOT NULL").catch(() => [])).length > 0;
+  const isWanted = ({ name = "" }) => (hasStory ? !/^_mother_(copy|probe)$/.test(name) : !JOURNAL_OBJECT.test(name));
+  const own = async (sql: string) => (await session.query(sql)).filter(isWanted);
   const [database] = await session.query("SELECT @@collation_database AS collation");
   const objects = [
     ...(await own(
@@ -104,33 +142,41 @@ async function definitions(session: Session) {
     "SELECT TABLE_NAME AS tbl, COLUMN_NAME AS name FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = DATABASE() AND COALESCE(GENERATION_EXPRESSION, '') = ''",
   );
   const tables: { table: string; sql: string; columns: string }[] = [];
-  const others: { sql: string; mode: string }[] = [];
+  const others: Definition[] = [];
   for (const { type, name = "" } of objects) {
     const [shown = {}] = await session.query(`SHOW CREATE ${type} ${backtickName(name)}`);
     const sql = Object.entries(shown).find(([column]) => column.startsWith("Create "))?.[1] ?? "";
     const columns = stored.filter(({ tbl }) => tbl === name).map((column) => backtickName(column.name ?? ""));
     if (type === "TABLE") tables.push({ table: backtickName(name), sql, columns: columns.join(", ") });
-    else others.push({ sql: sql.replace(/ DEFINER=`[^`]*`(@`[^`]*`)?/, ""), mode: shown.sql_mode ?? "" });
+    else
+      others.push({
+        sql: sql.replace(/ DEFINER=`[^`]*`(@`[^`]*`)?/, ""),
+        mode: shown.sql_mode ?? "",
+        collation: shown.collation_connection,
+      });
   }
-  // Built from their parts, because a trigger's own text may name the source database.
   const triggers = await own(
-    `SELECT TRIGGER_NAME AS name, CONCAT(ACTION_TIMING, ' ', EVENT_MANIPULATION) AS event, EVENT_OBJECT_TABLE AS tbl, ACTION_STATEMENT AS body, CAST(SQL_MODE AS CHAR) AS mode
+    `SELECT TRIGGER_NAME AS name, ACTION_TIMING AS timing, EVENT_MANIPULATION AS event, EVENT_OBJECT_TABLE AS tbl
      FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE() ORDER BY ACTION_ORDER`,
   );
-  for (const { name = "", event, tbl = "", body, mode = "" } of triggers) {
-    others.push({
-      sql: `CREATE TRIGGER ${backtickName(name)} ${event} ON ${backtickName(tbl)} FOR EACH ROW ${body}`,
-      mode,
-    });
+  for (const { name = "", timing = "", event = "", tbl = "" } of triggers) {
+    const [shown = {}] = await session.query(`SHOW CREATE TRIGGER ${backtickName(name)}`);
+    const { sql_mode: mode = "", "SQL Original Statement": statement = "", collation_connection: collation } = shown;
+    others.push({ sql: portableTrigger({ name, tbl, timing, event, mode, statement }), mode, collation });
   }
-  return { collation: database?.collation, tables, others };
+  const names = objects.map(({ name = "" }) => name);
+  return {
+    collation: database?.collation,
+    tables,
+    others: others.map((other) => ({ ...other, sql: withoutQualifier(other.sql, other.mode, source, names) })),
+  };
 }
 
 /** A view may need one that comes later in the list. */
-async function createInAnyOrder(session: Session, objects: readonly { sql: string; mode: string }[]): Promise<void> {
-  const failed = new Map<(typeof objects)[number], unknown>();
+async function createInAnyOrder(session: Session, objects: readonly Definition[]): Promise<void> {
+  const failed = new Map<Definition, unknown>();
   for (const object of objects) {
-    await session.query("SET sql_mode = ?", [object.mode]);
+    await session.query("SET sql_mode = ?, collation_connection = ?", [object.mode, object.collation]);
     await session.query(object.sql).catch((error) => failed.set(object, error));
   }
   if (failed.size === 0) return;

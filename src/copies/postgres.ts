@@ -1,16 +1,22 @@
+import { copyName } from "../database/copy-name.js";
 import { escapedLiteral, quoteName } from "../database/sql.js";
 import { StoryError } from "../errors.js";
-import { withoutPasswords } from "../support/words.js";
-import { type Copier, type Copy, copyName, databaseOf, type Marker, readMarker, withDatabase } from "./copier.js";
-import { loadDriver } from "./driver.js";
+import { PostgresDialect } from "../rollback/postgres/dialect.js";
+import { urlWithoutPassword } from "../support/passwords.js";
+import { messageOf, notice } from "../support/words.js";
+import { type Copier, type Copy, databaseOf, type Marker, readMarker, withDatabase } from "./copier.js";
+import { clientOver, loadDriver } from "./driver.js";
+import { SETTLING, settleStory } from "./settle.js";
 
 interface Session {
   connect(): Promise<unknown>;
-  query(sql: string, values?: unknown[]): Promise<{ rows: Record<string, string>[] }>;
+  query(sql: string, values?: unknown[]): Promise<{ rows: Record<string, string>[]; rowCount: number | null }>;
+  on(event: "error", listener: () => void): unknown;
   end(): Promise<void>;
 }
 
 const IN_USE = "55006";
+const TIME_LIMIT = 600_000;
 
 export class PostgresCopier implements Copier {
   readonly #source: string;
@@ -23,31 +29,39 @@ export class PostgresCopier implements Copier {
     return withDatabase(this.#source, copyName(databaseOf(this.#source), run, label));
   }
 
+  locationOf(url: string): string {
+    return databaseOf(url);
+  }
+
+  /** It takes no lock, which a pooler would leave on a connection that others go on using. */
   copy(from: string, marker: Marker, label: string, isOurs: boolean): Promise<void> {
     const [template, name] = [databaseOf(from), databaseOf(this.urlOf(marker.run, label))];
     return this.#connected(async (session) => {
-      await session.query("SELECT pg_advisory_lock(hashtext($1))", [name]);
-      if ((await session.query("SELECT 1 FROM pg_database WHERE datname = $1", [name])).rows.length > 0) return;
-      if (isOurs)
-        await session.query(
-          "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = $1 AND usename = current_user",
-          [template],
-        );
-      try {
-        await session.query(`CREATE DATABASE ${quoteName(name)} TEMPLATE ${quoteName(template)}`);
-      } catch (cause) {
-        if ((cause as { code?: string }).code !== IN_USE) throw cause;
-        const { rows } = await session.query(
-          "SELECT concat_ws(' ', 'backend', pid, nullif(application_name, '')) AS who FROM pg_stat_activity WHERE datname = $1",
-          [template],
-        );
-        throw new StoryError(
-          `PostgreSQL can't copy "${template}" while anyone is connected to it (${rows.map(({ who }) => who).join(", ")}). ` +
-            "Stop the dev server, Prisma Studio or psql, or point the tests at a database of their own.",
-          { cause },
-        );
-      }
+      const { rows } = await session.query(
+        "SELECT version(), (SELECT coalesce(shobj_description(oid, 'pg_database'), '') FROM pg_database WHERE datname = $1) AS remark",
+        [name],
+      );
+      const { version = "", remark } = rows[0] ?? {};
+      if (/emscripten|wasm|pglite/i.test(version))
+        throw opensOneDatabase("PGlite's socket server, as in `prisma dev`,");
+      // The marker comes last, so it shows that the copy is whole.
+      if (remark) return;
+      if (remark === null) await clone(session, template, name, isOurs);
+      await copySettings(session, template, name);
       await session.query(`COMMENT ON DATABASE ${quoteName(name)} IS ${escapedLiteral(JSON.stringify(marker))}`);
+    });
+  }
+
+  settle(url: string): Promise<void> {
+    return connectedTo(url, async (session) => {
+      const [connected] = (await session.query("SELECT current_database() AS name")).rows;
+      if (connected?.name !== databaseOf(url)) throw opensOneDatabase(`The server or pooler at ${new URL(url).host}`);
+      const client = clientOver(async (sql, values) => {
+        const { rows, rowCount } = await session.query(sql, values);
+        return { rows, count: rowCount ?? 0 };
+      });
+      const homes = await session.query("SELECT schemaname AS home FROM pg_tables WHERE tablename = '_mother_turn'");
+      for (const { home } of homes.rows) await settleStory(new PostgresDialect(client, SETTLING, home));
     });
   }
 
@@ -74,20 +88,76 @@ export class PostgresCopier implements Copier {
   }
 
   opener(url: string): string {
-    return `psql ${JSON.stringify(withoutPasswords(url.replace(/\?.*/, "")).replace(":***@", "@"))}`;
+    return `psql ${JSON.stringify(urlWithoutPassword(url).replace(/\?.*/, "").replace(":***@", "@"))}`;
   }
 
   /** Not to the source, which can't be copied while it has a connection. */
-  async #connected<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    const { Client } = loadDriver<{ Client: new (options: object) => Session }>("pg", "@prisma/adapter-pg");
-    const session = new Client({
-      connectionString: withDatabase(this.#source, databaseOf(this.#source) === "postgres" ? "template1" : "postgres"),
-    });
-    await session.connect();
-    try {
-      return await work(session);
-    } finally {
-      await session.end();
-    }
+  #connected<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    return connectedTo(
+      withDatabase(this.#source, databaseOf(this.#source) === "postgres" ? "template1" : "postgres"),
+      work,
+    );
   }
+}
+
+async function connectedTo<T>(url: string, work: (session: Session) => Promise<T>): Promise<T> {
+  const { Client } = loadDriver<{ Client: new (options: object) => Session }>("pg", "@prisma/adapter-pg");
+  const session = new Client({ connectionString: url, connectionTimeoutMillis: 60_000, query_timeout: TIME_LIMIT });
+  // The query that is under way fails with the same error.
+  session.on("error", () => {});
+  await session.connect();
+  try {
+    return await work(session);
+  } finally {
+    await session.end();
+  }
+}
+
+async function clone(session: Session, template: string, name: string, isOurs: boolean): Promise<void> {
+  if (isOurs)
+    await session.query(
+      "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = $1 AND usename = current_user",
+      [template],
+    );
+  try {
+    await session.query(`CREATE DATABASE ${quoteName(name)} TEMPLATE ${quoteName(template)}`);
+  } catch (cause) {
+    if ((cause as { code?: string }).code !== IN_USE) throw cause;
+    const { rows } = await session.query(
+      "SELECT concat_ws(' ', 'backend', pid, nullif(application_name, '')) AS who FROM pg_stat_activity WHERE datname = $1",
+      [template],
+    );
+    throw new StoryError(
+      `PostgreSQL can't copy "${template}" while anyone is connected to it (${rows.map(({ who }) => who).join(", ")}). ` +
+        "Stop the dev server, Prisma Studio or psql, have a pooler close its idle connections, or point the tests at a database of their own.",
+      { cause },
+    );
+  }
+}
+
+/** A clone doesn't get what `ALTER DATABASE … SET` and `ALTER ROLE … IN DATABASE … SET` gave its template. */
+async function copySettings(session: Session, template: string, name: string): Promise<void> {
+  const { rows } = await session.query(
+    `SELECT CASE WHEN setrole <> 0 THEN format('ROLE %s IN', setrole::regrole) ELSE '' END AS role, option_name AS setting, option_value AS value
+     FROM pg_db_role_setting JOIN pg_database d ON d.oid = setdatabase, pg_options_to_table(setconfig) WHERE datname = $1`,
+    [template],
+  );
+  for (const { role, setting = "", value = "" } of rows) {
+    // A list, such as the search path, has to be given as one.
+    const parts = /^(search_path|temp_tablespaces|\w+_preload_libraries)$/.test(setting)
+      ? (value.match(/"(?:[^"]|"")*"|[^,\s]+/g) ?? [""]).map((part) => part.replace(/^"|"$/g, "").replaceAll('""', '"'))
+      : [value];
+    await session
+      .query(
+        `ALTER ${role} DATABASE ${quoteName(name)} SET ${quoteName(setting)} TO ${parts.map(escapedLiteral).join(", ")}`,
+      )
+      .catch((error) => notice(`the copies of "${template}" lack its setting ${setting}: ${messageOf(error)}.`));
+  }
+}
+
+function opensOneDatabase(server: string): StoryError {
+  return new StoryError(
+    `${server} opens the same database whatever name a URL has, so the workers would run on the source. No test was run.\n` +
+      "Connect to a PostgreSQL server directly, or leave the workers' copies out and let stories take turns on a disposable database.",
+  );
 }

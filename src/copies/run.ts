@@ -1,9 +1,12 @@
 import { randomBytes } from "node:crypto";
+import { copyPrefix, KEPT } from "../database/copy-name.js";
+import { binaryLogAdvice } from "../database/failures.js";
 import { MotherError, StoryError } from "../errors.js";
 import { wallClock } from "../support/clock.js";
 import { thisOwner } from "../support/owner.js";
-import { messageOf, withoutPasswords } from "../support/words.js";
-import { type Copier, isLeftOver, type Marker } from "./copier.js";
+import { urlWithoutPassword } from "../support/passwords.js";
+import { messageOf } from "../support/words.js";
+import { type Copier, type Copy, isLeftOver, type Marker } from "./copier.js";
 import { MysqlCopier } from "./mysql.js";
 import { PostgresCopier } from "./postgres.js";
 import { SqliteCopier } from "./sqlite.js";
@@ -19,22 +22,38 @@ export interface Run {
 const TEMPLATE = "source";
 
 export function newRun(source: string, variable: string): Run {
+  return { source, variable, marker: newMarker(locationOf(source)) };
+}
+
+function newMarker(source: string): Marker {
   return {
+    copiedBy: "prisma-mother",
+    run: randomBytes(6).toString("hex"),
+    owner: thisOwner(),
+    at: wallClock(),
     source,
-    variable,
-    marker: { copiedBy: "prisma-mother", run: randomBytes(6).toString("hex"), owner: thisOwner(), at: wallClock() },
   };
 }
 
+export function locationOf(url: string): string {
+  return copierFor(url).locationOf(url);
+}
+
 /** Reads the source once; workers copy that copy, so nobody's later connection to the source gets in their way. */
-export function startRun(run: Run): Promise<void> {
-  return withCopier(run.source, async (copier) => {
-    for (const { name, marker } of await copier.list()) {
-      // Another run may be sweeping too.
-      if (!marker.kept && isLeftOver(marker)) await copier.drop(name).catch(() => {});
-    }
-    await copier.copy(run.source, run.marker, TEMPLATE, false);
-  });
+export async function startRun(run: Run): Promise<void> {
+  try {
+    await withCopier(run.source, async (copier) => {
+      for (const { name, marker } of await copier.list()) {
+        // Another run may be sweeping too.
+        if (!marker.kept && isLeftOver(marker)) await copier.drop(name).catch(() => {});
+      }
+      await copier.copy(run.source, run.marker, TEMPLATE, false);
+      await copier.settle(copier.urlOf(run.marker.run, TEMPLATE));
+    });
+  } catch (error) {
+    await endRun(run).catch(() => {});
+    throw error;
+  }
 }
 
 export function workerUrl({ source, marker }: Run, worker: string): string {
@@ -42,7 +61,7 @@ export function workerUrl({ source, marker }: Run, worker: string): string {
 }
 
 export function makeWorkerCopy({ source, marker }: Run, worker: string): Promise<void> {
-  return withCopier(source, (copier) => copier.copy(copier.urlOf(marker.run, TEMPLATE), marker, worker, false));
+  return withCopier(source, (copier) => copier.copy(copier.urlOf(marker.run, TEMPLATE), marker, worker, true));
 }
 
 export function endRun(run: Run): Promise<void> {
@@ -52,21 +71,31 @@ export function endRun(run: Run): Promise<void> {
   });
 }
 
-/** Copies a database as it is now, and gives the command that opens the copy. */
-export function keepCopy(url: string, isOurs: boolean): Promise<string> {
+/** Copies a database as it is now, and gives the command that opens the copy. `source` is set for a worker's copy. */
+export function keepCopy(url: string, source: string | undefined): Promise<string> {
   return withCopier(url, async (copier) => {
-    const marker = { ...newRun(url, "").marker, kept: true };
-    await copier.copy(url, marker, "kept", isOurs);
-    return copier.opener(copier.urlOf(marker.run, "kept"));
+    const marker = { ...newMarker(source ?? copier.locationOf(url)), kept: true };
+    const kept = copier.urlOf(marker.run, KEPT);
+    await copier.copy(url, marker, KEPT, source !== undefined);
+    await copier.settle(kept);
+    return copier.opener(kept);
   });
 }
 
-/** Drops the copies of runs that are over, and gives their names. */
-export function sweep(url: string): Promise<string[]> {
+/** Drops the copies of runs that are over. Of those kept for a failed test, only this source's go. */
+export function sweep(url: string): Promise<{ dropped: string[]; unclaimed: string[] }> {
   return withCopier(url, async (copier) => {
-    const names = (await copier.list()).filter(({ marker }) => isLeftOver(marker)).map(({ name }) => name);
-    for (const name of names) await copier.drop(name);
-    return names;
+    const source = copier.locationOf(url);
+    // In version 1, only the name of a server's copy shows where it came from.
+    const isOwn = ({ name, marker }: Copy) =>
+      marker.source === undefined ? name.startsWith(copyPrefix(`${source}_test_mother_`)) : marker.source === source;
+    const over = (await copier.list()).filter(({ marker }) => isLeftOver(marker));
+    const dropped = over.filter((copy) => !copy.marker.kept || isOwn(copy)).map(({ name }) => name);
+    for (const name of dropped) await copier.drop(name);
+    const unclaimed = over.filter(
+      ({ marker }) => url.startsWith("file:") && marker.kept && marker.source === undefined,
+    );
+    return { dropped, unclaimed: unclaimed.map(({ name }) => name) };
   });
 }
 
@@ -77,9 +106,18 @@ export function canCopy(url: string): boolean {
 function copierFor(url: string): Copier {
   if (!canCopy(url))
     throw new StoryError(
-      `${withoutPasswords(url.replace(/\?.*/, ""))} can't be copied. Give the tests a file:, postgresql: or mysql: URL.`,
+      `${urlWithoutPassword(url).replace(/\?.*/, "")} can't be copied. Give the tests a file:, postgresql: or mysql: URL.`,
     );
   if (url.startsWith("file:")) return new SqliteCopier(url);
+  // An unescaped #, / or ? ends the host early, and the rest of the password would be taken for something else.
+  if (
+    !URL.canParse(url) ||
+    (/^[^/]*\/\/[^@/?#]*:[^@]*@/.test(url) && new URL(url).username === "" && !/[?&]\w+=[^&]*@/.test(url))
+  ) {
+    throw new StoryError(
+      `${urlWithoutPassword(url)} is not a valid URL. In a password, write # as %23, / as %2F and ? as %3F.`,
+    );
+  }
   return url.startsWith("postgres") ? new PostgresCopier(url) : new MysqlCopier(url);
 }
 
@@ -88,12 +126,10 @@ async function withCopier<T>(url: string, work: (copier: Copier) => Promise<T>):
     return await work(copierFor(url));
   } catch (cause) {
     if (cause instanceof MotherError) throw cause;
-    throw new StoryError(
-      withoutPasswords(
-        `The copies of ${url} can't be managed: ${messageOf(cause) || (cause as { code?: string }).code}.\n`,
-      ) +
-        "Check that the database is running and migrated (`npx prisma migrate deploy`), and that its user may create databases.",
-      { cause },
-    );
+    const reason = messageOf(cause) || (cause as { code?: string }).code;
+    const advice =
+      binaryLogAdvice(String(reason)) ??
+      "Check that the database is running and migrated (`npx prisma migrate deploy`), and that its user may create databases.";
+    throw new StoryError(`The copies of ${urlWithoutPassword(url)} can't be managed: ${reason}.\n${advice}`, { cause });
   }
 }

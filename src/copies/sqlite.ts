@@ -4,6 +4,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  realpathSync,
   renameSync,
   rmSync,
   writeFileSync,
@@ -11,9 +12,20 @@ import {
 import { tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { COPY_FOLDER } from "../database/copy-name.js";
+import { SqliteDialect } from "../rollback/sqlite/dialect.js";
+import type { Row } from "../support/objects.js";
 import { type Copier, type Copy, type Marker, readMarker } from "./copier.js";
+import { clientOver, findDriver } from "./driver.js";
+import { SETTLING, settleStory } from "./settle.js";
 
-const PREFIX = "prisma-mother-copy-";
+/** What better-sqlite3, libSQL and node:sqlite have in common. */
+type Driver = new (
+  file: string,
+) => {
+  prepare(sql: string): { all(...values: unknown[]): Row[]; run(...values: unknown[]): { changes: number | bigint } };
+  close(): void;
+};
 
 /** Each copy has a folder among the temporary files. */
 export class SqliteCopier implements Copier {
@@ -23,8 +35,12 @@ export class SqliteCopier implements Copier {
     this.#query = /\?.*/.exec(source)?.[0] ?? "";
   }
 
+  locationOf(url: string): string {
+    return fileOf(url);
+  }
+
   urlOf(run: string, label: string): string {
-    return `file:${join(tmpdir(), `${PREFIX}${run}-${label}`, "test.db")}${this.#query}`;
+    return `file:${join(tmpdir(), `${COPY_FOLDER}${run}-${label}`, "test.db")}${this.#query}`;
   }
 
   async copy(from: string, marker: Marker, label: string): Promise<void> {
@@ -41,9 +57,29 @@ export class SqliteCopier implements Copier {
     renameSync(`${target}.part`, target);
   }
 
+  /** Without a driver, a worker's first story or call does this instead. */
+  async settle(url: string): Promise<void> {
+    const Database =
+      findDriver<Driver>("better-sqlite3", "@prisma/adapter-better-sqlite3") ??
+      findDriver<Driver>("libsql", "@prisma/adapter-libsql", "@libsql/client") ??
+      findDriver<{ DatabaseSync: Driver }>("node:sqlite")?.DatabaseSync;
+    if (!Database) return;
+    const database = new Database(fileOf(url));
+    const client = clientOver(async (sql, values) =>
+      /^(SELECT|PRAGMA \w+$)/.test(sql)
+        ? { rows: database.prepare(sql).all(...values), count: 0 }
+        : { rows: [], count: Number(database.prepare(sql).run(...values).changes) },
+    );
+    try {
+      await settleStory(new SqliteDialect(client, SETTLING));
+    } finally {
+      database.close();
+    }
+  }
+
   async list(): Promise<Copy[]> {
     return readdirSync(tmpdir()).flatMap((name) => {
-      const marker = name.startsWith(PREFIX) && markerIn(join(tmpdir(), name));
+      const marker = name.startsWith(COPY_FOLDER) && markerIn(join(tmpdir(), name));
       return marker ? { name: join(tmpdir(), name), marker } : [];
     });
   }
@@ -69,5 +105,7 @@ function fileOf(url: string): string {
   const path = url.startsWith("file:///") ? fileURLToPath(url) : url.replace(/^file:|\?.*/g, "");
   // Prisma 6 reads a relative path from the schema's folder.
   const besideSchema = resolve("prisma", path);
-  return !existsSync(path) && basename(path) !== "" && existsSync(besideSchema) ? besideSchema : resolve(path);
+  const file = !existsSync(path) && basename(path) !== "" && existsSync(besideSchema) ? besideSchema : resolve(path);
+  // The WAL lies beside the file itself, not beside a link to it.
+  return existsSync(file) ? realpathSync(file) : file;
 }

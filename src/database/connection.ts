@@ -1,5 +1,6 @@
 import type { Queue } from "../support/queue.js";
 import type { Client } from "./client.js";
+import type { Confine } from "./escapes.js";
 import type { Held } from "./transaction.js";
 
 /** The way to the database from inside one story, or outside all. */
@@ -11,5 +12,7 @@ export interface Connection {
   readonly queue: Queue;
   /** Whether it is a transaction, whose rows nobody else sees. */
   readonly isPrivate: boolean;
+  /** Runs one operation of `client`. In a transaction, it refuses one that an extension would commit. */
+  readonly confine: Confine;
   hold(): Promise<Held>;
 }

@@ -3,7 +3,7 @@ import { messageOf } from "../support/words.js";
 interface PrismaFailure {
   readonly code?: string;
   readonly cause?: DriverFailure;
-  readonly meta?: { readonly driverAdapterError?: { readonly cause?: DriverFailure } };
+  readonly meta?: { readonly code?: string; readonly driverAdapterError?: { readonly cause?: DriverFailure } };
 }
 
 interface DriverFailure {
@@ -35,14 +35,31 @@ export function isNullViolation(error: unknown, column: string): boolean {
 /** A deadlock or a busy database, where trying again may well work. */
 export function isContention(error: unknown): boolean {
   return (
-    (error as PrismaFailure | undefined)?.code === "P2034" ||
-    /^(40001|40P01|1213|SQLITE_BUSY.*)$/.test(driverFailure(error)?.originalCode ?? "")
+    (error as PrismaFailure | undefined)?.code === "P2034" || /^(40001|40P01|1213|SQLITE_BUSY.*)$/.test(codeOf(error))
   );
+}
+
+/** The database, or Prisma's queue for a transaction, gave up waiting. */
+export function isLockTimeout(error: unknown): boolean {
+  return (
+    /^(55P03|1205)$/.test(codeOf(error)) || /Unable to start a transaction in the given time/.test(messageOf(error))
+  );
+}
+
+export function isMissingObject(error: unknown): boolean {
+  return /no such table|does not exist|doesn't exist|could not open relation/.test(messageOf(error));
+}
+
+/** The database's own code. Without an adapter, Prisma gives it only in `meta`. */
+function codeOf(error: unknown): string {
+  return driverFailure(error)?.originalCode ?? String((error as PrismaFailure | undefined)?.meta?.code);
 }
 
 /** The fix, where the fault lies with the set-up rather than with a row. */
 export function setUpAdvice(error: unknown): string | undefined {
   const signs = `${(error as PrismaFailure | undefined)?.code} ${driverFailure(error)?.kind} ${reasonOf(error)}`;
+  if (/_mother_(turn|journal|\d+)\b/.test(signs) && isMissingObject(error))
+    return "The journal's tables were dropped, and its triggers were left. Run `npx mother clean`.";
   if (/P202[12]|TableDoesNotExist|ColumnNotFound/.test(signs)) {
     return "The database doesn't match the schema. Run `npx prisma migrate deploy` or `npx prisma db push`.";
   }
@@ -55,5 +72,11 @@ export function setUpAdvice(error: unknown): string | undefined {
   }
   if (/prepared statement protocol/.test(signs))
     return "MySQL can't prepare CREATE TRIGGER. Pass { useTextProtocol: true } as the second argument of PrismaMariaDb.";
-  return undefined;
+  return binaryLogAdvice(signs);
+}
+
+/** For MySQL's errors 1418 and 1419. */
+export function binaryLogAdvice(reason: string): string | undefined {
+  if (!reason.includes("log_bin_trust_function_creators")) return undefined;
+  return "With its binary log on, MySQL lets only an administrator create triggers. Have one run `SET GLOBAL log_bin_trust_function_creators = 1`, or start the server with --skip-log-bin.";
 }

@@ -8,11 +8,12 @@ export interface Held {
 }
 
 /** The longest that a timer can be set to: almost 25 days. */
-const NO_EXPIRY = { timeout: 2 ** 31 - 1, maxWait: 60_000 };
+const NO_EXPIRY = 2 ** 31 - 1;
 const ROLLBACK = new Error("Rolled back on purpose");
 let savepoints = 0;
 
-export function hold(client: Client): Promise<Held> {
+/** `maxWait` is how many milliseconds to wait for a connection. */
+export function hold(client: Client, maxWait = 60_000): Promise<Held> {
   if (!client.$transaction) return holdSavepoint(client);
   return new Promise((opened, failed) => {
     const work = (inner: Client) =>
@@ -29,7 +30,7 @@ export function hold(client: Client): Promise<Held> {
           },
         });
       });
-    const finished = Promise.resolve(client.$transaction?.(work, NO_EXPIRY)).catch((error) => {
+    const finished = Promise.resolve(client.$transaction?.(work, { timeout: NO_EXPIRY, maxWait })).catch((error) => {
       if (error !== ROLLBACK) throw error;
     });
     finished.catch(failed);
@@ -56,6 +57,10 @@ export async function within<T>(held: Held, work: (client: Client) => PromiseLik
   return result;
 }
 
-export async function transact<T>(client: Client, work: (client: Client) => PromiseLike<T>): Promise<T> {
-  return within(await hold(client), work);
+export async function transact<T>(
+  client: Client,
+  work: (client: Client) => PromiseLike<T>,
+  maxWait?: number,
+): Promise<T> {
+  return within(await hold(client, maxWait), work);
 }

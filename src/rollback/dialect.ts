@@ -1,18 +1,39 @@
+import type { Schema } from "../schema/schema.js";
 import type { Change } from "./checkpoint.js";
+import type { ExtraTables } from "./coverage.js";
+import type { Safeguard } from "./safeguards.js";
+import type { Shapes } from "./shapes.js";
 
-/** A position in the journal. `token` names the outermost story, and `after` is "0" for that story itself. */
+export interface JournalSettings {
+  /** Absent where a journal is only undone or removed, as in a new copy. */
+  readonly schema?: Schema;
+  readonly tables: ExtraTables;
+  readonly rewindIds: boolean;
+  /** How many milliseconds to wait for a lock or a connection. */
+  readonly patience: number;
+}
+
+export interface DatabaseIdentity {
+  readonly name: string;
+  /** Equal for all clients of one database. */
+  readonly address: string;
+  /** The name on a server, or the path of a SQLite file. */
+  readonly location: string;
+}
+
+/** A position in the journal. `token` names the outermost story, whose `depth` is 0 and whose `after` is "0". */
 export interface Mark {
   readonly token: string;
+  readonly depth: number;
   readonly after: string;
-  /** MySQL: the tables that had rows, by which a TRUNCATE is noticed. */
-  readonly occupied?: readonly number[];
 }
 
 export interface Installation {
   /** Stored in the turn table. Equal stamps mean equal triggers. */
   readonly stamp: string;
-  /** A cheap SQL condition that turns false when a migration may have outdated the triggers. */
-  readonly witness: string;
+  /** The tables that are recorded, named as in `shapes()`. */
+  readonly tables: readonly string[];
+  readonly safeguards: readonly Safeguard[];
 }
 
 /** The most changes that a report lists, and one more to show that there are more. */
@@ -23,28 +44,49 @@ export const MAX_CHANGES = 101;
  * while it has a token. A later release must be able to undo what this one recorded: see docs/formats.md.
  */
 export interface Dialect {
-  /** `address` is equal for all clients of one database. */
-  identify(): Promise<{ readonly name: string; readonly address: string }>;
+  identify(): Promise<DatabaseIdentity>;
   /** Runs SQL with `?` parameters, in which `$turn` is the turn table. */
   turnQuery<T>(sql: string, ...values: unknown[]): Promise<T[]>;
   turnUpdate(assignments: string, condition: string, ...values: unknown[]): Promise<boolean>;
   hasTurnTable(): Promise<boolean>;
   createTurnTable(): Promise<void>;
+  /** Whether any trigger or table of ours is there, as after `prisma db push` has dropped the turn table. */
+  hasRemains(): Promise<boolean>;
   /** Signs of life, for machines that can't see the holder's process. */
   beat(): Promise<void>;
+  lastBeat(): Promise<string>;
   isSilent(): Promise<boolean>;
+  /** Who may be holding the lock that we waited for. */
+  blockers(): Promise<string[]>;
+
+  /** Cheap enough for every story. It changes whenever the shapes may have. */
+  schemaVersion(): Promise<string>;
+  shapes(): Promise<Shapes>;
+  storedShapes(): Promise<string | undefined>;
+  /** Whether a story has recorded anything. */
+  hasRecords(token: string): Promise<boolean>;
+  /** For a journal of version 1, which stores no shapes: the tables that have changed under it. */
+  outdatedTables(): Promise<string[]>;
 
   // The rest runs only while the turn is held.
   install(stamp: string | null): Promise<Installation>;
+  storeShapes(text: string): Promise<void>;
+  /** The tables that `install` would cover now, that aren't among `recorded`, and that have rows. */
+  newTablesWithRows(recorded: readonly string[]): Promise<string[]>;
   uninstall(): Promise<void>;
-  /** Learns how the journal that is there was laid out, in order to undo a dead story. */
-  adopt(): Promise<void>;
-  mark(token: string, isOutermost: boolean): Promise<Mark>;
-  /** Restores everything past the mark. Gives the tables that it couldn't restore. */
-  undo(mark: Mark, endsTurn: boolean): Promise<string[]>;
+  /** Learns how the journal that is there was laid out. Gives what to run once the dead story is undone. */
+  adopt(token: string): Promise<(() => Promise<unknown>) | undefined>;
+  mark(token: string, depth: number): Promise<Mark>;
+  /** Restores everything past the mark, except in the `skipped` tables. Describes what else it couldn't restore. */
+  undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]>;
   /** Ends the turn and keeps the rows. */
   forget(token: string): Promise<void>;
   changes(mark: Mark): Promise<Change[]>;
 }
 
 export const TURN_LOST = "another process took this story for a dead one, or the journal was removed";
+
+/** Names the copy of a table that is taken at a mark. */
+export function snapshotName({ token, depth }: Mark): string {
+  return `${token}:${depth}`;
+}

@@ -21,7 +21,7 @@ export function guardedClient(connection: Connection): Client {
         if (typeof key === "symbol") return undefined;
         if (key !== "then" && key !== "catch" && key !== "finally")
           return (...args: unknown[]) => lazily((client) => invoke(send(client), key, args));
-        result ??= guard(send);
+        result ??= guard((client) => connection.confine(() => send(client)));
         return result[key].bind(result);
       },
     });

@@ -1,49 +1,60 @@
 import type { Connection } from "../database/connection.js";
-import { isContention, reasonOf } from "../database/failures.js";
-import { StoryError } from "../errors.js";
 import { clearInterval, elapsed, setInterval, sleep } from "../support/clock.js";
 import { present, remember } from "../support/objects.js";
 import { Turnstile } from "../support/turnstile.js";
-import { notice } from "../support/words.js";
 import type { Checkpoint } from "./checkpoint.js";
-import type { Dialect, Installation, Mark } from "./dialect.js";
-import { holderOf, type TurnRow, TurnTable } from "./turn.js";
+import type { DatabaseIdentity, Dialect, Mark } from "./dialect.js";
+import { Blocked, type Patience, POLL } from "./patience.js";
+import { notUndone, partlyUndone, Recovery } from "./recovery.js";
+import { SchemaWatch } from "./schema-watch.js";
+import { HEARTBEAT, holderOf, TurnTable } from "./turn.js";
 import { turnTimedOut } from "./turn-timeout.js";
 
-const POLL = 15;
-const HEARTBEAT = 3000;
 const ATTEMPTS = 5;
 
 /** Within a process, waiting needs no polling. */
 const turnstiles = new Map<string, Turnstile>();
 
-/** The journal strategy: turn-taking, recovery, and a mark for each story. */
+/** All that is needed to return to a story's beginning. */
+interface Start {
+  readonly title: string;
+  readonly mark: Mark;
+  readonly schema: SchemaWatch;
+  readonly restorers: readonly (() => Promise<string[]>)[];
+}
+
+/** The journal strategy: turn-taking, and a mark for each story. */
 export class Journal {
+  readonly turns: TurnTable;
+  readonly recovery: Recovery;
   readonly #connection: Connection;
   readonly #dialect: Dialect;
-  readonly #turns: TurnTable;
+  readonly #patience: Patience;
+  readonly #turnstile: Turnstile;
   readonly #timeout: number;
-  #database: Awaited<ReturnType<Dialect["identify"]>> | undefined;
-  #installation: Installation | undefined;
+  #schema: SchemaWatch | undefined;
   /** The token of the turn that this journal holds. */
   #holding: string | undefined;
   #wasUsed = false;
 
-  constructor(connection: Connection, dialect: Dialect, timeout: number) {
+  constructor(
+    connection: Connection,
+    dialect: Dialect,
+    database: DatabaseIdentity,
+    patience: Patience,
+    timeout: number,
+  ) {
     this.#connection = connection;
     this.#dialect = dialect;
-    this.#turns = new TurnTable(dialect);
+    this.#patience = patience;
     this.#timeout = timeout;
-  }
-
-  async database(): ReturnType<Dialect["identify"]> {
-    this.#database ??= await this.#dialect.identify();
-    return this.#database;
+    this.#turnstile = remember(turnstiles, database.address, () => new Turnstile());
+    this.turns = new TurnTable(dialect, patience, database);
+    this.recovery = new Recovery(dialect, this.turns, patience);
   }
 
   async begin(title: string): Promise<Checkpoint> {
-    const turnstile = remember(turnstiles, (await this.database()).address, () => new Turnstile());
-    const leave = await turnstile.enter(title, this.#timeout, (holder) => turnTimedOut(holder, this.#timeout));
+    const leave = await this.#turnstile.enter(title, this.#timeout, (holder) => turnTimedOut(holder, this.#timeout));
     const heartbeat = setInterval(() => this.#holding && this.#dialect.beat().catch(() => {}), HEARTBEAT).unref();
     const release = () => {
       this.#holding = undefined;
@@ -51,60 +62,41 @@ export class Journal {
       leave();
     };
     try {
-      const installation = this.#installation;
-      this.#holding = installation && (await this.#inTurn(() => this.#turns.claim(title, installation)));
-      const token = this.#holding ?? (await this.#claimAndInstall(title));
-      return this.#checkpoint(await this.#inTurn(() => this.#dialect.mark(token, true)), title, release);
+      if (await this.#schema?.isUnchanged())
+        this.#holding = await this.turns.claim(title, this.#schema?.installation.stamp);
+      if (!this.#holding) await this.#install(await this.#awaitTurn(title), title);
+      return this.#checkpoint(await this.#start(title, present(this.#holding), 0, present(this.#schema)), release);
     } catch (error) {
-      if (this.#holding) await this.#dialect.forget(this.#holding).catch(() => {});
+      if (this.#holding) await this.#forget(this.#holding, title).catch(() => {});
       release();
       throw error;
     }
   }
 
   async close(): Promise<void> {
-    if (this.#wasUsed) await this.remove("undo");
+    if (!this.#wasUsed) return;
     this.#wasUsed = false;
+    this.#schema = undefined;
+    await this.recovery.remove("undo");
   }
 
-  /** Takes the triggers and tables out, unless a live story, or a dead one that must be kept, needs them. */
-  async remove(
-    deadStory: "undo" | "discard" | "keep",
-  ): Promise<{ outcome: "absent" | "removed" | "live" | "dead"; story?: string }> {
-    this.#installation = undefined;
-    let story: string | undefined;
-    while (await this.#dialect.hasTurnTable()) {
-      const row = await this.#turns.read();
-      if (row?.token) {
-        const holder = holderOf(row);
-        if (!(await this.#turns.isDead(holder))) return { outcome: "live", story: holder.title };
-        if (deadStory === "keep") return { outcome: "dead", story: holder.title };
-        story = holder.title;
-        await this.#recover(row, deadStory);
-      } else if (row && (await this.#inTurn(() => this.#turns.claim("the journal's removal")))) {
-        await this.#inTurn(() => this.#dialect.uninstall());
-        return { outcome: "removed", story };
-      } else if (!row && (await this.#dialect.hasTurnTable()))
-        await this.#inTurn(() => this.#dialect.createTurnTable());
-    }
-    return { outcome: "absent", story };
-  }
-
-  async #claimAndInstall(title: string): Promise<string> {
+  async #awaitTurn(title: string): Promise<string> {
     this.#wasUsed = true;
     let watched = { token: "", since: 0 };
     for (let failures = 0; ; ) {
-      const row = await this.#turns.read();
+      const row = await this.turns.read();
       if (!row) {
         // Another process may be creating or removing it at this moment.
-        await this.#inTurn(() => this.#dialect.createTurnTable()).catch((error) =>
-          ++failures < ATTEMPTS ? sleep(POLL) : Promise.reject(error),
-        );
+        await this.#patience
+          .run(() => this.#dialect.createTurnTable())
+          .catch((error) =>
+            ++failures < ATTEMPTS && !(error instanceof Blocked) ? sleep(POLL) : Promise.reject(error),
+          );
       } else if (row.token === null) {
-        const token = await this.#inTurn(() => this.#turns.claim(title));
-        if (token) return this.#install(token);
-      } else if (await this.#turns.isDead(holderOf(row))) {
-        await this.#recover(row, "undo");
+        const token = await this.turns.claim(title);
+        if (token) return token;
+      } else if (await this.turns.isDead(row)) {
+        await this.recovery.undo(row);
       } else {
         if (watched.token !== row.token) watched = { token: row.token, since: elapsed() };
         const { title: holder, pid, host } = holderOf(row);
@@ -115,36 +107,42 @@ export class Journal {
     }
   }
 
-  async #install(token: string): Promise<string> {
+  async #install(token: string, title: string): Promise<void> {
     this.#holding = token;
-    const { installed } = present(await this.#turns.read());
-    const installation = await this.#inTurn(() => this.#dialect.install(installed));
-    await this.#inTurn(() => this.#turns.stamp(token, installation.stamp));
-    this.#installation = installation;
-    return token;
+    this.#schema = undefined;
+    const { installed } = present(await this.turns.read());
+    const installation = await this.#patience
+      .run(() => this.#dialect.install(installed))
+      .catch(async (error) => {
+        // What blocked the installation would block its removal too.
+        if (!(error instanceof Blocked)) await this.recovery.uninstall(token, title).catch(() => {});
+        throw error;
+      });
+    if (installation.stamp !== installed) await this.turns.stamp(token, installation.stamp);
+    const schema = new SchemaWatch(installation, this.#dialect, this.#patience);
+    await schema.start();
+    this.#schema = schema;
   }
 
-  async #recover(row: TurnRow, how: "undo" | "discard"): Promise<void> {
-    const { title, pid } = holderOf(row);
-    const token = present(row.token);
-    if (!(await this.#inTurn(() => this.#turns.takeOver(row, title)))) return;
-    this.#installation = undefined;
-    await this.#dialect.adopt();
-    if (how === "discard") return this.#inTurn(() => this.#dialect.forget(token));
-    await this.#undo({ token, after: "0" }, title, true);
-    notice(`undid the story "${title}", which process ${pid} left open.`);
+  #start(title: string, token: string, depth: number, schema: SchemaWatch): Promise<Start> {
+    return this.#patience.run(async () => {
+      const mark = await this.#dialect.mark(token, depth);
+      const restorers = [];
+      for (const safeguard of schema.installation.safeguards) restorers.push(await safeguard());
+      return { title, mark, schema, restorers };
+    });
   }
 
-  #checkpoint(mark: Mark, title: string, release?: () => void): Checkpoint {
+  #checkpoint(start: Start, release?: () => void): Checkpoint {
+    const { title, mark, schema } = start;
     return {
       connection: this.#connection,
-      nest: async (inner) =>
-        this.#checkpoint(await this.#inTurn(() => this.#dialect.mark(mark.token, false)), inner.title),
-      changes: () => this.#dialect.changes(mark),
+      nest: async (inner) => this.#checkpoint(await this.#start(inner.title, mark.token, mark.depth + 1, schema)),
+      changes: () => this.#patience.read(() => this.#dialect.changes(mark)),
       end: async (keepsRows) => {
         try {
-          if (!keepsRows) await this.#undo(mark, title, release !== undefined);
-          else if (release) await this.#inTurn(() => this.#dialect.forget(mark.token));
+          if (!keepsRows) await this.#undo(start);
+          else if (release) await this.#forget(mark.token, title);
         } finally {
           release?.();
         }
@@ -152,33 +150,34 @@ export class Journal {
     };
   }
 
-  async #undo(mark: Mark, title: string, endsTurn: boolean): Promise<void> {
-    let lost: string[];
+  async #undo({ title, mark, schema, restorers }: Start): Promise<void> {
+    const isOutermost = mark.depth === 0;
+    const problems: string[] = [];
     try {
-      lost = await this.#inTurn(() => this.#dialect.undo(mark, endsTurn));
+      const { skipped, problems: damage } = await schema.damage();
+      // Safeguards may name a table that is gone.
+      const remaining = skipped.length > 0 ? [] : restorers;
+      const endsTurn = isOutermost && remaining.length === 0;
+      problems.push(...damage, ...(await this.#patience.run(() => this.#dialect.undo(mark, endsTurn, skipped))));
+      for (const restore of remaining) problems.push(...(await this.#patience.run(restore)));
+      if (isOutermost && !endsTurn) await this.#patience.run(() => this.#dialect.forget(mark.token));
     } catch (cause) {
-      if (endsTurn) await this.#turns.abandon(mark.token, title).catch(() => {});
-      throw new StoryError(
-        `The story "${title}" couldn't be undone: ${reasonOf(cause)}.\nThe next story tries again. To keep the rows as they are instead, run \`npx mother clean --force\`.`,
-        { cause },
-      );
+      if (isOutermost) await this.turns.abandon(mark.token, title);
+      throw notUndone(title, cause, isOutermost);
     }
-    if (lost.length > 0) {
-      throw new StoryError(
-        `The story "${title}" was undone, but for the rows of ${lost.join(", ")}: MySQL fires no trigger for TRUNCATE. Restore them, and use DELETE in stories.`,
-      );
-    }
+    if (isOutermost) this.turns.ended(mark.token);
+    if (problems.length > 0) throw partlyUndone(title, problems);
   }
 
-  /** Between calls, and again after a deadlock with the app. */
-  async #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await this.#connection.queue.run(work);
-      } catch (error) {
-        if (attempt === ATTEMPTS || !isContention(error)) throw error;
-        await sleep(POLL * attempt);
-      }
+  async #forget(token: string, title: string): Promise<void> {
+    try {
+      // Fails in time if the client has no connection to spare.
+      await this.turns.read();
+      await this.#patience.run(() => this.#dialect.forget(token));
+      this.turns.ended(token);
+    } catch (error) {
+      await this.turns.abandon(token, title, { keepsRows: true });
+      throw error;
     }
   }
 }

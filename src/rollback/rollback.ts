@@ -1,17 +1,22 @@
 import type { Client } from "../database/client.js";
 import type { Connection } from "../database/connection.js";
+import { unconfined } from "../database/escapes.js";
 import { reasonOf, setUpAdvice } from "../database/failures.js";
 import { hold } from "../database/transaction.js";
 import { MotherError, StoryError } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
-import { remember } from "../support/objects.js";
+import { present, remember } from "../support/objects.js";
 import { Queue } from "../support/queue.js";
 import type { Checkpoint, CheckpointRequest, Strategy } from "./checkpoint.js";
-import type { Dialect } from "./dialect.js";
+import type { ExtraTables } from "./coverage.js";
+import type { DatabaseIdentity, Dialect, JournalSettings } from "./dialect.js";
 import { whyNotDisposable } from "./disposable.js";
 import { Journal } from "./journal.js";
+import { clearLeftovers, mayHaveLeftovers, mayNotUndo } from "./leftovers.js";
 import { MysqlDialect } from "./mysql/dialect.js";
+import { Blocked, Patience, patienceFor, UNBLOCK } from "./patience.js";
 import { PostgresDialect } from "./postgres/dialect.js";
+import type { Removal } from "./recovery.js";
 import { SqliteDialect } from "./sqlite/dialect.js";
 import { beginTransaction } from "./transaction.js";
 
@@ -19,9 +24,11 @@ interface RollbackOptions {
   readonly strategy: Strategy;
   readonly disposable: boolean | undefined;
   readonly turnTimeout: number;
+  readonly tables: ExtraTables;
+  readonly rewindIds: boolean;
 }
 
-const DIALECTS: Readonly<Record<string, new (client: Client, schema: Schema) => Dialect>> = {
+const DIALECTS: Readonly<Record<string, new (client: Client, settings: JournalSettings) => Dialect>> = {
   sqlite: SqliteDialect,
   postgresql: PostgresDialect,
   mysql: MysqlDialect,
@@ -34,33 +41,51 @@ const queues = new WeakMap<Schema, Queue>();
 export class Rollback {
   readonly outside: Connection;
   readonly turnTimeout: number;
-  readonly journal: Journal | undefined;
   readonly #schema: Schema;
   readonly #options: RollbackOptions;
+  readonly #dialect: Dialect | undefined;
+  readonly #patience: Patience;
+  #database: DatabaseIdentity | undefined;
+  #journal: Journal | undefined;
 
   constructor(client: Client, schema: Schema, options: RollbackOptions) {
+    const { turnTimeout, tables, rewindIds } = options;
     const queue = remember(queues, schema, () => new Queue());
     const Dialect = DIALECTS[schema.provider];
-    this.outside = { client, usersClient: client, queue, isPrivate: false, hold: () => hold(client) };
-    this.turnTimeout = options.turnTimeout;
-    this.journal = Dialect && new Journal(this.outside, new Dialect(client, schema), options.turnTimeout);
+    const patience = patienceFor(turnTimeout);
+    this.outside = {
+      client,
+      usersClient: client,
+      queue,
+      isPrivate: false,
+      confine: unconfined,
+      hold: () => hold(client),
+    };
+    this.turnTimeout = turnTimeout;
     this.#schema = schema;
     this.#options = options;
+    this.#dialect = Dialect && new Dialect(client, { schema, tables, rewindIds, patience });
+    this.#patience = new Patience(patience, queue, async () => (await this.#dialect?.blockers()) ?? []);
+  }
+
+  /** Which database the client is connected to. Nothing for a provider that has no journal. */
+  async database(): Promise<DatabaseIdentity | undefined> {
+    const dialect = this.#dialect;
+    this.#database ??= dialect && (await this.#patience.read(() => dialect.identify()));
+    return this.#database;
   }
 
   begin(request: CheckpointRequest): Promise<Checkpoint> {
     return explained("The story can't begin", async () => {
       if ((request.strategy ?? this.#options.strategy) === "transaction") {
-        return beginTransaction(
-          this.outside.client,
-          this.#schema.provider === "sqlite",
-          request.title,
-          this.turnTimeout,
-        );
+        if (request.keepsRows) await this.recover();
+        const takesTurns = this.#schema.provider === "sqlite";
+        return beginTransaction(this.outside.client, takesTurns, request.title, this.turnTimeout);
       }
-      const refusal = await this.journalRefusal();
-      if (!refusal && this.journal) return this.journal.begin(request.title);
+      const refusal = await this.#journalRefusal();
+      if (!refusal) return (await this.#openJournal()).begin(request.title);
       if (!request.keepsRows) throw new StoryError(refusal);
+      await this.recover();
       return {
         connection: this.outside,
         nest: (inner) => this.begin(inner),
@@ -70,21 +95,50 @@ export class Rollback {
     });
   }
 
+  /** Undoes a dead story, before something is written that is meant to stay. */
+  async recover(): Promise<void> {
+    const { client } = this.outside;
+    if (!this.#dialect || !mayHaveLeftovers(client)) return;
+    try {
+      await clearLeftovers(client, await this.#openJournal(), () => this.#journalRefusal());
+    } catch (error) {
+      // A database that is down, or closed to this role, is better explained by the call that comes next.
+      if (error instanceof MotherError || error instanceof Blocked) throw explanation("The call can't begin", error);
+    }
+  }
+
   /** The mother's own strategy if this database allows it, and else the one that is safe anywhere. */
   safeStrategy(): Promise<Strategy> {
     return explained("The story can't begin", async () =>
-      this.#options.strategy === "journal" && !(await this.journalRefusal()) ? "journal" : "transaction",
+      this.#options.strategy === "journal" && !(await this.#journalRefusal()) ? "journal" : "transaction",
     );
   }
 
-  async journalRefusal(): Promise<string | undefined> {
-    if (this.journal)
-      return whyNotDisposable(this.#options.disposable, async () => (await this.journal?.database())?.name ?? "");
-    return `The journal works on SQLite, PostgreSQL and MySQL, not on ${this.#schema.provider}. Use createMother({ prisma, rollback: "transaction" }).`;
+  /** Takes out the journal that any process has left. `force` keeps a dead story's rows. */
+  clean(force: boolean): Promise<Removal> {
+    return explained("The journal can't be removed", async () => {
+      if (!this.#dialect) return { outcome: "absent" };
+      // On a database that isn't disposable, undoing would take everyone's later writes with it.
+      const deadStory = force ? "discard" : (await this.#journalRefusal()) ? "keep" : "undo";
+      const removal = await (await this.#openJournal()).recovery.remove(deadStory);
+      if (removal.outcome === "dead") throw mayNotUndo(removal.story);
+      return removal;
+    });
   }
 
   close(): Promise<void> {
-    return explained("The journal can't be removed", async () => this.journal?.close());
+    return explained("The journal can't be removed", async () => this.#journal?.close());
+  }
+
+  async #journalRefusal(): Promise<string | undefined> {
+    if (this.#dialect) return whyNotDisposable(this.#options.disposable, async () => present(await this.database()));
+    return `The journal works on SQLite, PostgreSQL and MySQL, not on ${this.#schema.provider}. Use createMother({ prisma, rollback: "transaction" }).`;
+  }
+
+  async #openJournal(): Promise<Journal> {
+    const database = present(await this.database());
+    this.#journal ??= new Journal(this.outside, present(this.#dialect), database, this.#patience, this.turnTimeout);
+    return this.#journal;
   }
 }
 
@@ -92,10 +146,14 @@ async function explained<T>(what: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (cause) {
-    if (cause instanceof MotherError) throw cause;
-    const advice =
-      setUpAdvice(cause) ??
-      'The journal needs the right to create tables and triggers. Connect as the tables\' owner, or use rollback: "transaction".';
-    throw new StoryError(`${what}: ${reasonOf(cause)}.\n${advice}`, { cause });
+    throw explanation(what, cause);
   }
+}
+
+function explanation(what: string, cause: unknown): MotherError {
+  if (cause instanceof MotherError) return cause;
+  const advice =
+    (cause instanceof Blocked ? UNBLOCK : setUpAdvice(cause)) ??
+    'The journal needs the right to create tables and triggers. Connect as the tables\' owner, or use rollback: "transaction".';
+  return new StoryError(`${what}: ${reasonOf(cause)}.\n${advice}`, { cause });
 }

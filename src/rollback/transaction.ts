@@ -1,11 +1,15 @@
 import type { Client } from "../database/client.js";
 import type { Connection } from "../database/connection.js";
+import { type Confine, confinementFor } from "../database/escapes.js";
 import { type Held, hold } from "../database/transaction.js";
+import { StoryError } from "../errors.js";
+import { settlesWithin } from "../support/clock.js";
 import { remember } from "../support/objects.js";
 import { Queue } from "../support/queue.js";
 import { Turnstile } from "../support/turnstile.js";
 import type { Checkpoint } from "./checkpoint.js";
 import { guardedClient } from "./guarded-client.js";
+import { patienceFor } from "./patience.js";
 import { turnTimedOut } from "./turn-timeout.js";
 
 const turnstiles = new WeakMap<Client, Turnstile>();
@@ -21,18 +25,32 @@ export async function beginTransaction(
   const leave = await turnstile?.enter(title, timeout, (holder) => turnTimedOut(holder, timeout));
   try {
     const transaction = new StoryTransaction(client, await hold(client));
-    return checkpointOf(transaction, transaction, leave);
+    return checkpointOf(transaction, transaction, title, patienceFor(timeout), leave);
   } catch (error) {
     leave?.();
     throw error;
   }
 }
 
-function checkpointOf(connection: Connection, held: Held, leave?: () => void): Checkpoint {
+function checkpointOf(
+  connection: Connection,
+  held: Held,
+  title: string,
+  patience: number,
+  leave?: () => void,
+): Checkpoint {
   return {
     connection,
-    nest: async () => checkpointOf(connection, await connection.queue.run(() => connection.hold())),
-    end: (keepsRows) => connection.queue.run(() => (keepsRows ? held.commit() : held.rollback())).finally(leave),
+    nest: async (inner) =>
+      checkpointOf(connection, await connection.queue.run(() => connection.hold()), inner.title, patience),
+    end: async (keepsRows) => {
+      const ending = connection.queue.run(() => (keepsRows ? held.commit() : held.rollback())).finally(leave);
+      if (await settlesWithin(ending, patience)) return ending;
+      throw new StoryError(
+        `The story "${title}" can't end: a query of its own hasn't answered for ${patience / 1000} s, and probably waits for another connection's open transaction. ` +
+          "Commit or roll back that transaction; the story ends as soon as the query does.",
+      );
+    },
     changes: async () => undefined,
   };
 }
@@ -41,6 +59,7 @@ function checkpointOf(connection: Connection, held: Held, leave?: () => void): C
 class StoryTransaction implements Connection, Held {
   readonly queue = new Queue();
   readonly isPrivate = true;
+  readonly confine: Confine;
   readonly #outside: Client;
   readonly #savepoints: Client[] = [];
   #transaction: Held;
@@ -48,6 +67,7 @@ class StoryTransaction implements Connection, Held {
   #isUntouched = true;
 
   constructor(outside: Client, transaction: Held) {
+    this.confine = confinementFor(outside);
     this.#outside = outside;
     this.#transaction = transaction;
   }

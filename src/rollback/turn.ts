@@ -1,12 +1,22 @@
 import { randomUUID } from "node:crypto";
-import { isContention } from "../database/failures.js";
+import { copyOf } from "../database/copy-name.js";
+import { isMissingObject } from "../database/failures.js";
+import { elapsed, settlesWithin, sleep } from "../support/clock.js";
 import { isAlive, type Owner, thisOwner } from "../support/owner.js";
-import type { Dialect, Installation } from "./dialect.js";
+import { Beacon } from "./beacon.js";
+import type { DatabaseIdentity, Dialect } from "./dialect.js";
+import type { Patience } from "./patience.js";
+
+export const HEARTBEAT = 3000;
 
 interface Holder extends Owner {
   readonly title: string;
   /** Its undo failed, so the next story may try again although the process lives. */
   readonly abandoned?: boolean;
+  /** It was abandoned with rows that are meant to stay. */
+  readonly keepsRows?: boolean;
+  /** Which of our copies the story was opened on, if any. */
+  readonly copy?: string;
 }
 
 export interface TurnRow {
@@ -15,78 +25,111 @@ export interface TurnRow {
   readonly installed: string | null;
 }
 
+/** Turns that this process gave up. The lock that stopped an undo may keep it from saying so in the table. */
+const abandonedHere = new Map<string | null, { readonly keepsRows: boolean }>();
+
 /** The one row through which processes take turns. Every change is a compare-and-swap. */
 export class TurnTable {
+  readonly beacon: Beacon;
   readonly #dialect: Dialect;
+  readonly #patience: Patience;
+  readonly #copy: ReturnType<typeof copyOf>;
 
-  constructor(dialect: Dialect) {
+  constructor(dialect: Dialect, patience: Patience, { address, location }: DatabaseIdentity) {
     this.#dialect = dialect;
+    this.#patience = patience;
+    this.#copy = copyOf(location);
+    this.beacon = new Beacon(address);
   }
 
   /** Nothing while the table isn't there, or another process is making or removing it. */
-  async read(): Promise<TurnRow | undefined> {
-    if (!(await this.#dialect.hasTurnTable())) return undefined;
-    const rows = await this.#unlessRemoved(() =>
-      this.#dialect.turnQuery<TurnRow>("SELECT token, holder, installed FROM $turn WHERE id = 1"),
-    );
-    return rows?.[0];
+  read(): Promise<TurnRow | undefined> {
+    return this.#patience.read(async () => {
+      if (!(await this.#dialect.hasTurnTable())) return undefined;
+      const query = "SELECT token, holder, installed FROM $turn WHERE id = 1";
+      return (await unlessRemoved(this.#dialect.turnQuery<TurnRow>(query)))?.[0];
+    });
   }
 
-  /** The new token, if the turn was free and, where one is given, the installation still stands. */
-  async claim(title: string, installation?: Installation): Promise<string | undefined> {
+  /** The new token, if the turn was free and, where a stamp is given, those triggers are still the ones installed. */
+  async claim(title: string, stamp?: string): Promise<string | undefined> {
     const token = randomUUID();
-    const [condition, ...values] = installation
-      ? [`token IS NULL AND installed = ? AND ${installation.witness}`, installation.stamp]
-      : ["token IS NULL"];
-    return (await this.#unlessRemoved(() =>
-      this.#dialect.turnUpdate("token = ?, holder = ?", condition, token, holderText(title), ...values),
-    ))
-      ? token
-      : undefined;
+    const [condition, ...values] = stamp ? ["token IS NULL AND installed = ?", stamp] : ["token IS NULL"];
+    if (!(await this.#update("token = ?, holder = ?", condition, token, this.#holder(title), ...values)))
+      return undefined;
+    this.beacon.light(token);
+    return token;
   }
 
   /** The token stays, so that the journal can be undone even if this process dies too. */
-  async takeOver(dead: TurnRow, title: string): Promise<boolean> {
-    return (
-      (await this.#unlessRemoved(() =>
-        this.#dialect.turnUpdate("holder = ?", "token = ? AND holder = ?", holderText(title), dead.token, dead.holder),
-      )) ?? false
-    );
+  async takeOver({ token, holder }: TurnRow, title: string): Promise<boolean> {
+    const isOurs = await this.#update("holder = ?", "token = ? AND holder = ?", this.#holder(title), token, holder);
+    if (isOurs) abandonedHere.delete(token);
+    return isOurs;
   }
 
-  async abandon(token: string, title: string): Promise<void> {
-    await this.#dialect.turnUpdate("holder = ?", "token = ?", holderText(title, true), token);
+  async abandon(token: string, title: string, { keepsRows = false } = {}): Promise<void> {
+    abandonedHere.set(token, { keepsRows });
+    const holder = this.#holder(title, { abandoned: true, keepsRows });
+    await settlesWithin(this.#dialect.turnUpdate("holder = ?", "token = ?", holder, token), 500);
+  }
+
+  /** Notes that the token has left the table. */
+  ended(token: string): void {
+    this.beacon.putOut(token);
   }
 
   async stamp(token: string, stamp: string): Promise<void> {
-    await this.#dialect.turnUpdate("installed = ?", "token = ?", stamp, token);
+    await this.#update("installed = ?", "token = ?", stamp, token);
   }
 
-  async isDead(holder: Holder): Promise<boolean> {
+  async isDead(row: TurnRow): Promise<boolean> {
+    const holder = holderOf(row);
+    if (holder.abandoned || abandonedHere.has(row.token) || this.cameWithCopy(row)) return true;
     const alive = isAlive(holder);
-    return holder.abandoned === true || alive === false || (alive === undefined && (await this.#dialect.isSilent()));
+    return alive === undefined ? this.#dialect.isSilent() : !alive;
   }
 
-  async #unlessRemoved<T>(work: () => Promise<T>): Promise<T | undefined> {
-    try {
-      return await work();
-    } catch (error) {
-      if (isContention(error) || isMissingObject(error)) return undefined;
-      throw error;
-    }
+  /** A pooler keeps a dead holder's connection open, so on another machine only its heartbeat proves it alive. */
+  async onlySeemsAlive(row: TurnRow): Promise<boolean> {
+    if (isAlive(holderOf(row))) return false;
+    const first = await this.#dialect.lastBeat();
+    for (const start = elapsed(); elapsed() - start < 2 * HEARTBEAT; await sleep(250))
+      if ((await this.#dialect.lastBeat()) !== first) return false;
+    return true;
+  }
+
+  /** Whether a dead story's rows must stay: it was told to keep them, or it is the failed test of a kept copy. */
+  keepsRows(row: TurnRow): boolean {
+    const { keepsRows = false } = abandonedHere.get(row.token) ?? holderOf(row);
+    return keepsRows || (this.cameWithCopy(row) && this.#copy?.isKept === true);
+  }
+
+  cameWithCopy(row: TurnRow): boolean {
+    return this.#copy !== undefined && holderOf(row).copy !== this.#copy.id;
+  }
+
+  async #update(assignments: string, condition: string, ...values: unknown[]): Promise<boolean> {
+    const update = () => unlessRemoved(this.#dialect.turnUpdate(assignments, condition, ...values));
+    return (await this.#patience.run(update)) ?? false;
+  }
+
+  #holder(title: string, state?: Partial<Holder>): string {
+    const copy = this.#copy?.id;
+    return JSON.stringify({ ...thisOwner(), title: title.slice(0, 300), ...state, copy, nonce: randomUUID() });
   }
 }
 
-function isMissingObject(error: unknown): boolean {
-  return /no such table|does not exist|doesn't exist|could not open relation/.test(
-    String((error as Error | undefined)?.message),
-  );
+/** Another process may remove the journal at any moment in which we don't hold the turn. */
+export async function unlessRemoved<T>(work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (isMissingObject(error)) return undefined;
+    throw error;
+  }
 }
 
 export function holderOf({ holder }: TurnRow): Holder {
   return JSON.parse(holder ?? "{}");
-}
-
-function holderText(title: string, abandoned?: boolean): string {
-  return JSON.stringify({ ...thisOwner(), title: title.slice(0, 300), abandoned, nonce: randomUUID() });
 }

@@ -1,7 +1,7 @@
 import { type Client, type Delegate, delegateOf } from "../database/client.js";
 import { reasonOf, setUpAdvice } from "../database/failures.js";
 import { advanceSequence } from "../database/postgres.js";
-import { NotPersistedError } from "../errors.js";
+import { NotPersistedError, StoryError } from "../errors.js";
 import { type Model, pick } from "../schema/model.js";
 import { chunks, present, type Row } from "../support/objects.js";
 import { identitySignature } from "../values/compare.js";
@@ -55,7 +55,7 @@ export class DatabaseStore implements Store {
       )
         end++;
       saved.push(
-        ...(await this.#create(delegateOf(client, model), model, rows.slice(start, end), keys.slice(start, end))),
+        ...(await this.#create(this.#session.delegate(model), model, rows.slice(start, end), keys.slice(start, end))),
       );
       if (model.schema.provider === "postgresql") for (const column of explicit) await advanceSequence(client, column);
     }
@@ -63,8 +63,8 @@ export class DatabaseStore implements Store {
   }
 
   async update(model: Model, row: Row, data: Row, undo?: Row): Promise<Row> {
-    const client = await this.#session.writer();
-    const updated = await delegateOf(client, model).update({
+    await this.#session.writer();
+    const updated = await this.#session.delegate(model).update({
       where: model.whereUnique(row),
       data: forPrisma(model, data),
     });
@@ -115,8 +115,9 @@ export class DatabaseStore implements Store {
 
   async #read<T>(model: Model, read: (delegate: Delegate) => Promise<T>): Promise<T> {
     try {
-      return await read(delegateOf(this.#session.reader, model));
+      return await read(this.#session.delegate(model));
     } catch (cause) {
+      if (cause instanceof StoryError) throw cause;
       const advice = setUpAdvice(cause) ?? "Check the values that it is looked for by, and any `include`.";
       throw new NotPersistedError(`${model.name} can't be read: ${reasonOf(cause)}.\n${advice}`, { cause });
     }

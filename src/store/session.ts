@@ -1,7 +1,9 @@
-import type { Client } from "../database/client.js";
+import { type Client, type Delegate, delegateOf } from "../database/client.js";
 import type { Connection } from "../database/connection.js";
+import { confinedDelegate } from "../database/escapes.js";
 import { reasonOf } from "../database/failures.js";
 import type { Held } from "../database/transaction.js";
+import type { Model } from "../schema/model.js";
 import { notice } from "../support/words.js";
 
 type Undo = (client: Client) => unknown;
@@ -24,14 +26,19 @@ export class Session {
     this.#guard = guard;
   }
 
-  get reader(): Client {
+  get #reader(): Client {
     return this.#held?.client ?? this.#connection.client;
+  }
+
+  /** A model's operations, on the client that reads go through at this moment. */
+  delegate(model: Model): Delegate {
+    return confinedDelegate(delegateOf(this.#reader, model), this.#connection.confine);
   }
 
   async writer(): Promise<Client> {
     this.#guard();
     if (!this.#skipsTransaction) this.#held ??= await this.#connection.hold();
-    return this.reader;
+    return this.#reader;
   }
 
   /** A call's only statement is atomic by itself. */

@@ -1,4 +1,4 @@
-import { BadBuilderError } from "../errors.js";
+import { BadBuilderError, StoryError } from "../errors.js";
 import { writeGroups } from "../plan/graph.js";
 import { keyChange } from "../plan/key.js";
 import { slotValues } from "../plan/layers.js";
@@ -99,7 +99,7 @@ export class Writer {
     try {
       node.row = await this.#shop.store.update(present(node.kind.model), present(node.row), data, undo);
     } catch (error) {
-      throw new Refused([node], data, error);
+      throw error instanceof StoryError ? error : new Refused([node], data, error);
     }
     if (node.outcome !== "made") node.outcome = "updated";
     this.#finder.remember(node);
@@ -168,7 +168,7 @@ export class Writer {
         nodes.map(({ key }) => key),
       );
     } catch (error) {
-      throw new Refused(nodes, present(rows[0]), error);
+      throw error instanceof StoryError ? error : new Refused(nodes, present(rows[0]), error);
     }
     for (const [index, node] of nodes.entries()) {
       node.row = present(saved[index]);

@@ -1,12 +1,14 @@
 import { attributesPath } from "../attributes/folder.js";
 import { type Client, delegateOf } from "../database/client.js";
 import { BadBuilderError } from "../errors.js";
+import { isExtraTables } from "../rollback/coverage.js";
 import { Rollback } from "../rollback/rollback.js";
 import type { Schema } from "../schema/schema.js";
 import { CallSite } from "../support/call-site.js";
 import { isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import type { LogOption } from "../types/log.js";
+import { announce } from "./announcement.js";
 import { Engine, type Recipes } from "./engine.js";
 import { makeHandle } from "./handle.js";
 import { Log } from "./log.js";
@@ -20,16 +22,37 @@ interface Options {
   readonly rollback?: unknown;
   readonly disposable?: unknown;
   readonly turnTimeout?: unknown;
+  readonly tables?: unknown;
+  readonly rewindIds?: unknown;
   readonly values?: Recipes["values"];
   readonly log?: LogOption;
 }
 
-const OPTIONS = ["prisma", "builders", "attributes", "rollback", "disposable", "turnTimeout", "values", "log"] as const;
+const OPTIONS = [
+  "prisma",
+  "builders",
+  "attributes",
+  "rollback",
+  "disposable",
+  "turnTimeout",
+  "tables",
+  "rewindIds",
+  "values",
+  "log",
+] as const;
 
 export function createMother(schema: Schema, given: unknown): object {
   const fault = (message: string) => new BadBuilderError(`createMother: ${message}`);
   const options = checkedOptions<Options>(given, OPTIONS, fault);
-  const { prisma, builders = {}, rollback = "journal", disposable, turnTimeout = 60_000 } = options;
+  const {
+    prisma,
+    builders = {},
+    rollback = "journal",
+    disposable,
+    turnTimeout = 60_000,
+    tables = [],
+    rewindIds = false,
+  } = options;
   if (typeof prisma?.$queryRawUnsafe !== "function")
     throw fault("the prisma option must be your Prisma client, as in createMother({ prisma }).");
   const unknown = [...schema.models.values()].find((model) => !delegateOf(prisma, model));
@@ -47,10 +70,13 @@ export function createMother(schema: Schema, given: unknown): object {
     throw fault(`disposable is true or false, not ${show(disposable)}.`);
   if (typeof turnTimeout !== "number" || !(turnTimeout >= 0))
     throw fault(`turnTimeout is a number of milliseconds, not ${show(turnTimeout)}.`);
+  if (!isExtraTables(tables))
+    throw fault(`tables is "all" or a list of names and patterns, such as ["pgboss.*"], not ${show(tables)}.`);
+  if (typeof rewindIds !== "boolean") throw fault(`rewindIds is true or false, not ${show(rewindIds)}.`);
 
   const kinds = [...[...schema.models.values()].map(({ kind }) => kind), ...Object.keys(builders)];
   const stage = new Stage(
-    new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout }),
+    new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout, tables, rewindIds }),
     new Log(options.log, kinds),
   );
   const recipes = {
@@ -58,5 +84,7 @@ export function createMother(schema: Schema, given: unknown): object {
     attributes: attributesPath(options.attributes, new CallSite().place?.file),
     values: options.values,
   };
-  return new Engine(schema, stage, recipes, makeHandle).handleFor(stage.root);
+  const mother = new Engine(schema, stage, recipes, makeHandle).handleFor(stage.root);
+  announce(mother);
+  return mother;
 }

@@ -107,7 +107,8 @@ async function finish(stage: Stage, scope: Scope, keepsRows: boolean): Promise<v
   scope.state = "ended";
   if (parent.begun === scope) parent.begun = undefined;
   if (hangs) {
-    for (const session of [...scope.sessions].reverse()) await attempt(() => session.fail());
+    // A rollback waits for the statement that hangs.
+    for (const session of [...scope.sessions].reverse()) await attempt(() => settlesWithin(session.fail(), GRACE));
     scope.connection.queue.abandon();
   }
   if (!keepsRows) {

@@ -13,6 +13,7 @@ export async function runCall<T>(engine: Engine, own: Scope, mode: Mode, work: (
   // What a stub's attribute function asks for is a stub too.
   const inherited = outer && outer.mode !== "write" && mode === "write" ? outer.mode : mode;
   const result = scope.connection.queue.run(async () => {
+    if (!outer && !scope.opening && mode === "write") await engine.stage.rollback.recover();
     if (outer && inherited !== "stub") await outer.makeWay();
     const caution = new Caution(engine.lessons);
     for (;;) {

@@ -7,6 +7,12 @@ const OURS = dirname(__dirname);
 /** The user's line that made a call. Queues and transactions cut the engine's own stack traces short of it. */
 export class CallSite {
   readonly #trace = new Error();
+  readonly #skipsPackages: boolean;
+
+  /** `skipsPackages` is for something that a package, such as dotenv, did on the user's behalf. */
+  constructor({ skipsPackages = false } = {}) {
+    this.#skipsPackages = skipsPackages;
+  }
 
   get place(): { readonly file: string; readonly line: string } | undefined {
     const [, file, line] = /\(?((?:file:|[A-Z]:)?[/\\].*):(\d+):\d+\)?$/.exec(this.#frames()[0] ?? "") ?? [];
@@ -34,7 +40,7 @@ export class CallSite {
   }
 
   #frames(): string[] {
-    return usersFrames(this.#trace.stack);
+    return usersFrames(this.#trace.stack).filter((frame) => !this.#skipsPackages || !frame.includes("node_modules"));
   }
 }
 

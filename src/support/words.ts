@@ -64,14 +64,6 @@ export function showValue(field: string, value: unknown): string {
   return isSecret(field, value) ? "***" : show(value);
 }
 
-/** Masks the passwords of URLs. A database's may hold an unescaped slash; in a web address that begins the path. */
-export function withoutPasswords(text: string): string {
-  return text
-    .replace(/(\b(?:http|ws)s?:\/\/[^\s:/@"]*):[^\s"/]*@/gi, "$1:***@")
-    .replace(/(\b(?!(?:http|ws)s?:)[a-z+]{2,20}:\/\/[^\s:/@"]*):[^\s"]*@/gi, "$1:***@")
-    .replace(/([?&;](?:password|pwd|api_key)=)[^\s&;"']+/gi, "$1***");
-}
-
 export function showFields(row: Readonly<Record<string, unknown>>): string {
   return Object.entries(row)
     .map(([field, value]) => `${field}: ${showValue(field, value)}`)

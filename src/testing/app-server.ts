@@ -5,7 +5,8 @@ import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { StoryError } from "../errors.js";
 import { elapsed, settlesWithin, sleep } from "../support/clock.js";
-import { notice, withoutPasswords } from "../support/words.js";
+import { withoutPasswords } from "../support/passwords.js";
+import { notice } from "../support/words.js";
 import { SETTLE_TIMEOUT } from "./pending-requests.js";
 import { Relay } from "./relay.js";
 

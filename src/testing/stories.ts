@@ -3,7 +3,8 @@ import type { Internals } from "../story/internals.js";
 import { messageOf, notice } from "../support/words.js";
 import type { Scenario } from "../types/scenario.js";
 import type { Nothing } from "../types/world.js";
-import { databaseInUse } from "./worker-database.js";
+import { checkConnection } from "./redirection.js";
+import { workersCopy } from "./worker-database.js";
 
 export interface FixtureOptions<Story, Shared> {
   /** Played once per worker, in a story that is the outer story of all its tests. Its results are the `shared` fixture. */
@@ -40,12 +41,13 @@ export class SharedStory {
       this.#results = undefined;
       await this.#story?.end();
       // A copy is dropped whole, and its next test file can use the journal that is there.
-      if (databaseInUse().isCopy) this.#mother.engine.stage.log.close();
+      if (workersCopy()) this.#mother.engine.stage.log.close();
       else await this.#mother.close();
     }
   }
 
   async #play(): Promise<unknown> {
+    await checkConnection(this.#mother);
     const setUp = this.#setUp;
     if (!setUp) return undefined;
     this.#story = await this.#mother.begin("the worker's shared story");
@@ -67,11 +69,12 @@ export async function failureReport(story: Internals): Promise<string> {
 }
 
 async function keepDatabase({ scope }: Internals): Promise<string> {
-  const { url, isCopy } = databaseInUse();
+  const copy = workersCopy();
+  const url = copy?.url ?? process.env.DATABASE_URL;
   if (scope.connection.isPrivate)
     throw new Error('under rollback: "transaction" no other connection sees the rows. Use the journal.');
   if (!url) throw new Error("DATABASE_URL is not set.");
   // PostgreSQL copies only a database without connections. The client reconnects by itself.
   await scope.connection.client.$disconnect();
-  return `Its database is kept until \`npx mother clean\`. Open it with:\n  ${await keepCopy(url, isCopy)}`;
+  return `Its database is kept until \`npx mother clean\`. Open it with:\n  ${await keepCopy(url, copy?.source)}`;
 }

@@ -1,13 +1,10 @@
 import { createRequire } from "node:module";
-import { inject } from "vitest";
-import type { Run } from "../copies/run.js";
+import { beforeAll, inject } from "vitest";
 
 // Vitest transforms this file; `require` keeps it from doing so to the rest of the package.
 const require = createRequire(import.meta.url);
-const { pointAtCopy }: typeof import("./worker-database.js") = require("./worker-database.js");
-const { makeWorkerCopy }: typeof import("../copies/run.js") = require("../copies/run.js");
+const { enterCopy }: typeof import("./vitest-copy.js") = require("./vitest-copy.js");
 
-const run: Run = inject("motherRun" as never);
-const worker = process.env.VITEST_POOL_ID ?? "1";
-await makeWorkerCopy(run, worker);
-pointAtCopy(run, worker);
+const check = await enterCopy(inject("motherRun" as never), process.env.VITEST_POOL_ID ?? "1");
+// Registered before any hook of the user's, so it runs first.
+beforeAll(check, 0);

@@ -50,7 +50,6 @@ export function storyFixtures<Story, Shared = undefined>(
 }
 
 interface TestConfig {
-  setupFiles?: string | string[];
   globalSetup?: string | string[];
   provide?: object;
 }
@@ -61,10 +60,9 @@ export function workerDatabases(options: DatabaseOptions = {}): { name: string; 
     name: "prisma-mother",
     config(config: { test?: TestConfig }) {
       config.test ??= {};
-      const { setupFiles = [], globalSetup = [], provide } = config.test;
-      // The copy is made after the user's own set-up has migrated, and named before their client is imported.
+      const { globalSetup = [], provide } = config.test;
+      // The copy is made after the user's own set-up has migrated.
       config.test.globalSetup = [globalSetup, join(__dirname, "vitest-run.mjs")].flat();
-      config.test.setupFiles = [join(__dirname, "vitest-worker.mjs"), setupFiles].flat();
       config.test.provide = { ...provide, motherOptions: options };
     },
   };

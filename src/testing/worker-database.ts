@@ -10,15 +10,23 @@ export interface DatabaseOptions {
   readonly source?: string;
 }
 
-/** Holds the variable's name in a worker that has a copy. */
-const IN_COPY = "MOTHER_COPY_VARIABLE";
+/** A worker's copy, and where it came from. */
+export interface WorkersCopy {
+  readonly variable: string;
+  readonly url: string;
+  /** The `location` of the source. */
+  readonly source: string | undefined;
+}
 
+/** Holds a `WorkersCopy` in a worker that has one. The environment is the one thing that all its modules share. */
+const IN_COPY = "MOTHER_COPY";
+
+/** `configured` is the variable's value in the runner's own config. */
 export async function prepareRun(
   { variable = "DATABASE_URL", source }: DatabaseOptions,
-  environment: Partial<Record<string, string>> = {},
+  configured?: string,
 ): Promise<Run> {
-  const url =
-    source ?? environment[variable] ?? process.env[variable] ?? readDotEnv(nearestPackage(process.cwd()))[variable];
+  const url = source ?? configured ?? process.env[variable] ?? readDotEnv(nearestPackage(process.cwd()))[variable];
   if (!url)
     throw new StoryError(
       `${variable} is not set, so there is no database to copy for the workers. Set it, or pass the source option.`,
@@ -28,12 +36,14 @@ export async function prepareRun(
   return run;
 }
 
-export function pointAtCopy(run: Run, worker: string): void {
-  process.env[run.variable] = workerUrl(run, worker);
-  process.env[IN_COPY] = run.variable;
+export function pointAtCopy(run: Run, worker: string): WorkersCopy {
+  const copy = { variable: run.variable, url: workerUrl(run, worker), source: run.marker.source };
+  process.env[run.variable] = copy.url;
+  process.env[IN_COPY] = JSON.stringify(copy);
+  return copy;
 }
 
-export function databaseInUse(): { readonly url: string | undefined; readonly isCopy: boolean } {
-  const variable = process.env[IN_COPY];
-  return { url: process.env[variable ?? "DATABASE_URL"], isCopy: variable !== undefined };
+export function workersCopy(): WorkersCopy | undefined {
+  const text = process.env[IN_COPY];
+  return text ? JSON.parse(text) : undefined;
 }

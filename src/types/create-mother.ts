@@ -15,8 +15,12 @@ interface MotherOptions<Client, Builders, Kind extends string> {
   readonly rollback?: "journal" | "transaction";
   /** Whether the journal may undo everyone's writes. By default, if "test" is a word of the database's name. */
   readonly disposable?: boolean;
-  /** How many milliseconds to wait for another story to end. 60,000 by default. */
+  /** How many milliseconds to wait for another story, or for the app's open transaction, to end. 60,000 by default. */
   readonly turnTimeout?: number;
+  /** Tables to undo besides the schema's and those tied to them: `"all"`, or names and patterns such as `["pgboss.*"]`. */
+  readonly tables?: "all" | readonly string[];
+  /** Whether an undo also puts auto-increment counters back, so that each story gets the same ids. Off by default. */
+  readonly rewindIds?: boolean;
   /** How values are invented and read, by `Model.field`, field name, native type or type. */
   readonly values?: Readonly<Record<string, ValueRule>>;
   readonly log?: LogOption<Kind>;

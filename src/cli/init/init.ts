@@ -68,7 +68,7 @@ export function init(names: readonly string[]): void {
     `import { createMother } from ${JSON.stringify(generated)};`,
     ...imports,
   ].join("\n");
-  const mother = `export const mother = createMother({ prisma, builders: {${entries && ` ${entries} `}} });`;
+  const mother = `export const mother = createMother({ prisma, tables: "all", builders: {${entries && ` ${entries} `}} });`;
   write(index ?? join(folder, "index.ts"), `${[head, code?.body.join("\n"), mother].filter(Boolean).join("\n\n")}\n`);
 
   if (index && unlisted.length > 0)

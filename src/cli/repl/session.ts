@@ -49,6 +49,8 @@ export class Session {
   async run(input: string): Promise<void> {
     const line = input.trim();
     try {
+      // A line may write through `prisma`, past the mother.
+      if (line !== "" && !this.mother.innermost.opening) await this.mother.engine.stage.rollback.recover();
       if (/^\.[a-z]/.test(line)) await this.#command(line.slice(1));
       else if (line !== "") await this.#evaluate(line);
     } catch (error) {

@@ -1,28 +1,50 @@
 import type { Client } from "../../database/client.js";
+import { copyOf } from "../../database/copy-name.js";
 import { backtickName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
-import type { Schema } from "../../schema/schema.js";
 import { stableHash } from "../../support/hash.js";
-import { present } from "../../support/objects.js";
-import { notice } from "../../support/words.js";
+import { groupBy, present } from "../../support/objects.js";
 import type { Change } from "../checkpoint.js";
-import { type Dialect, type Installation, MAX_CHANGES, type Mark, TURN_LOST } from "../dialect.js";
+import { MIGRATIONS_TABLE } from "../coverage.js";
+import {
+  type Dialect,
+  type Installation,
+  type JournalSettings,
+  MAX_CHANGES,
+  type Mark,
+  snapshotName,
+} from "../dialect.js";
 import { type Comparison, changesOf } from "../first-states.js";
-import { isOurTrigger, park, triggersOn, unpark } from "./parking.js";
-import { comparison, JOURNAL_TABLE, shadowTable, triggersFor, undoStatements } from "./statements.js";
-import { asText, type Layout, survey } from "./survey.js";
+import { havingRows, type Session, watchOutwardKey } from "../safeguards.js";
+import { type Shapes, shapeOf } from "../shapes.js";
+import { isOurTrigger, triggersOn, unpark } from "./parking.js";
+import { noticedTruncates, rewoundCounters, watchOtherDatabase } from "./safeguards.js";
+import { blockersOf, statementCounts, withVariables } from "./session.js";
+import { takeSnapshot } from "./snapshots.js";
+import { comparison, JOURNAL_TABLE, shadowTable, triggersFor } from "./statements.js";
+import { asText, isKeyless, type Layout, readCatalog, referringFromElsewhere, type Survey, survey } from "./survey.js";
+import { touchedTables, undo } from "./undo.js";
 
 const BEAT = "beat = UNIX_TIMESTAMP(), link = CONNECTION_ID()";
 const TABLES = `SELECT ${asText({ name: "TABLE_NAME" })} FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()`;
+const CHANGES_OF_SCHEMA = ["create_table", "alter_table", "drop_table", "rename_table", "create_index", "drop_index"];
 
 export class MysqlDialect implements Dialect {
   readonly #client: Client;
-  readonly #tables: readonly string[];
+  readonly #settings: JournalSettings;
+  #isCopy = false;
   #layouts: readonly Layout[] = [];
 
-  constructor(client: Client, schema: Schema) {
+  readonly #session: Session = (work) => {
+    const { patience } = this.#settings;
+    const seconds = Math.ceil(patience / 1000);
+    const limits = { lock_wait_timeout: seconds, innodb_lock_wait_timeout: seconds };
+    return transact(this.#client, (client) => withVariables(client, limits, () => work(client)), patience);
+  };
+
+  constructor(client: Client, settings: JournalSettings) {
     this.#client = client;
-    this.#tables = schema.tables.map(({ table }) => table);
+    this.#settings = settings;
   }
 
   async identify() {
@@ -30,7 +52,8 @@ export class MysqlDialect implements Dialect {
       `SELECT ${asText({ name: "DATABASE()", server: "CONCAT(@@hostname, ':', @@port)" })}`,
     );
     const { name, server } = present(row);
-    return { name, address: `${server} ${name}` };
+    this.#isCopy = copyOf(name) !== undefined;
+    return { name, location: name, address: `${server} ${name}` };
   }
 
   turnQuery<T>(sql: string, ...values: unknown[]): Promise<T[]> {
@@ -42,12 +65,8 @@ export class MysqlDialect implements Dialect {
     const wanted = values.slice(assignments.split("?").length - 1);
     if ((await this.turnQuery(`SELECT 1 FROM $turn WHERE id = 1 AND ${condition}`, ...wanted)).length === 0)
       return false;
-    return (
-      (await this.#client.$executeRawUnsafe(
-        `UPDATE _mother_turn SET ${assignments}, ${BEAT} WHERE id = 1 AND ${condition}`,
-        ...values,
-      )) > 0
-    );
+    const update = `UPDATE _mother_turn SET ${assignments}, ${BEAT} WHERE id = 1 AND ${condition}`;
+    return (await this.#session((client) => client.$executeRawUnsafe(update, ...values))) > 0;
   }
 
   async hasTurnTable(): Promise<boolean> {
@@ -62,8 +81,17 @@ export class MysqlDialect implements Dialect {
     ]);
   }
 
+  async hasRemains(): Promise<boolean> {
+    const { triggers, tables } = await this.#ourObjects();
+    return triggers.length + tables.length > 0;
+  }
+
   async beat(): Promise<void> {
     await this.#client.$executeRawUnsafe(`UPDATE _mother_turn SET ${BEAT} WHERE id = 2`);
+  }
+
+  async lastBeat(): Promise<string> {
+    return String((await this.turnQuery<{ beat: bigint }>("SELECT MAX(beat) AS beat FROM $turn"))[0]?.beat);
   }
 
   async isSilent(): Promise<boolean> {
@@ -74,25 +102,85 @@ export class MysqlDialect implements Dialect {
     return signs.length === 0;
   }
 
+  blockers(): Promise<string[]> {
+    return blockersOf(this.#client);
+  }
+
+  schemaVersion(): Promise<string> {
+    return statementCounts(this.#client, ...CHANGES_OF_SCHEMA);
+  }
+
+  shapes(): Promise<Shapes> {
+    return this.#session(async (client) => {
+      const { layouts, indexes, foreignKeys } = await readCatalog(client);
+      const ours = groupBy(
+        (await triggersOn(client)).filter(({ name }) => isOurTrigger(name)),
+        ({ tbl }) => tbl,
+      );
+      const keysOf = groupBy(foreignKeys, ({ table }) => table);
+      const [migrations] = layouts.some(({ table }) => table === MIGRATIONS_TABLE)
+        ? await client.$queryRawUnsafe(`SELECT COUNT(*) AS n FROM ${MIGRATIONS_TABLE}`)
+        : [];
+      const shape = ({ table, columns }: Layout) =>
+        shapeOf(
+          [JSON.stringify(columns), ours.get(table)?.length],
+          [indexes.get(table), JSON.stringify(keysOf.get(table)), table === MIGRATIONS_TABLE && migrations?.n],
+        );
+      return Object.fromEntries(layouts.map((layout) => [layout.table, shape(layout)]));
+    });
+  }
+
+  async storedShapes(): Promise<string | undefined> {
+    return (await this.turnQuery<{ layout: string }>("SELECT layout FROM $turn WHERE id = 3"))[0]?.layout;
+  }
+
+  async storeShapes(text: string): Promise<void> {
+    await this.#client.$executeRawUnsafe("REPLACE INTO _mother_turn (id, layout) VALUES (3, ?)", text);
+  }
+
+  async hasRecords(): Promise<boolean> {
+    const layouts = await this.#storedLayouts();
+    return layouts.some(isKeyless) || (await touchedTables(this.#client, layouts, "0")).length > 0;
+  }
+
+  async outdatedTables(): Promise<string[]> {
+    const { layouts } = await readCatalog(this.#client);
+    const { triggers } = await this.#ourObjects();
+    const isIntact = ({ table, columns }: Layout) =>
+      layouts.some((now) => now.table === table && JSON.stringify(now.columns) === JSON.stringify(columns)) &&
+      triggers.some(({ tbl }) => tbl === table);
+    return (await this.#storedLayouts()).filter((layout) => !isIntact(layout)).map(({ table }) => table);
+  }
+
   async install(installed: string | null): Promise<Installation> {
-    const { layouts, edges, keyless } = await survey(this.#client, this.#tables);
+    const { layouts, edges, outwardKeys } = await this.#survey();
     const triggers = layouts.flatMap((_, index) => triggersFor(layouts, edges, index));
     const statements = [JOURNAL_TABLE, ...layouts.map(shadowTable), ...triggers];
     const stamp = stableHash(...statements);
-    if (
-      installed !== stamp ||
-      (await triggersOn(this.#client)).filter(({ name }) => isOurTrigger(name)).length !== triggers.length
-    ) {
+    const found = await this.#ourObjects();
+    if (installed !== stamp || found.triggers.length + found.tables.length !== statements.length) {
       await this.#removeJournal();
       await this.#run(statements);
       await this.#client.$executeRawUnsafe("UPDATE _mother_turn SET layout = ? WHERE id = 2", JSON.stringify(layouts));
-      if (keyless.length > 0)
-        notice(
-          `stories can't undo changes to ${keyless.join(", ")}: on MySQL a table needs a primary key or a required unique.`,
-        );
     }
     this.#layouts = layouts;
-    return { stamp, witness: layouts.length + keyless.length === this.#tables.length ? "TRUE" : "FALSE" };
+    const tables = layouts.map(({ table }) => table);
+    const elsewhere = this.#isCopy ? [] : await this.#session((client) => referringFromElsewhere(client, tables));
+    return {
+      stamp,
+      tables,
+      safeguards: [
+        ...(tables.length > 0 ? [noticedTruncates(this.#session, tables)] : []),
+        ...elsewhere.map((table) => watchOtherDatabase(this.#session, table)),
+        ...outwardKeys.map((key) => watchOutwardKey(this.#session, key)),
+        ...(this.#settings.rewindIds ? [rewoundCounters(this.#session, tables)] : []),
+      ],
+    };
+  }
+
+  async newTablesWithRows(known: readonly string[]): Promise<string[]> {
+    const added = (await this.#survey()).layouts.map(({ table }) => table).filter((table) => !known.includes(table));
+    return this.#session((client) => havingRows(client, added, backtickName));
   }
 
   async uninstall(): Promise<void> {
@@ -100,119 +188,77 @@ export class MysqlDialect implements Dialect {
     await this.#run(["DROP TABLE _mother_turn"]);
   }
 
-  async adopt(): Promise<void> {
-    await unpark(this.#client);
-    const [turn] = await this.turnQuery<{ layout: string | null }>("SELECT layout FROM $turn WHERE id = 2");
-    this.#layouts = JSON.parse(turn?.layout ?? "[]");
+  async adopt(): Promise<undefined> {
+    await this.#session(unpark);
+    this.#layouts = await this.#storedLayouts();
   }
 
-  async mark(token: string, isOutermost: boolean): Promise<Mark> {
+  async mark(token: string, depth: number): Promise<Mark> {
     const [row] = await this.#client.$queryRawUnsafe<{ id: string }>("SELECT CAST(UUID_SHORT() AS CHAR) AS id");
-    return {
-      token,
-      after: isOutermost ? "0" : present(row).id,
-      occupied: await this.#occupied([...this.#layouts.keys()]),
-    };
+    const mark = { token, depth, after: depth === 0 ? "0" : present(row).id };
+    for (const [index, layout] of this.#layouts.entries())
+      if (isKeyless(layout))
+        await this.#session((client) => takeSnapshot(client, layout, index, snapshotName(mark), depth === 0));
+    return mark;
   }
 
-  async undo(mark: Mark, endsTurn: boolean): Promise<string[]> {
-    const tables = (await this.#touched(this.#client, mark)).map(([, { table }]) => table);
-    const isParked = await park(this.#client, tables);
-    try {
-      await transact(this.#client, async (client) => {
-        await client.$executeRawUnsafe(
-          "SET @mother_checks = @@foreign_key_checks, @mother_sql_mode = @@sql_mode, foreign_key_checks = 0, sql_mode = 'NO_AUTO_VALUE_ON_ZERO'",
-        );
-        try {
-          await this.#restore(client, mark);
-        } finally {
-          await client.$executeRawUnsafe("SET foreign_key_checks = @mother_checks, sql_mode = @mother_sql_mode");
-        }
-      });
-    } finally {
-      if (isParked) await unpark(this.#client);
-    }
-    const occupied = await this.#occupied(mark.occupied ?? []);
+  async undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
+    await undo(this.#session, this.#layouts, mark, skipped);
     if (endsTurn) await this.forget(mark.token);
-    return (mark.occupied ?? [])
-      .filter((index) => !occupied.includes(index))
-      .map((index) => present(this.#layouts[index]).table);
+    return [];
   }
 
-  forget(token: string): Promise<void> {
-    return transact(this.#client, async (client) => {
+  async forget(token: string): Promise<void> {
+    // An inner story's undo may have failed to put the user's triggers back.
+    await this.#session(unpark);
+    await this.#session(async (client) => {
       if (!(await client.$executeRawUnsafe("UPDATE _mother_turn SET token = NULL WHERE id = 1 AND token = ?", token)))
         return;
-      const touched = await this.#touched(client, { token, after: "0" });
+      const touched = await touchedTables(client, this.#layouts, "0");
       for (const [index] of touched) await client.$executeRawUnsafe(`DELETE FROM _mother_${index}`);
       if (touched.length > 0) await client.$executeRawUnsafe("DELETE FROM _mother_journal");
     });
   }
 
-  async changes(mark: Mark): Promise<Change[]> {
+  async changes({ after }: Mark): Promise<Change[]> {
     const changes: Change[] = [];
-    for (const [index, layout] of await this.#touched(this.#client, mark)) {
-      changes.push(
-        ...changesOf(
-          layout.table,
-          await this.#client.$queryRawUnsafe<Comparison>(
-            `${comparison(layout, index, BigInt(mark.after))} LIMIT ${MAX_CHANGES}`,
-          ),
-        ),
-      );
+    for (const [index, layout] of await touchedTables(this.#client, this.#layouts, after)) {
+      const sql = `${comparison(layout, index, BigInt(after))} LIMIT ${MAX_CHANGES}`;
+      changes.push(...changesOf(layout.table, await this.#client.$queryRawUnsafe<Comparison>(sql)));
     }
     return changes;
   }
 
-  async #restore(client: Client, mark: Mark): Promise<void> {
-    // Without a token, the triggers don't record the undo itself.
-    if (
-      !(await client.$executeRawUnsafe("UPDATE _mother_turn SET token = NULL WHERE id = 1 AND token = ?", mark.token))
-    )
-      throw new Error(TURN_LOST);
-    const touched = await this.#touched(client, mark);
-    // A variable, because a statement with the mark in its text would be prepared anew for each story.
-    await client.$executeRawUnsafe("SET @mother_mark = CAST(? AS UNSIGNED)", mark.after);
-    for (const [index, layout] of touched)
-      for (const statement of undoStatements(layout, index)) await client.$executeRawUnsafe(statement);
-    if (touched.length > 0) await client.$executeRawUnsafe("DELETE FROM _mother_journal WHERE id > @mother_mark");
-    await client.$executeRawUnsafe("UPDATE _mother_turn SET token = ? WHERE id = 1", mark.token);
+  async #survey(): Promise<Survey> {
+    const { schema, tables } = this.#settings;
+    return survey(await this.#session(readCatalog), schema?.tables.map(({ table }) => table) ?? [], tables);
   }
 
-  async #touched(client: Client, { after }: Mark): Promise<(readonly [number, Layout])[]> {
-    if (this.#layouts.length === 0) return [];
-    const rows = await client.$queryRawUnsafe<{ tbl: number }>(
-      "SELECT DISTINCT tbl FROM _mother_journal WHERE id > CAST(? AS UNSIGNED)",
-      after,
-    );
-    return rows.map(({ tbl }) => [Number(tbl), present(this.#layouts[Number(tbl)])]);
+  async #storedLayouts(): Promise<Layout[]> {
+    const [turn] = await this.turnQuery<{ layout: string | null }>("SELECT layout FROM $turn WHERE id = 2");
+    return JSON.parse(turn?.layout ?? "[]");
   }
 
-  async #occupied(indexes: readonly number[]): Promise<number[]> {
-    if (indexes.length === 0) return [];
-    const flags = this.#layouts.map(({ table }, index) =>
-      indexes.includes(index) ? `EXISTS (SELECT 1 FROM ${backtickName(table)})` : "0",
-    );
-    const [row] = await this.#client.$queryRawUnsafe<{ flags: string }>(
-      `SELECT CAST(CONCAT(${flags}) AS CHAR) AS flags`,
-    );
-    return indexes.filter((index) => row?.flags[index] === "1");
+  async #ourObjects() {
+    const triggers = (await triggersOn(this.#client)).filter(({ name }) => isOurTrigger(name));
+    const tables = await this.#client.$queryRawUnsafe<{ name: string }>(TABLES);
+    return { triggers, tables: tables.filter(({ name }) => /^_mother_(\d+|journal)$/.test(name)) };
   }
 
   async #removeJournal(): Promise<void> {
     this.#layouts = [];
-    await this.#client.$executeRawUnsafe("UPDATE _mother_turn SET installed = NULL, layout = NULL");
-    const triggers = (await triggersOn(this.#client)).filter(({ name }) => isOurTrigger(name));
-    const tables = (await this.#client.$queryRawUnsafe<{ name: string }>(TABLES)).filter(({ name }) =>
-      /^_mother_(\d+|journal)$/.test(name),
-    );
+    await this.#session(unpark);
+    const { triggers, tables } = await this.#ourObjects();
     await this.#run([
+      "UPDATE _mother_turn SET installed = NULL, layout = NULL",
       ...triggers.map(({ name }) => `DROP TRIGGER ${name}`),
       ...tables.map(({ name }) => `DROP TABLE ${name}`),
     ]);
   }
 
-  async #run(statements: readonly string[]): Promise<void> {
-    for (const statement of statements) await this.#client.$executeRawUnsafe(statement);
+  #run(statements: readonly string[]): Promise<void> {
+    return this.#session(async (client) => {
+      for (const statement of statements) await client.$executeRawUnsafe(statement);
+    });
   }
 }

@@ -1,29 +1,33 @@
 import type { Client } from "../../database/client.js";
+import { portableTrigger, type TriggerText, withoutQualifier } from "../../database/mysql-text.js";
 import { backtickName } from "../../database/sql.js";
-import { transact } from "../../database/transaction.js";
+import { textsOf, withVariables } from "./session.js";
 import { asText } from "./survey.js";
 
 // MySQL can't switch a trigger off, so the user's are dropped for the length of an undo.
 // Their definitions wait in the turn table, from where recovery puts them back too.
+// Each function here needs a client that stays on one connection.
 
-interface Trigger {
-  readonly name: string;
-  readonly tbl: string;
-  readonly timing: string;
-  readonly event: string;
-  readonly body: string;
-  readonly mode: string;
+interface Trigger extends Omit<TriggerText, "statement"> {
+  readonly db: string;
   readonly definer: string;
+  readonly charset: string;
+  readonly coll: string;
 }
+
+/** Version 1 stored `body` in place of `statement`, and no `db`, `charset` or `coll`. */
+type Parked = Trigger & { readonly statement?: string; readonly body?: string };
 
 const FIELDS = asText({
   name: "TRIGGER_NAME",
+  db: "TRIGGER_SCHEMA",
   tbl: "EVENT_OBJECT_TABLE",
   timing: "ACTION_TIMING",
   event: "EVENT_MANIPULATION",
-  body: "ACTION_STATEMENT",
   mode: "SQL_MODE",
   definer: "DEFINER",
+  charset: "CHARACTER_SET_CLIENT",
+  coll: "COLLATION_CONNECTION",
 });
 
 export function isOurTrigger(name: string): boolean {
@@ -37,15 +41,14 @@ export function triggersOn(client: Client, table?: string): Promise<Trigger[]> {
     : client.$queryRawUnsafe(`${query} AND EVENT_OBJECT_TABLE = ? ORDER BY ACTION_ORDER`, table);
 }
 
-/** Whether there were any to park. */
-export async function park(client: Client, tables: readonly string[]): Promise<boolean> {
+/** The user's triggers that an undo of these tables would fire. It only deletes and inserts. */
+export async function triggersInTheWay(client: Client, tables: readonly string[]): Promise<Trigger[]> {
   const triggers: Trigger[] = [];
-  // An undo only deletes and inserts.
-  for (const table of tables)
-    triggers.push(
-      ...(await triggersOn(client, table)).filter(({ name, event }) => !isOurTrigger(name) && event !== "UPDATE"),
-    );
-  if (triggers.length === 0) return false;
+  for (const table of tables) triggers.push(...(await triggersOn(client, table)));
+  return triggers.filter(({ name, event }) => !isOurTrigger(name) && event !== "UPDATE");
+}
+
+export async function park(client: Client, triggers: readonly Trigger[]): Promise<void> {
   // Shows that they can be put back, as their definers, before any is dropped.
   for (const definer of new Set(triggers.map((trigger) => trigger.definer))) {
     await client.$executeRawUnsafe("DROP TRIGGER IF EXISTS _mother_probe");
@@ -53,31 +56,53 @@ export async function park(client: Client, tables: readonly string[]): Promise<b
       `CREATE ${definerClause(definer)} TRIGGER _mother_probe BEFORE DELETE ON _mother_turn FOR EACH ROW BEGIN END`,
     );
   }
-  await client.$executeRawUnsafe("UPDATE _mother_turn SET parked = ? WHERE id = 2", JSON.stringify(triggers));
+  const parked = await parkedIn(client);
+  for (const trigger of triggers) {
+    const [shown] = await client.$queryRawUnsafe(`SHOW CREATE TRIGGER ${backtickName(trigger.name)}`);
+    parked.push({ ...trigger, statement: textsOf(shown)[2] });
+  }
+  // The first DROP commits this.
+  await client.$executeRawUnsafe("UPDATE _mother_turn SET parked = ? WHERE id = 2", JSON.stringify(parked));
   for (const { name } of triggers) await client.$executeRawUnsafe(`DROP TRIGGER ${backtickName(name)}`);
-  return true;
 }
 
 export async function unpark(client: Client): Promise<void> {
-  const [row] = await client.$queryRawUnsafe<{ parked: string | null }>("SELECT parked FROM _mother_turn WHERE id = 2");
-  if (!row?.parked) return;
-  const triggers: Trigger[] = JSON.parse(row.parked);
-  // The transaction only keeps the statements on one connection.
-  await transact(client, async (session) => {
-    await session.$executeRawUnsafe("SET @mother_sql_mode = @@sql_mode");
-    try {
-      for (const { name, tbl, timing, event, body, mode, definer } of triggers) {
-        await session.$executeRawUnsafe("SET sql_mode = ?", mode);
-        await session.$executeRawUnsafe(`DROP TRIGGER IF EXISTS ${backtickName(name)}`);
-        await session.$executeRawUnsafe(
-          `CREATE ${definerClause(definer)} TRIGGER ${backtickName(name)} ${timing} ${event} ON ${backtickName(tbl)} FOR EACH ROW ${body}`,
-        );
-      }
-    } finally {
-      await session.$executeRawUnsafe("SET sql_mode = @mother_sql_mode");
-    }
-  });
+  const parked = await parkedIn(client);
+  if (parked.length === 0) return;
+  const objects = await client.$queryRawUnsafe<{ db: string; name: string }>(
+    `SELECT ${asText({ db: "DATABASE()", name: "TABLE_NAME" })} FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()
+     UNION ALL SELECT ${asText({ db: "DATABASE()", name: "ROUTINE_NAME" })} FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = DATABASE()`,
+  );
+  // Those that are still there go too, or the order in which they fire would change.
+  for (const { name } of parked) await client.$executeRawUnsafe(`DROP TRIGGER IF EXISTS ${backtickName(name)}`);
+  for (const trigger of parked) {
+    const { mode, charset, coll } = trigger;
+    const sql = statementOf(trigger, objects);
+    // The statement is sent as UTF-8, which is also valid in the character set that it came in, or else isn't said to be.
+    const keepsCharset = charset && (charset.startsWith("utf8") || Buffer.byteLength(sql) === sql.length);
+    const variables = {
+      sql_mode: `'${mode}'`,
+      ...(coll && { collation_connection: `'${coll}'` }),
+      ...(keepsCharset && { character_set_client: `'${charset}'` }),
+    };
+    await withVariables(client, variables, () => client.$executeRawUnsafe(sql));
+  }
   await client.$executeRawUnsafe("UPDATE _mother_turn SET parked = NULL WHERE id = 2");
+}
+
+function statementOf(trigger: Parked, objects: readonly { db: string; name: string }[]): string {
+  const { name, db, tbl, timing, event, mode, definer, statement, body } = trigger;
+  if (statement === undefined)
+    return `CREATE ${definerClause(definer)} TRIGGER ${backtickName(name)} ${timing} ${event} ON ${backtickName(tbl)} FOR EACH ROW ${body}`;
+  if (db === objects[0]?.db) return statement;
+  // This database is a copy of the one in which it was parked, which its text may name.
+  const names = objects.map((object) => object.name);
+  return withoutQualifier(portableTrigger({ ...trigger, statement }), mode, db, names);
+}
+
+async function parkedIn(client: Client): Promise<Parked[]> {
+  const [row] = await client.$queryRawUnsafe<{ parked: string | null }>("SELECT parked FROM _mother_turn WHERE id = 2");
+  return JSON.parse(row?.parked ?? "[]");
 }
 
 function definerClause(definer: string): string {

@@ -1,7 +1,7 @@
 import { backtickName } from "../../database/sql.js";
 import { present } from "../../support/objects.js";
 import { reachedEdges } from "./cascades.js";
-import type { Edge, Layout } from "./survey.js";
+import { type Edge, isKeyless, type Layout } from "./survey.js";
 
 /** InnoDB refuses a cascade of more than 15 levels, and following a long chain of rows to its end is quadratic. */
 const MAX_CASCADE = 32;
@@ -10,9 +10,18 @@ export const JOURNAL_TABLE =
   "CREATE TABLE _mother_journal (id BIGINT UNSIGNED NOT NULL, tbl INT NOT NULL, PRIMARY KEY (id, tbl)) ENGINE = InnoDB";
 
 /** `id` is one trigger's run, and `k` a hash of the row's key, exact where the key's collation is not. */
-export function shadowTable({ columns }: Layout, index: number): string {
-  const cells = columns.map(({ type }, cell) => `c${cell} ${type} NULL`).join(", ");
-  return `CREATE TABLE _mother_${index} (id BIGINT UNSIGNED NOT NULL, k BINARY(32) NOT NULL, existed BOOL NOT NULL, ${cells}, PRIMARY KEY (id, k)) ENGINE = InnoDB ROW_FORMAT = DYNAMIC`;
+export function shadowTable(layout: Layout, index: number): string {
+  const cells = layout.columns.map(({ type }, cell) => `c${cell} ${type} NULL`).join(", ");
+  const columns = isKeyless(layout)
+    ? `mark VARCHAR(64) CHARACTER SET ascii NOT NULL, checksum VARCHAR(32), ${cells}`
+    : `id BIGINT UNSIGNED NOT NULL, k BINARY(32) NOT NULL, existed BOOL NOT NULL, ${cells}, PRIMARY KEY (id, k)`;
+  return `CREATE TABLE _mother_${index} (${columns}) ENGINE = InnoDB ROW_FORMAT = DYNAMIC`;
+}
+
+/** The columns that can be written, and their cells in the shadow table. */
+export function storedCells(layout: Layout): { columns: string[]; cells: string[] } {
+  const stored = [...layout.columns.keys()].filter((cell) => !layout.columns[cell]?.isGenerated);
+  return { columns: stored.map((cell) => column(layout, cell)), cells: stored.map((cell) => `c${cell}`) };
 }
 
 /**
@@ -37,10 +46,13 @@ export function triggersFor(layouts: readonly Layout[], edges: readonly Edge[], 
       ? ""
       : `IF @@foreign_key_checks AND (${condition}) THEN SET _mother_depth = 0; REPEAT SET _mother_grew = 0, _mother_depth = _mother_depth + 1; ${reached.map((edge) => step(layouts, edge, existed)).join(" ")} UNTIL _mother_grew = 0 OR _mother_depth = ${MAX_CASCADE} END REPEAT; END IF;`;
   // The shared lock makes a story's end wait for the app's open transactions.
+  // Error 1146 is a missing table: `prisma db push` drops ours, and the app must still be able to write.
   const trigger = (name: string, event: string, body: string) =>
     `CREATE TRIGGER _mother_${index}_${name} ${event} ON ${backtickName(layout.table)} FOR EACH ROW BEGIN
-     DECLARE _mother_run BIGINT UNSIGNED; DECLARE _mother_grew, _mother_depth INT;
+     DECLARE _mother_run BIGINT UNSIGNED; DECLARE _mother_grew, _mother_depth INT; DECLARE EXIT HANDLER FOR 1146 BEGIN END;
      IF (SELECT token FROM _mother_turn WHERE id = 1 LOCK IN SHARE MODE) IS NOT NULL THEN ${body} END IF; END`;
+  if (isKeyless(layout))
+    return ["insert", "update", "delete"].map((event) => trigger(event, `BEFORE ${event}`, "BEGIN END;"));
   return [
     trigger("insert", "AFTER INSERT", record("NEW", 0)),
     trigger("update", "BEFORE UPDATE", `${record("OLD", 1)} ${follow(updateEdges, 1, isRekeyed)}`),
@@ -60,11 +72,10 @@ function step(layouts: readonly Layout[], { parent, child, from, to }: Edge, exi
 export function undoStatements(layout: Layout, index: number): string[] {
   const after = "@mother_mark";
   const table = backtickName(layout.table);
-  const stored = [...layout.columns.keys()].filter((cell) => !layout.columns[cell]?.isGenerated);
+  const { columns, cells } = storedCells(layout);
   return [
     `DELETE ${table} FROM _mother_${index} s STRAIGHT_JOIN ${table} ON ${sameKey(layout, table)} WHERE s.id > ${after}`,
-    `INSERT INTO ${table} (${stored.map((cell) => column(layout, cell))}) SELECT ${stored.map((cell) => `s.c${cell}`)} FROM ${firstStates(index, after)} WHERE s.existed`,
-    `DELETE FROM _mother_${index} WHERE id > ${after}`,
+    `INSERT INTO ${table} (${columns}) SELECT ${cells} FROM ${firstStates(index, after)} WHERE s.existed`,
   ];
 }
 

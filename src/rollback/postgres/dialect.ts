@@ -2,49 +2,71 @@ import type { Client } from "../../database/client.js";
 import { defaultNamespace } from "../../database/postgres.js";
 import { escapedLiteral, quoteName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
-import type { Schema } from "../../schema/schema.js";
+import { StoryError } from "../../errors.js";
 import { stableHash } from "../../support/hash.js";
 import { present } from "../../support/objects.js";
 import type { Change } from "../checkpoint.js";
-import { type Dialect, type Installation, MAX_CHANGES, type Mark } from "../dialect.js";
-import { journalStatements, NOT_UNDOING } from "./functions.js";
+import { type Dialect, type Installation, type JournalSettings, MAX_CHANGES, type Mark } from "../dialect.js";
+import { havingRows, type Session } from "../safeguards.js";
+import type { Shapes } from "../shapes.js";
+import { blockersOf } from "./blockers.js";
+import { FUNCTIONS, journalStatements, triggerStatements } from "./functions.js";
+import { rewoundSequences, safeguardsFor, viewsRefreshedSince } from "./safeguards.js";
+import { readShapes, type Survey, survey } from "./survey.js";
 
 const BEAT = "beat = clock_timestamp(), link = pg_backend_pid()";
-
-interface Relation {
-  readonly name: string;
-  readonly kind: string;
-  readonly isRoot: boolean;
-  readonly isWatched: boolean;
-}
+const ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('prisma-mother'))";
 
 export class PostgresDialect implements Dialect {
   readonly #client: Client;
-  readonly #schema: Schema;
+  readonly #settings: JournalSettings;
   #namespace = "public";
-  /** The quoted schema of the journal: one of its own where the role may make one, out of sight of Prisma's migrate commands. */
-  #home = "";
-  #ownHome = "";
+  /** The schema of the journal: one of its own where the role may make one, out of sight of Prisma's migrate commands. */
+  #homeName: string | undefined;
 
-  constructor(client: Client, schema: Schema) {
+  /** `home` is for a journal whose place is known, where there is no Prisma schema to find it by. */
+  constructor(client: Client, settings: JournalSettings, home?: string) {
     this.#client = client;
-    this.#schema = schema;
+    this.#settings = settings;
+    this.#homeName = home;
+  }
+
+  get #home(): string {
+    return quoteName(present(this.#homeName));
+  }
+
+  get #hasOwnHome(): boolean {
+    return /^_mother_[0-9a-f]{8}$/.test(present(this.#homeName));
+  }
+
+  /** JIT would spend longer on a catalog query than the query takes. */
+  readonly #session: Session = (work) =>
+    transact(
+      this.#client,
+      async (client) => {
+        await client.$queryRawUnsafe(`SELECT ${this.#lockTimeout}, set_config('jit', 'off', true)`);
+        return work(client);
+      },
+      this.#settings.patience,
+    );
+
+  get #lockTimeout(): string {
+    return `set_config('lock_timeout', '${this.#settings.patience}', true)`;
   }
 
   async identify() {
-    this.#namespace = await defaultNamespace(this.#client, this.#schema);
-    const own = `_mother_${stableHash(this.#namespace).slice(0, 8)}`;
+    await this.#findNamespace();
     const [row] = await this.#client.$queryRawUnsafe<{ name: string; server: string; home: string }>(
       `SELECT current_database()::text AS name, extract(epoch FROM pg_postmaster_start_time())::text AS server, coalesce(
          (SELECT nspname::text FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE relname = '_mother_turn' AND nspname IN ($1::text, $2::text) LIMIT 1),
+         (SELECT nspname::text FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace WHERE proname = '_mother_record' AND nspname IN ($1::text, $2::text) LIMIT 1),
          CASE WHEN has_database_privilege(current_database(), 'CREATE') THEN $1 ELSE $2 END) AS home`,
-      own,
+      `_mother_${stableHash(this.#namespace).slice(0, 8)}`,
       this.#namespace,
     );
     const { name, server, home } = present(row);
-    this.#home = quoteName(home);
-    this.#ownHome = quoteName(own);
-    return { name, address: `${server} ${name} ${this.#namespace}` };
+    this.#homeName ??= home;
+    return { name, location: name, address: `${server} ${name} ${this.#namespace}` };
   }
 
   turnQuery<T>(sql: string, ...values: unknown[]): Promise<T[]> {
@@ -60,21 +82,32 @@ export class PostgresDialect implements Dialect {
     return (await this.turnQuery(sql, ...values)).length > 0;
   }
 
-  async hasTurnTable(): Promise<boolean> {
-    if (!this.#home) await this.identify();
-    return (
-      (await this.#client.$queryRawUnsafe("SELECT 1 WHERE to_regclass($1) IS NOT NULL", `${this.#home}._mother_turn`))
-        .length > 0
+  /** Without an error for a role that may not use the journal, which would spoil a transaction of the user's. */
+  hasTurnTable(): Promise<boolean> {
+    return this.#exists(
+      "FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = $1 AND relname = '_mother_turn' AND has_table_privilege(c.oid, 'SELECT')",
+      this.#homeName,
     );
   }
 
   createTurnTable(): Promise<void> {
     return this.#run([
-      "SELECT pg_advisory_xact_lock(hashtext('prisma-mother'))",
-      ...(this.#home === this.#ownHome ? [`CREATE SCHEMA IF NOT EXISTS ${this.#home}`] : []),
+      ONE_AT_A_TIME,
+      ...(this.#hasOwnHome ? [`CREATE SCHEMA IF NOT EXISTS ${this.#home}`] : []),
       `CREATE TABLE IF NOT EXISTS ${this.#home}._mother_turn (id int PRIMARY KEY, token text, holder text, installed text, beat timestamptz, link int)`,
       `INSERT INTO ${this.#home}._mother_turn (id) VALUES (1), (2) ON CONFLICT DO NOTHING`,
     ]);
+  }
+
+  hasRemains(): Promise<boolean> {
+    return this.#exists(
+      "FROM pg_proc JOIN pg_namespace n ON n.oid = pronamespace WHERE nspname = $1 AND proname = '_mother_record' AND pg_has_role(proowner, 'USAGE')",
+      this.#homeName,
+    );
+  }
+
+  async lastBeat(): Promise<string> {
+    return String((await this.turnQuery<{ beat: string }>("SELECT max(beat)::text AS beat FROM $turn"))[0]?.beat);
   }
 
   async beat(): Promise<void> {
@@ -90,72 +123,136 @@ export class PostgresDialect implements Dialect {
     return signs.length === 0;
   }
 
-  async install(installed: string | null): Promise<Installation> {
-    if (!this.#schema.tables.every(({ namespace }) => namespace))
-      this.#namespace = await defaultNamespace(this.#client, this.#schema);
-    const relations = await this.#relations();
-    const record = `${this.#home}._mother_record`;
-    const statements = journalStatements(this.#home);
-    for (const { name, kind, isRoot } of relations) {
-      // ALWAYS, so that a writer in replica mode is recorded too. Partitions inherit row triggers only.
-      const add = (trigger: string, event: string, level: string) =>
-        statements.push(
-          `CREATE TRIGGER ${trigger} ${event} ON ${name} FOR EACH ${level} WHEN (${NOT_UNDOING}) EXECUTE FUNCTION ${record}()`,
-          `ALTER TABLE ${name} ENABLE ALWAYS TRIGGER ${trigger}`,
-        );
-      if (isRoot && /[rp]/.test(kind)) add("_mother_record", "AFTER INSERT OR UPDATE OR DELETE", "ROW");
-      if (kind === "r") add("_mother_truncate", "BEFORE TRUNCATE", "STATEMENT");
-    }
-    const stamp = stableHash(...statements);
-    if (installed !== stamp || relations.some(({ kind, isWatched }) => kind === "r" && !isWatched))
-      await this.#run([...this.#removal(), ...statements]);
+  blockers(): Promise<string[]> {
+    return blockersOf(this.#client, this.#settings.patience);
+  }
 
-    const [row] = await this.#client.$queryRawUnsafe<{ oid: string }>(
-      "SELECT $1::text::regproc::oid::text AS oid",
-      record,
+  async schemaVersion(): Promise<string> {
+    return String(
+      (await this.#client.$queryRawUnsafe(`SELECT ${this.#home}._mother_version() AS version`))[0]?.version,
     );
-    const triggers = `(SELECT count(*) FROM pg_depend WHERE refclassid = 'pg_proc'::regclass AND refobjid = ${Number(row?.oid)})`;
-    const [counted] = await this.#client.$queryRawUnsafe<{ count: bigint }>(`SELECT ${triggers} AS count`);
-    const isMigrated = relations.filter(({ isRoot }) => isRoot).length === this.#schema.tables.length;
-    return { stamp, witness: isMigrated ? `${triggers} = ${Number(counted?.count)}` : "false" };
+  }
+
+  shapes(): Promise<Shapes> {
+    return this.#session(readShapes);
+  }
+
+  async storedShapes(): Promise<string | undefined> {
+    return (await this.turnQuery<{ holder: string }>("SELECT holder FROM $turn WHERE id = 3"))[0]?.holder;
+  }
+
+  async storeShapes(text: string): Promise<void> {
+    await this.turnQuery(
+      "INSERT INTO $turn (id, holder) VALUES (3, ?) ON CONFLICT (id) DO UPDATE SET holder = excluded.holder",
+      text,
+    );
+  }
+
+  hasRecords(token: string): Promise<boolean> {
+    return this.#exists(`FROM ${this.#home}._mother_journal WHERE token = $1`, token);
+  }
+
+  /** The catalog shows which transaction last wrote each column, and the turn's row which one claimed it. */
+  async outdatedTables(): Promise<string[]> {
+    const tables = await this.turnQuery<{ name: string }>(
+      `SELECT DISTINCT relname::text AS name FROM pg_class c JOIN pg_attribute a ON attrelid = c.oid, $turn turn
+       WHERE turn.id = 1 AND relkind IN ('r', 'p') AND relpersistence <> 't' AND relname !~ '^_mother_' AND age(a.xmin) BETWEEN 0 AND age(turn.xmin) - 1`,
+    );
+    return tables.map(({ name }) => name);
+  }
+
+  async install(installed: string | null): Promise<Installation> {
+    await this.#findNamespace();
+    const surveyed = await this.#survey();
+    const { recorded, sequences } = surveyed;
+    const { rewindIds } = this.#settings;
+    const taken = recorded.find(({ hasOtherJournal }) => hasOtherJournal);
+    if (taken) {
+      throw new StoryError(
+        `The story can't begin: ${taken.name} is covered by the journal of another Prisma schema in this database. Give each mother a tables option that names only its own tables, or give each a database.`,
+      );
+    }
+    const statements = [
+      ...journalStatements(
+        this.#home,
+        sequences.map(({ name }) => name),
+      ),
+      ...triggerStatements(this.#home, recorded),
+    ];
+    const stamp = stableHash(...statements);
+    if (
+      installed !== stamp ||
+      recorded.some(({ kind, triggers }) => triggers !== (kind === "r" ? 2 : 1)) ||
+      !(await this.#exists("WHERE to_regclass($1) IS NOT NULL", `${this.#home}._mother_journal`))
+    )
+      await this.#run([...this.#removal(), ...statements]);
+    return {
+      stamp,
+      tables: recorded.map(({ name }) => name),
+      safeguards: [
+        ...safeguardsFor(this.#session, surveyed),
+        ...(rewindIds ? [rewoundSequences(this.#session, this.#home)] : []),
+      ],
+    };
+  }
+
+  /** A new partition is left out, because it has its parent's trigger. */
+  async newTablesWithRows(known: readonly string[]): Promise<string[]> {
+    const added = (await this.#survey()).recorded
+      .filter(({ name, partitionOf }) => !partitionOf && !known.includes(name))
+      .map(({ name }) => name);
+    return this.#session((client) => havingRows(client, added, String));
   }
 
   uninstall(): Promise<void> {
     return this.#run([
-      "SELECT pg_advisory_xact_lock(hashtext('prisma-mother'))",
+      ONE_AT_A_TIME,
       ...this.#removal(),
       `DROP TABLE ${this.#home}._mother_turn`,
-      ...(this.#home === this.#ownHome ? [`DROP SCHEMA ${this.#home}`] : []),
+      ...(this.#hasOwnHome ? [`DROP SCHEMA ${this.#home}`] : []),
     ]);
   }
 
-  /** The undo function is stored beside the journal that it reads. */
-  async adopt(): Promise<void> {}
+  /** The undo function is stored beside the journal that it reads, so only materialized views need more. */
+  async adopt(token: string): Promise<(() => Promise<void>) | undefined> {
+    const { views } = await this.#session((client) =>
+      survey(client, `${this.#home}._mother_record`, "those with triggers", this.#namespace, []),
+    );
+    if (views.length === 0 || !(await this.#hasUndo())) return undefined;
+    const [first] = await this.#client.$queryRawUnsafe<{ written: string }>(
+      `SELECT xmin::text AS written FROM ${this.#home}._mother_journal WHERE token = $1 ORDER BY id LIMIT 1`,
+      token,
+    );
+    return first && viewsRefreshedSince(this.#session, views, first.written);
+  }
 
-  async mark(token: string, isOutermost: boolean): Promise<Mark> {
-    if (isOutermost) return { token, after: "0" };
+  async mark(token: string, depth: number): Promise<Mark> {
+    if (depth === 0) return { token, depth, after: "0" };
     const [last] = await this.#client.$queryRawUnsafe<{ id: string | null }>(
       `SELECT max(id)::text AS id FROM ${this.#home}._mother_journal WHERE token = $1`,
       token,
     );
-    return { token, after: last?.id ?? "0" };
+    return { token, depth, after: last?.id ?? "0" };
   }
 
-  async undo({ token, after }: Mark, endsTurn: boolean): Promise<string[]> {
+  async undo({ token, after }: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
+    if (skipped.length > 0) {
+      await this.#client.$executeRawUnsafe(
+        `DELETE FROM ${this.#home}._mother_journal WHERE token = $1 AND rel IN (SELECT to_regclass(value) FROM json_array_elements_text($2::text::json))`,
+        token,
+        JSON.stringify(skipped),
+      );
+    }
     try {
       await this.#client.$queryRawUnsafe(
-        `SELECT ${this.#home}._mother_undo($1, $2::text::bigint, $3)`,
+        `SELECT ${this.#lockTimeout}, ${this.#home}._mother_undo($1, $2::text::bigint, $3)`,
         token,
         after,
         endsTurn,
       );
     } catch (error) {
+      if (await this.#hasUndo()) throw error;
       // Its process died before the journal was installed, so nothing was recorded.
-      if (
-        (await this.#client.$queryRawUnsafe("SELECT 1 WHERE to_regproc($1) IS NOT NULL", `${this.#home}._mother_undo`))
-          .length > 0
-      )
-        throw error;
       await this.forget(token);
     }
     return [];
@@ -175,23 +272,29 @@ export class PostgresDialect implements Dialect {
     );
   }
 
-  #relations(): Promise<Relation[]> {
-    const names = this.#schema.tables.map(
-      ({ table, namespace = this.#namespace }) => `${quoteName(namespace)}.${quoteName(table)}`,
+  async #findNamespace(): Promise<void> {
+    const { schema } = this.#settings;
+    if (schema) this.#namespace = await defaultNamespace(this.#client, schema);
+  }
+
+  #survey(): Promise<Survey> {
+    const { schema, tables } = this.#settings;
+    return this.#session((client) =>
+      survey(client, `${this.#home}._mother_record`, schema?.tables ?? [], this.#namespace, tables),
     );
-    return this.#client.$queryRawUnsafe<Relation>(
-      `SELECT format('%I.%I', nspname, relname) AS name, relkind::text AS kind, c.oid = root AS "isRoot",
-         (SELECT count(*) = 2 FROM pg_trigger WHERE tgrelid = c.oid AND tgname IN ('_mother_record', '_mother_truncate') AND tgenabled <> 'D') AS "isWatched"
-       FROM (SELECT DISTINCT to_regclass(value) AS root FROM json_array_elements_text($1::text::json)) roots,
-         LATERAL (SELECT root AS member UNION SELECT relid FROM pg_partition_tree(root)) members
-         JOIN pg_class c ON c.oid = member JOIN pg_namespace n ON n.oid = relnamespace ORDER BY 1`,
-      JSON.stringify(names),
-    );
+  }
+
+  #hasUndo(): Promise<boolean> {
+    return this.#exists("WHERE to_regproc($1) IS NOT NULL", `${this.#home}._mother_undo`);
+  }
+
+  async #exists(clauses: string, value: unknown): Promise<boolean> {
+    return (await this.#client.$queryRawUnsafe(`SELECT 1 ${clauses} LIMIT 1`, value)).length > 0;
   }
 
   #removal(): string[] {
     return [
-      `DROP FUNCTION IF EXISTS ${this.#home}._mother_record, ${this.#home}._mother_undo CASCADE`,
+      `DROP FUNCTION IF EXISTS ${FUNCTIONS.map((name) => `${this.#home}.${name}`).join(", ")} CASCADE`,
       `DROP TABLE IF EXISTS ${this.#home}._mother_journal`,
     ];
   }
@@ -199,7 +302,7 @@ export class PostgresDialect implements Dialect {
   /** In one transaction and one round trip. */
   async #run(statements: readonly string[]): Promise<void> {
     const body = `BEGIN ${statements.map((statement) => `EXECUTE ${escapedLiteral(statement)};`).join("\n")} END`;
-    await transact(this.#client, (client) => client.$executeRawUnsafe(`DO ${escapedLiteral(body)}`));
+    await this.#session((client) => client.$executeRawUnsafe(`DO ${escapedLiteral(body)}`));
   }
 }
 

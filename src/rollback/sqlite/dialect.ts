@@ -4,35 +4,45 @@ import { basename } from "node:path";
 import type { Client } from "../../database/client.js";
 import { quoteName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
-import type { Schema } from "../../schema/schema.js";
 import { wallClock } from "../../support/clock.js";
 import { stableHash } from "../../support/hash.js";
-import { present } from "../../support/objects.js";
 import type { Change } from "../checkpoint.js";
-import { type Dialect, type Installation, MAX_CHANGES, type Mark, TURN_LOST } from "../dialect.js";
+import {
+  type Dialect,
+  type Installation,
+  type JournalSettings,
+  MAX_CHANGES,
+  type Mark,
+  snapshotName,
+} from "../dialect.js";
 import { type Comparison, changesOf } from "../first-states.js";
+import { havingRows, type Session, watchOutwardKey } from "../safeguards.js";
+import type { Shapes } from "../shapes.js";
+import { blockersOf } from "./blockers.js";
+import { type Covered, covered, readShapes } from "./catalog.js";
+import { rewoundCounters } from "./counters.js";
 import { withoutForeignKeys } from "./foreign-keys.js";
-import { comparison, journalTable, triggersFor, undoStatements } from "./statements.js";
+import { comparison, journalTable, triggersFor } from "./statements.js";
 import { type Layout, survey } from "./survey.js";
-
-interface Trigger {
-  readonly name: string;
-  readonly tbl: string;
-  readonly sql: string;
-}
+import { snapshotsAt, snapshotTable, takeSnapshot } from "./text-indexes.js";
+import { isOurs, type Trigger, triggersIn } from "./triggers.js";
+import { type Recording, touchedTables, undo } from "./undo.js";
 
 /** Longer than a server's, because no connection vouches for a holder that is only paused. */
 const SILENCE = 60_000;
 
 export class SqliteDialect implements Dialect {
   readonly #client: Client;
-  readonly #tables: readonly string[];
+  readonly #settings: JournalSettings;
   #file = "";
-  #layouts: readonly Layout[] = [];
+  #recording: Recording = { layouts: [], indexes: [] };
 
-  constructor(client: Client, schema: Schema) {
+  /** The client has one connection, and a write outside a transaction could fall into the app's. */
+  readonly #session: Session = (work) => transact(this.#client, work, this.#settings.patience);
+
+  constructor(client: Client, settings: JournalSettings) {
     this.#client = client;
-    this.#tables = schema.tables.map(({ table }) => table);
+    this.#settings = settings;
   }
 
   async identify() {
@@ -40,34 +50,32 @@ export class SqliteDialect implements Dialect {
       "SELECT file FROM pragma_database_list WHERE name = 'main'",
     );
     this.#file = main?.file ?? "";
-    return { name: basename(this.#file), address: this.#file || randomUUID() };
+    return { name: basename(this.#file), location: this.#file, address: this.#file || randomUUID() };
   }
 
   turnQuery<T>(sql: string, ...values: unknown[]): Promise<T[]> {
     return this.#client.$queryRawUnsafe<T>(sql.replace("$turn", "_mother_turn"), ...values);
   }
 
-  turnUpdate(assignments: string, condition: string, ...values: unknown[]): Promise<boolean> {
-    // The client has one connection, and a bare statement could fall into the app's transaction.
-    return transact(
-      this.#client,
-      async (client) =>
-        (await client.$executeRawUnsafe(
-          `UPDATE _mother_turn SET ${assignments} WHERE id = 1 AND ${condition}`,
-          ...values,
-        )) > 0,
-    );
+  async turnUpdate(assignments: string, condition: string, ...values: unknown[]): Promise<boolean> {
+    return (await this.#write(`UPDATE _mother_turn SET ${assignments} WHERE id = 1 AND ${condition}`, ...values)) > 0;
   }
 
-  async hasTurnTable(): Promise<boolean> {
-    return (await this.#client.$queryRawUnsafe("SELECT 1 FROM sqlite_master WHERE name = '_mother_turn'")).length > 0;
+  hasTurnTable(): Promise<boolean> {
+    return this.#exists("sqlite_master WHERE name = '_mother_turn'");
   }
 
-  async createTurnTable(): Promise<void> {
-    await this.#client.$executeRawUnsafe(
-      "CREATE TABLE IF NOT EXISTS _mother_turn (id INTEGER PRIMARY KEY, token TEXT, holder TEXT, installed TEXT, layout TEXT)",
-    );
-    await this.#client.$executeRawUnsafe("INSERT OR IGNORE INTO _mother_turn (id) VALUES (1)");
+  createTurnTable(): Promise<void> {
+    return this.#session(async (client) => {
+      await client.$executeRawUnsafe(
+        "CREATE TABLE IF NOT EXISTS _mother_turn (id INTEGER PRIMARY KEY, token TEXT, holder TEXT, installed TEXT, layout TEXT)",
+      );
+      await client.$executeRawUnsafe("INSERT OR IGNORE INTO _mother_turn (id) VALUES (1)");
+    });
+  }
+
+  async hasRemains(): Promise<boolean> {
+    return (await triggersIn(this.#client, "name GLOB '_mother_*'")).some(isOurs) || this.#hasJournal();
   }
 
   /** The file's time, because a write would take a lock that could fail the app's transaction. */
@@ -75,137 +83,181 @@ export class SqliteDialect implements Dialect {
     if (this.#file) utimesSync(this.#file, wallClock() / 1000, wallClock() / 1000);
   }
 
+  async lastBeat(): Promise<string> {
+    const files = [this.#file, `${this.#file}-wal`];
+    return String(Math.max(...files.map((file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0)));
+  }
+
   async isSilent(): Promise<boolean> {
-    if (!this.#file) await this.identify();
-    const touched = [this.#file, `${this.#file}-wal`].map(
-      (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0,
+    return wallClock() - Number(await this.lastBeat()) > SILENCE;
+  }
+
+  async blockers(): Promise<string[]> {
+    return blockersOf(this.#file);
+  }
+
+  async schemaVersion(): Promise<string> {
+    const [row] = await this.#client.$queryRawUnsafe("SELECT schema_version FROM pragma_schema_version");
+    return String(row?.schema_version);
+  }
+
+  shapes(): Promise<Shapes> {
+    return readShapes(this.#client);
+  }
+
+  async storedShapes(): Promise<string | undefined> {
+    return (await this.turnQuery<{ layout: string }>("SELECT layout FROM $turn WHERE id = 3"))[0]?.layout;
+  }
+
+  async storeShapes(text: string): Promise<void> {
+    await this.#write("REPLACE INTO _mother_turn (id, layout) VALUES (3, ?)", text);
+  }
+
+  hasRecords(): Promise<boolean> {
+    return this.#exists("_mother_journal");
+  }
+
+  async outdatedTables(): Promise<string[]> {
+    const stored = await this.#storedLayouts();
+    const surveyed = await survey(
+      this.#client,
+      stored.map(({ table }) => table),
     );
-    return wallClock() - Math.max(...touched) > SILENCE;
+    const triggers = (await triggersIn(this.#client)).filter(isOurs);
+    const isIntact = (layout: Layout) =>
+      surveyed.some((now) => JSON.stringify(now.layout) === JSON.stringify(layout)) &&
+      triggers.some(({ tbl }) => tbl.toLowerCase() === layout.table.toLowerCase());
+    return stored.filter((layout) => !isIntact(layout)).map(({ table }) => table);
   }
 
   async install(installed: string | null): Promise<Installation> {
-    const surveyed = await survey(this.#client, this.#tables);
-    const statements = surveyed.flatMap(triggersFor);
+    const { tables, indexes, outwardKeys } = await this.#covered();
+    const surveyed = await survey(this.#client, tables);
+    const layouts = surveyed.map(({ layout }) => layout);
+    const ours = surveyed.flatMap(triggersFor);
+    const statements = [
+      journalTable(Math.max(1, ...layouts.map(({ columns }) => columns.length))),
+      ...(indexes.length > 0 ? [snapshotTable(indexes)] : []),
+      ...ours,
+    ];
     const stamp = stableHash(...statements);
     const triggers = await triggersIn(this.#client);
     // The newest trigger fires first, and ours must see a row before the user's can change it.
     const isNewest = (trigger: Trigger, index: number) =>
       !isOurs(trigger) || triggers.slice(index).every((later) => isOurs(later) || later.tbl !== trigger.tbl);
-    const hasOthers = !triggers.every(isOurs);
-    this.#layouts = surveyed.map(({ layout }) => layout);
+    const isInOrder = triggers.every(isOurs) || triggers.every(isNewest);
+    this.#recording = { layouts, indexes };
     if (
       installed !== stamp ||
-      triggers.filter(isOurs).length !== statements.length ||
-      (hasOthers && !triggers.every(isNewest))
+      triggers.filter(isOurs).length !== ours.length ||
+      !isInOrder ||
+      !(await this.#hasJournal())
     ) {
-      await transact(this.#client, async (client) => {
-        await client.$executeRawUnsafe("UPDATE _mother_turn SET layout = ?", JSON.stringify(this.#layouts));
+      await this.#session(async (client) => {
+        await client.$executeRawUnsafe("UPDATE _mother_turn SET layout = ? WHERE id = 1", JSON.stringify(layouts));
         await removeJournal(client);
-        await client.$executeRawUnsafe(
-          journalTable(Math.max(1, ...this.#layouts.map(({ columns }) => columns.length))),
-        );
         for (const statement of statements) await client.$executeRawUnsafe(statement);
       });
     }
-    const [version] = await this.#client.$queryRawUnsafe<{ schema_version: bigint }>(
-      "SELECT schema_version FROM pragma_schema_version",
-    );
     return {
       stamp,
-      witness: `(SELECT schema_version FROM pragma_schema_version) = ${Number(version?.schema_version)}`,
+      tables: [...tables, ...indexes.map(({ name }) => name)],
+      safeguards: [
+        ...outwardKeys.map((key) => watchOutwardKey(this.#session, key)),
+        ...(this.#settings.rewindIds ? [rewoundCounters(this.#session, tables)] : []),
+      ],
     };
   }
 
+  async newTablesWithRows(known: readonly string[]): Promise<string[]> {
+    const added = (await this.#covered()).tables.filter((table) => !known.includes(table));
+    return havingRows(this.#client, added, quoteName);
+  }
+
   uninstall(): Promise<void> {
-    return transact(this.#client, async (client) => {
+    return this.#session(async (client) => {
       await client.$executeRawUnsafe("DROP TABLE _mother_turn");
       await removeJournal(client);
     });
   }
 
-  async adopt(): Promise<void> {
-    const [turn] = await this.turnQuery<{ layout: string | null }>("SELECT layout FROM $turn WHERE id = 1");
-    this.#layouts = JSON.parse(turn?.layout ?? "[]");
+  async adopt(token: string): Promise<undefined> {
+    const layouts = await this.#storedLayouts();
+    const snapshots = await snapshotsAt(this.#client, snapshotName({ token, depth: 0, after: "0" }));
+    const { indexes } = await covered(this.#client, [...layouts.map(({ table }) => table), ...snapshots], []);
+    this.#recording = { layouts, indexes };
   }
 
-  async mark(token: string, isOutermost: boolean): Promise<Mark> {
-    const [last] = isOutermost
-      ? []
-      : await this.#client.$queryRawUnsafe<{ id: string }>("SELECT CAST(max(id) AS TEXT) AS id FROM _mother_journal");
-    return { token, after: last?.id ?? "0" };
+  async mark(token: string, depth: number): Promise<Mark> {
+    const [last] =
+      depth === 0
+        ? []
+        : await this.#client.$queryRawUnsafe<{ id: string }>("SELECT CAST(max(id) AS TEXT) AS id FROM _mother_journal");
+    const mark = { token, depth, after: last?.id ?? "0" };
+    const { indexes } = this.#recording;
+    if (indexes.length > 0) {
+      await this.#session(async (client) => {
+        await client.$executeRawUnsafe(
+          `DELETE FROM _mother_snapshot WHERE ${Number(depth === 0)} OR mark = ?`,
+          snapshotName(mark),
+        );
+        for (const index of indexes) await takeSnapshot(client, index, snapshotName(mark));
+      });
+    }
+    return mark;
   }
 
-  async undo(mark: Mark, endsTurn: boolean): Promise<string[]> {
+  undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
     // Rows are deleted and put back, which must not cascade.
-    await withoutForeignKeys(this.#client, (client) => this.#restore(client, mark, endsTurn));
-    return [];
+    return withoutForeignKeys(this.#client, this.#session, async (client) => {
+      const problems = await undo(client, this.#recording, mark, skipped);
+      if (!endsTurn) await client.$executeRawUnsafe("UPDATE _mother_turn SET token = ? WHERE id = 1", mark.token);
+      return problems;
+    });
   }
 
   forget(token: string): Promise<void> {
-    return transact(this.#client, async (client) => {
+    return this.#session(async (client) => {
       const wasOurs = await client.$executeRawUnsafe("UPDATE _mother_turn SET token = NULL WHERE token = ?", token);
-      if (wasOurs && this.#layouts.length > 0) await client.$executeRawUnsafe("DELETE FROM _mother_journal");
+      if (wasOurs && this.#recording.layouts.length > 0) await client.$executeRawUnsafe("DELETE FROM _mother_journal");
     });
   }
 
   async changes({ after }: Mark): Promise<Change[]> {
     const changes: Change[] = [];
-    for (const [index, layout] of await this.#touched(this.#client, after)) {
-      changes.push(
-        ...changesOf(
-          layout.table,
-          await this.#client.$queryRawUnsafe<Comparison>(
-            `${comparison(layout, index)} LIMIT ${MAX_CHANGES}`,
-            BigInt(after),
-          ),
-        ),
-      );
+    for (const [index, layout] of await touchedTables(this.#client, this.#recording, after)) {
+      const sql = `${comparison(layout, index)} LIMIT ${MAX_CHANGES}`;
+      changes.push(...changesOf(layout.table, await this.#client.$queryRawUnsafe<Comparison>(sql, BigInt(after))));
     }
     return changes;
   }
 
-  async #restore(client: Client, { token, after }: Mark, endsTurn: boolean): Promise<void> {
-    // Without a token, the triggers don't record the undo itself.
-    if (!(await client.$executeRawUnsafe("UPDATE _mother_turn SET token = NULL WHERE token = ?", token)))
-      throw new Error(TURN_LOST);
-    const touched = await this.#touched(client, after);
-    if (touched.length > 0) {
-      const names = touched.map(([, { table }]) => table.toLowerCase());
-      const shared =
-        "lower(tbl_name) IN (SELECT lower(tbl_name) FROM sqlite_master WHERE type = 'trigger' AND name NOT GLOB '_mother_*')";
-      // The user's triggers would disturb the restored rows. Ours go with them, to keep their order.
-      const parked = (await triggersIn(client, shared)).filter(({ tbl }) => names.includes(tbl.toLowerCase()));
-      for (const { name } of parked) await client.$executeRawUnsafe(`DROP TRIGGER ${quoteName(name)}`);
-      for (const [index, layout] of touched)
-        for (const statement of undoStatements(layout, index)) await client.$executeRawUnsafe(statement, BigInt(after));
-      for (const { sql } of parked) await client.$executeRawUnsafe(sql);
-      await client.$executeRawUnsafe("DELETE FROM _mother_journal WHERE id > ?", BigInt(after));
-    }
-    if (!endsTurn) await client.$executeRawUnsafe("UPDATE _mother_turn SET token = ?", token);
+  #covered(): Promise<Covered> {
+    const { schema, tables } = this.#settings;
+    return covered(this.#client, schema?.tables.map(({ table }) => table) ?? [], tables);
   }
 
-  async #touched(client: Client, after: string): Promise<(readonly [number, Layout])[]> {
-    if (this.#layouts.length === 0) return [];
-    const rows = await client.$queryRawUnsafe<{ tbl: bigint }>(
-      "SELECT DISTINCT tbl FROM _mother_journal WHERE id > ?",
-      BigInt(after),
-    );
-    return rows.map(({ tbl }) => [Number(tbl), present(this.#layouts[Number(tbl)])]);
+  async #storedLayouts(): Promise<Layout[]> {
+    const [turn] = await this.turnQuery<{ layout: string | null }>("SELECT layout FROM $turn WHERE id = 1");
+    return JSON.parse(turn?.layout ?? "[]");
   }
-}
 
-function triggersIn(client: Client, condition = "1"): Promise<Trigger[]> {
-  return client.$queryRawUnsafe<Trigger>(
-    `SELECT name, lower(tbl_name) AS tbl, sql FROM sqlite_master WHERE type = 'trigger' AND ${condition} ORDER BY rowid`,
-  );
-}
+  #hasJournal(): Promise<boolean> {
+    return this.#exists("sqlite_master WHERE name = '_mother_journal'");
+  }
 
-function isOurs({ name }: Trigger): boolean {
-  return /^_mother_\d+_(replace|insert|update|delete)$/.test(name);
+  async #exists(source: string): Promise<boolean> {
+    return (await this.#client.$queryRawUnsafe(`SELECT 1 FROM ${source} LIMIT 1`)).length > 0;
+  }
+
+  #write(sql: string, ...values: unknown[]): Promise<number> {
+    return this.#session((client) => client.$executeRawUnsafe(sql, ...values));
+  }
 }
 
 async function removeJournal(client: Client): Promise<void> {
   for (const { name } of (await triggersIn(client)).filter(isOurs))
     await client.$executeRawUnsafe(`DROP TRIGGER ${name}`);
-  await client.$executeRawUnsafe("DROP TABLE IF EXISTS _mother_journal");
+  for (const table of ["_mother_journal", "_mother_snapshot"])
+    await client.$executeRawUnsafe(`DROP TABLE IF EXISTS ${table}`);
 }

@@ -1,40 +1,41 @@
 import type { Client } from "../../database/client.js";
-import { isContention } from "../../database/failures.js";
-import { transact } from "../../database/transaction.js";
+import { isContention, isLockTimeout } from "../../database/failures.js";
+import type { Session } from "../safeguards.js";
 
 // The pragma belongs to one connection and is ignored inside a transaction, and a transaction is
 // Prisma's only way to stay on one connection.
 
-type Work = (client: Client) => Promise<void>;
+type Work<T> = (client: Client) => Promise<T>;
 
 const ways = new WeakMap<Client, typeof betweenTransactions>();
 
 /** Runs `work` in a transaction with foreign keys off, and leaves them as they were. */
-export async function withoutForeignKeys(client: Client, work: Work): Promise<void> {
-  const way = ways.get(client) ?? (await wayFor(client));
+export async function withoutForeignKeys<T>(client: Client, transact: Session, work: Work<T>): Promise<T> {
+  const way = ways.get(client) ?? (await wayFor(transact));
   ways.set(client, way);
-  await way(client, work);
+  return way(transact, work, client);
 }
 
-async function wayFor(client: Client): Promise<typeof betweenTransactions> {
+async function wayFor(transact: Session): Promise<typeof betweenTransactions> {
   try {
-    await transact(client, (held) => run(held, "COMMIT", "BEGIN"));
+    await transact((held) => run(held, "COMMIT", "BEGIN"));
     return onHeldConnection;
   } catch (error) {
-    if (isContention(error)) throw error;
+    if (isContention(error) || isLockTimeout(error)) throw error;
     return betweenTransactions;
   }
 }
 
 /** Steps out of Prisma's transaction while keeping its connection, which may be one of a pool. */
-function onHeldConnection(client: Client, work: Work): Promise<void> {
-  return transact(client, async (held) => {
+function onHeldConnection<T>(transact: Session, work: Work<T>): Promise<T> {
+  return transact(async (held) => {
     const wasOn = await areOn(held);
     await run(held, "COMMIT", "PRAGMA foreign_keys = OFF");
     try {
       await run(held, "BEGIN IMMEDIATE");
-      await work(held);
+      const result = await work(held);
       await run(held, "COMMIT");
+      return result;
     } catch (error) {
       // SQLite ends the transaction itself after some errors.
       await run(held, "ROLLBACK").catch(() => {});
@@ -46,15 +47,16 @@ function onHeldConnection(client: Client, work: Work): Promise<void> {
 }
 
 /** libSQL refuses that, but has one connection at a time. The app's transaction may get to it first. */
-async function betweenTransactions(client: Client, work: Work): Promise<void> {
-  const wasOn = await transact(client, areOn);
+async function betweenTransactions<T>(transact: Session, work: Work<T>, client: Client): Promise<T> {
+  const wasOn = await transact(areOn);
   try {
-    for (let isDone = false; !isDone; ) {
+    for (;;) {
       await run(client, "PRAGMA foreign_keys = OFF");
-      isDone = await transact(client, async (held) => !(await areOn(held)) && work(held).then(() => true));
+      const done = await transact(async (held) => !(await areOn(held)) && { result: await work(held) });
+      if (done) return done.result;
     }
   } finally {
-    while (wasOn && !(await transact(client, areOn))) await run(client, "PRAGMA foreign_keys = ON");
+    while (wasOn && !(await transact(areOn))) await run(client, "PRAGMA foreign_keys = ON");
   }
 }
 

@@ -1,12 +1,11 @@
-const TOKEN = /"(?:[^"]|"")*"|'(?:[^']|'')*'|`[^`]*`|\[[^\]]*\]|--[^\n]*|\/\*[\s\S]*?\*\/|[\s\S]/g;
+import { tokensOf } from "./tokens.js";
 
 /** The indexed expressions and the condition of a CREATE INDEX statement. SQLite keeps them only as text. */
 export function indexTerms(sql: string): { terms: string[]; condition: string | undefined } {
   const terms = [""];
   let rest: string | undefined;
   let depth = 0;
-  for (const written of sql.match(TOKEN) ?? []) {
-    const token = /^(--|\/\*)/.test(written) ? " " : written;
+  for (const token of tokensOf(sql)) {
     if (rest !== undefined) rest += token;
     else if (token === ")" && --depth === 0) rest = "";
     else if (token === "," && depth === 1) terms.push("");

@@ -58,6 +58,6 @@ function firstStates({ keys }: Layout, index: number): string {
   return `SELECT min(id) FROM _mother_journal WHERE id > ? AND tbl = ${index} GROUP BY ${cells(keys)}`;
 }
 
-function cells(count: number): string {
+export function cells(count: number): string {
   return Array.from({ length: count }, (_, cell) => `c${cell}`).join(", ");
 }

@@ -1,0 +1,62 @@
+import { isContention, isLockTimeout } from "../database/failures.js";
+import { elapsed, settlesWithin, sleep } from "../support/clock.js";
+import { withoutPasswords } from "../support/passwords.js";
+import type { Queue } from "../support/queue.js";
+
+export const POLL = 15;
+const LOOK_AROUND = 2000;
+const OWN_CLIENT = "a transaction or a query of this process, which holds the client's last connection";
+
+/** A wait for a lock or a connection ran out. */
+export class Blocked extends Error {
+  constructor(limit: number, blockers: readonly string[], cause?: unknown) {
+    const who = blockers.length > 0 ? blockers.join("; ") : "another connection's open transaction";
+    super(withoutPasswords(`waited ${limit / 1000} s for ${who}`), { cause });
+  }
+}
+
+export const UNBLOCK = "Commit or roll back that transaction, or raise the turnTimeout option.";
+
+/** How long to wait for a lock. However short `turnTimeout` is, an ordinary transaction gets time to end. */
+export function patienceFor(turnTimeout: number): number {
+  return Math.ceil(Math.min(Math.max(turnTimeout, 2000), 2 ** 31 - 1));
+}
+
+/** Runs the journal's work between calls, and gives every wait a limit. */
+export class Patience {
+  readonly limit: number;
+  readonly #queue: Queue;
+  readonly #blockers: () => Promise<string[]>;
+
+  constructor(limit: number, queue: Queue, blockers: () => Promise<string[]>) {
+    this.limit = limit;
+    this.#queue = queue;
+    this.#blockers = blockers;
+  }
+
+  /** For work whose own waits for locks have a limit. It is tried again after a deadlock, or while SQLite is busy. */
+  async run<T>(work: () => Promise<T>): Promise<T> {
+    const start = elapsed();
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.#queue.run(work);
+      } catch (error) {
+        if (!isContention(error) && !isLockTimeout(error)) throw error;
+        if (isLockTimeout(error) || elapsed() - start > this.limit) throw await this.#blocked(error);
+        await sleep(Math.min(POLL * attempt, 250));
+      }
+    }
+  }
+
+  /** For a quick read, which may be left behind. A pool has no limit of its own, so each step starts with one. */
+  async read<T>(work: () => Promise<T>): Promise<T> {
+    const reading = this.run(work);
+    if (await settlesWithin(reading, this.limit)) return reading;
+    throw await this.#blocked();
+  }
+
+  async #blocked(cause?: unknown): Promise<Blocked> {
+    const asking = this.#blockers().catch(() => []);
+    return new Blocked(this.limit, (await settlesWithin(asking, LOOK_AROUND)) ? await asking : [OWN_CLIENT], cause);
+  }
+}

@@ -1,0 +1,11 @@
+import type { Client } from "../../database/client.js";
+
+/** The connections whose transaction has held a lock on a table throughout our wait, writers first. */
+export async function blockersOf(client: Client, waited: number): Promise<string[]> {
+  const rows = await client.$queryRawUnsafe<{ who: string }>(
+    `SELECT concat('backend ', pid, ' (', concat_ws(', ', nullif(application_name, ''), usename, state, 'last statement: ' || left(query, 100)), ')') AS who
+     FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid() AND pid IN (SELECT pid FROM pg_locks WHERE granted AND locktype = 'relation')
+       AND coalesce(xact_start, '-infinity') < clock_timestamp() - interval '${Math.floor(waited * 0.9)} ms' ORDER BY backend_xid IS NULL, xact_start LIMIT 5`,
+  );
+  return rows.map(({ who }) => who);
+}

@@ -1,0 +1,113 @@
+import type { Client } from "../../database/client.js";
+import { noticeOnce } from "../coverage.js";
+import { type Safeguard, type Session, watch, watchOutwardKey } from "../safeguards.js";
+import type { Relation, Survey } from "./survey.js";
+
+export function safeguardsFor(session: Session, { unowned, views, outwardKeys }: Survey): Safeguard[] {
+  const unseen = [...unowned, ...views].filter(({ isReadable }) => !isReadable).map(({ name }) => name);
+  if (unseen.length > 0)
+    noticeOnce(`stories can't undo changes to ${unseen.join(", ")}, which this role may not read.`);
+  const readable = (relations: readonly Relation[]) => relations.filter(({ isReadable }) => isReadable);
+  return [
+    ...readable(unowned).map(({ name }) =>
+      watch(
+        () => session((client) => digestOf(client, name)),
+        `the rows of ${name}: only its owner can put triggers on it. Restore them, and connect as that owner.`,
+      ),
+    ),
+    ...outwardKeys.map((key) => watchOutwardKey(session, key)),
+    ...(readable(views).length > 0 ? [refreshedViews(session, readable(views))] : []),
+  ];
+}
+
+export function rewoundSequences(session: Session, home: string): Safeguard {
+  const read = async (client: Client): Promise<[string, string, boolean][]> =>
+    JSON.parse(String((await client.$queryRawUnsafe(`SELECT ${home}._mother_counters() AS counters`))[0]?.counters));
+  return async () => {
+    const before = await session(read);
+    return () =>
+      session(async (client) => {
+        const now = await read(client);
+        await client.$queryRawUnsafe(
+          "SELECT setval((value->>0)::regclass, (value->>1)::bigint, (value->>2)::boolean)::text FROM json_array_elements($1::text::json)",
+          JSON.stringify(before.filter((counter, index) => String(counter) !== String(now[index]))),
+        );
+        return [];
+      });
+  };
+}
+
+interface ViewState {
+  readonly name: string;
+  /** Every refresh changes it, a concurrent one too. */
+  readonly version: string;
+  readonly isPopulated: boolean;
+}
+
+/** Nothing can write to a materialized view, so one that the story refreshed is refreshed again. */
+function refreshedViews(session: Session, views: readonly Relation[]): Safeguard {
+  const digests = new Map<string, string>();
+  const digest = ({ name, isPopulated }: ViewState) =>
+    isPopulated ? session((client) => digestOf(client, name)) : Promise.resolve("");
+  const refreshed = async (view: ViewState) => {
+    await session((client) => refresh(client, view));
+    return digest(view);
+  };
+  return async () => {
+    const before = await session((client) => statesOf(client, views));
+    const contents: string[] = [];
+    for (const view of before) {
+      const key = `${view.name} ${view.version}`;
+      contents.push(digests.get(key) ?? (await digest(view)));
+      digests.set(key, String(contents.at(-1)));
+    }
+    return async () => {
+      const now = await session((client) => statesOf(client, views));
+      const problems: string[] = [];
+      for (const [index, view] of before.entries()) {
+        if (view.version === now[index]?.version) continue;
+        const content = await refreshed(view);
+        // A view of the clock or of chance never holds the same twice, and has forgotten the story all the same.
+        if (content !== contents[index] && content === (await refreshed(view)))
+          problems.push(
+            `the materialized view ${view.name}: it was out of date when the story began, and can only be refreshed. Refresh it before the story begins.`,
+          );
+      }
+      return problems;
+    };
+  };
+}
+
+/** For a dead story: refreshes the views that were refreshed after its first write. */
+export async function viewsRefreshedSince(
+  session: Session,
+  views: readonly Relation[],
+  firstWrite: string,
+): Promise<() => Promise<void>> {
+  const refreshed = (await session((client) => statesOf(client, views))).filter(
+    // Transaction ids wrap around at 2^32.
+    ({ version, isPopulated }) => isPopulated && ((Number(version) - Number(firstWrite)) | 0) >= 0,
+  );
+  return async () => {
+    for (const view of refreshed) await session((client) => refresh(client, view));
+  };
+}
+
+function statesOf(client: Client, views: readonly Relation[]): Promise<ViewState[]> {
+  return client.$queryRawUnsafe(
+    `SELECT name, c.xmin::text AS version, relispopulated AS "isPopulated"
+     FROM json_array_elements_text($1::text::json) WITH ORDINALITY AS views (name, place) JOIN pg_class c ON c.oid = to_regclass(name) ORDER BY place`,
+    JSON.stringify(views.map(({ name }) => name)),
+  );
+}
+
+function refresh(client: Client, { name, isPopulated }: ViewState): Promise<number> {
+  return client.$executeRawUnsafe(`REFRESH MATERIALIZED VIEW ${name} WITH ${isPopulated ? "" : "NO "}DATA`);
+}
+
+async function digestOf(client: Client, name: string): Promise<string> {
+  const [row] = await client.$queryRawUnsafe(
+    `SELECT concat(count(*), ' ', sum(hashtextextended(ROW(t.*)::text, 0))) AS digest FROM ONLY ${name} t`,
+  );
+  return String(row?.digest);
+}

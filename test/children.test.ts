@@ -7,7 +7,7 @@ import {
   ObjectExistsError,
   ObjectNotFoundError,
 } from "prisma-mother";
-import { describe, expect, test } from "vitest";
+import { beforeEach, describe, expect, test } from "vitest";
 import { blog, COMMENT } from "./support/blog.js";
 import { failure, onDatabases } from "./support/database.js";
 
@@ -294,6 +294,8 @@ onDatabases("blog", (db) => {
   });
 
   describe("query counts", () => {
+    // A client's first call also looks for a dead story.
+    beforeEach(() => blog(db).imagineMany("user", 0));
     const statements = (queries) => queries.filter((query) => !/^(BEGIN|COMMIT)/.test(query));
 
     test("a sentence whose children exist takes three", async () => {

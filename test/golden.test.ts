@@ -11,7 +11,7 @@ import { connect, createDatabase, dump } from "./support/sql.js";
 
 // What users have stored. If one of these fails, the code is wrong and the sample is right.
 const GOLDEN = join(ROOT, "test/golden/1");
-const sample = (name) => readFileSync(join(GOLDEN, name), "utf8");
+const sample = (name, version = "1") => readFileSync(join(GOLDEN, "..", version, name), "utf8");
 
 const motherFile = ({
   folder,
@@ -48,19 +48,37 @@ onEach((provider) => {
     }
   });
 
-  test("a story that an earlier release left open is undone", async () => {
+  /** A database as a version's sample has it, with a story whose process is gone. */
+  async function leftOpen(version) {
     const { url, drop } = await createDatabase(servers[provider]);
     const sql = await connect(url);
     const { prisma, createMother } = await loadProject(generatedFolder("blog", provider), url);
     onTestFinished(() => Promise.all([prisma.$disconnect(), sql.close()]).then(drop));
-    await sql.run(sample(`journal-${provider}.sql`));
-    // A holder on another machine lives while the file is fresh.
-    if (provider === "sqlite") utimesSync(url.slice("file:".length), 0, 0);
-    const before = JSON.parse(sample("journal-undone.json"))[provider];
+    await sql.run(sample(`journal-${provider}.sql`, version));
+    const mother = () => {
+      // A holder on another machine lives while the file is fresh.
+      if (provider === "sqlite") utimesSync(url.slice("file:".length), 0, 0);
+      return createMother({ prisma, attributes: "none" });
+    };
+    return { sql, mother };
+  }
+
+  test.each(["1", "2"])("a story that was left open in version %s of the journal is undone", async (version) => {
+    const { sql, mother: open } = await leftOpen(version);
+    const before = JSON.parse(sample("journal-undone.json", version))[provider];
     expect(await dump(provider, sql)).not.toEqual(before);
 
-    const mother = createMother({ prisma, attributes: "none" });
+    const mother = open();
     await mother.story(async () => expect(await dump(provider, sql)).toEqual(before));
     await mother.close();
+  });
+
+  test.each(["1", "2"])("but not after a migration, in version %s", async (version) => {
+    const { sql, mother } = await leftOpen(version);
+    await sql.run(`ALTER TABLE "User" ADD plan TEXT; UPDATE "User" SET plan = 'free'`);
+    const migrated = await dump(provider, sql);
+    for (const _ of ["once", "again"])
+      await expect(mother().begin()).rejects.toThrow(/schema has changed since \(.*User/);
+    expect(await dump(provider, sql)).toEqual(migrated);
   });
 });

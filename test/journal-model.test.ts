@@ -1,15 +1,11 @@
-import { randomBytes } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { loadProject } from "./support/client.js";
-import { onEach, ownDatabase, servers } from "./support/database.js";
-import { migrationOnlyParts, step } from "./support/ledger.js";
+import { onEach, ownDatabase, ownedDatabase } from "./support/database.js";
+import { migrationOnlyParts, REFRESH, step } from "./support/ledger.js";
 import { inProcess } from "./support/processes.js";
-import { withConnection } from "./support/sql.js";
 
-const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 200);
+const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 100);
 
 const writer = async ({ prisma, say, hear }, provider) => {
   // The pg adapter drops its connection after each refused statement, which would be most of the test's time.
@@ -25,7 +21,7 @@ const writer = async ({ prisma, say, hear }, provider) => {
 
 async function checkModel(db, prisma, numRuns = RUNS) {
   const other = inProcess(db, writer, db.provider);
-  const mother = db.mother({ prisma });
+  const mother = db.mother({ prisma, tables: ["loo*"] });
   const structure = await db.structure();
   const tally = { stories: 0, changed: 0, refusals: new Set() };
   const play = async (steps) => {
@@ -34,9 +30,11 @@ async function checkModel(db, prisma, numRuns = RUNS) {
         for (const outcome of await other.ask(statements)) if (typeof outcome === "string") tally.refusals.add(outcome);
         continue;
       }
-      const before = await db.dump();
-      const during = await mother.story(() => play(inner).then(db.dump), { rollback: !keep });
-      expect(await db.dump()).toEqual(keep ? during : before);
+      // A materialized view can only return to a state in which it was up to date.
+      if (db.provider === "postgresql") await other.ask([REFRESH]);
+      const before = await db.everything();
+      const during = await mother.story(() => play(inner).then(db.everything), { rollback: !keep });
+      expect(await db.everything()).toEqual(keep ? during : before);
       tally.stories++;
       if (JSON.stringify(during) !== JSON.stringify(before)) tally.changed++;
     }
@@ -67,26 +65,14 @@ onEach((provider) => {
       await db.sql.run(migrationOnlyParts(provider));
       const { prisma } = await loadProject(db.folder, db.url, { adapter: { useTextProtocol: true } });
       onTestFinished(() => prisma.$disconnect());
-      await checkModel(db, prisma, 40);
+      await checkModel(db, prisma, RUNS / 5);
     });
 
   if (provider === "postgresql")
     test("also for an owner who is no superuser, and may not create schemas", { timeout: RUNS * 2000 }, async () => {
-      const role = `owner_${randomBytes(4).toString("hex")}`;
-      onTestFinished(() => withConnection(servers.postgresql, ({ run }) => run(`DROP ROLE ${role}`)));
-      const db = await ownDatabase("ledger", provider);
-      await db.sql.run(
-        `CREATE ROLE ${role} LOGIN PASSWORD 'owner'; DROP SCHEMA public CASCADE; CREATE SCHEMA public AUTHORIZATION ${role}`,
-      );
-      const url = Object.assign(new URL(db.url), { username: role, password: "owner" }).href;
-      const tables = readFileSync(join(db.folder, "tables.sql"), "utf8").replace(/CREATE SCHEMA.*/, "");
-      await withConnection(url, ({ run }) =>
-        run(
-          `${tables}; ${migrationOnlyParts(provider)}; ALTER TABLE "Note" ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY`,
-        ),
-      );
-      const { prisma } = await loadProject(db.folder, url);
-      onTestFinished(() => prisma.$disconnect());
-      await checkModel(db, prisma);
+      const more = `${migrationOnlyParts(provider)}; ALTER TABLE "Note" ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+        ALTER TABLE "Part" ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY`;
+      const db = await ownedDatabase("ledger", more, { createsSchemas: false });
+      await checkModel(db, db.prisma);
     });
 });

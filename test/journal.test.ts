@@ -4,41 +4,28 @@ import { StoryError } from "prisma-mother";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { blog, COMMENT } from "./support/blog.js";
 import { loadProject } from "./support/client.js";
-import { failure, onEach, ownDatabase } from "./support/database.js";
+import { failure, notices, onEach, ownDatabase } from "./support/database.js";
 import { prisma } from "./support/generate.js";
-import { inProcess, until } from "./support/processes.js";
+import { holdStory, inProcess, until } from "./support/processes.js";
 import { connect } from "./support/sql.js";
 
-const holdStory = async ({ createMother, prisma, say, hear }) => {
-  const mother = createMother({ prisma, attributes: "none" });
-  const story = await mother.begin();
-  await story.spawnPost("Left open");
-  await prisma.user.updateMany({ data: { zip: "changed" } });
-  await say("open");
-  await hear();
-  await story.end();
-};
-
-function notices() {
-  const written = vi.spyOn(process.stderr, "write").mockReturnValue(true);
-  onTestFinished(() => written.mockRestore());
-  return () => written.mock.calls.map(([text]) => text);
-}
-
 onEach((provider) => {
-  test.each(["dev", "latest", "contest"])("a database named %s is refused and left untouched", async (word) => {
-    const db = await ownDatabase("blog", provider, word);
-    const before = await db.structure();
-    const error = await failure(blog(db).story(() => {}));
-    expect(error).toBeInstanceOf(StoryError);
-    for (const way of ["is not disposable", "app_test", "disposable: true", 'rollback: "transaction"'])
-      expect(error.message).toContain(way);
-    await blog(db).story((story) => story.spawnUser("Kept"), { rollback: false });
-    await blog(db, { rollback: "transaction" }).story((story) => story.spawnUser("Gone"));
-    expect(await db.structure()).toEqual(before);
-    await blog(db, { disposable: true }).story((story) => story.spawnUser("Gone"));
-    expect(await db.counts()).toEqual({ User: 1 });
-  });
+  test.each(["dev", "latest", "contest", "ab_test_production", "test_prod", "live_test", "staging_test"])(
+    "a database named %s is refused and left untouched",
+    async (word) => {
+      const db = await ownDatabase("blog", provider, word);
+      const before = await db.structure();
+      const error = await failure(blog(db).story(() => {}));
+      expect(error).toBeInstanceOf(StoryError);
+      for (const way of ["is not disposable", "app_test", "disposable: true", 'rollback: "transaction"'])
+        expect(error.message).toContain(way);
+      await blog(db).story((story) => story.spawnUser("Kept"), { rollback: false });
+      await blog(db, { rollback: "transaction" }).story((story) => story.spawnUser("Gone"));
+      expect(await db.structure()).toEqual(before);
+      await blog(db, { disposable: true }).story((story) => story.spawnUser("Gone"));
+      expect(await db.counts()).toEqual({ User: 1 });
+    },
+  );
 
   test("nothing is disposable in production, or when the option says so", async () => {
     const db = await ownDatabase("blog", provider);

@@ -1,6 +1,9 @@
 import { join } from "node:path";
 import { providerOf } from "./sql.js";
 
+/** MySQL itself needs the text protocol. */
+export const MYSQL_OPTIONS = process.env.MOTHER_TEST_TEXT_PROTOCOL ? { useTextProtocol: true } : {};
+
 export async function adapterFor(url, options) {
   switch (providerOf(url)) {
     case "sqlite":
@@ -8,7 +11,10 @@ export async function adapterFor(url, options) {
     case "postgresql":
       return new (await import("@prisma/adapter-pg")).PrismaPg({ connectionString: url }, options);
     default:
-      return new (await import("@prisma/adapter-mariadb")).PrismaMariaDb(`${url}?connectionLimit=5`, options);
+      return new (await import("@prisma/adapter-mariadb")).PrismaMariaDb(`${url}?connectionLimit=5`, {
+        ...MYSQL_OPTIONS,
+        ...options,
+      });
   }
 }
 

@@ -1,10 +1,12 @@
+import { randomBytes } from "node:crypto";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { afterAll, afterEach, beforeAll, describe, inject, onTestFinished } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, inject, onTestFinished, vi } from "vitest";
 import { loadProject } from "./client.js";
 import { generatedFolder } from "./schemas.js";
-import { connect, createDatabase, dump, quoter, structure } from "./sql.js";
+import { isWanted } from "./servers.js";
+import { connect, createDatabase, dump, everything, quoter, structure, withConnection } from "./sql.js";
 
 export const servers = inject("servers");
 export const PROVIDERS = ["sqlite", "postgresql", "mysql"];
@@ -48,6 +50,7 @@ export async function openDatabase(schema, provider, word = "test") {
     url,
     sql,
     dump: () => dump(provider, sql),
+    everything: () => everything(provider, sql),
     structure: () => structure(provider, sql),
     /** The number of rows in each table that has any. */
     counts: async () =>
@@ -110,8 +113,32 @@ export async function ownDatabase(schema, provider, word = "test") {
   return db;
 }
 
+/** An empty PostgreSQL database with a schema's tables and `more`, all owned by a role that is no superuser. */
+export async function ownedDatabase(schema, more = "", { createsSchemas = true } = {}) {
+  const role = `owner_${randomBytes(4).toString("hex")}`;
+  onTestFinished(() => withConnection(servers.postgresql, ({ run }) => run(`DROP ROLE ${role}`)));
+  const db = await ownDatabase(schema, "postgresql");
+  await db.sql.run(
+    `CREATE ROLE ${role} LOGIN PASSWORD 'owner'; DROP SCHEMA public CASCADE; CREATE SCHEMA public AUTHORIZATION ${role};
+     ${createsSchemas ? `GRANT CREATE ON DATABASE ${new URL(db.url).pathname.slice(1)} TO ${role}` : ""}`,
+  );
+  const url = Object.assign(new URL(db.url), { username: role, password: "owner" }).href;
+  const tables = readFileSync(join(db.folder, "tables.sql"), "utf8").replace(/CREATE SCHEMA.*/, "");
+  await withConnection(url, ({ run }) => run(`${tables}; ${more}`));
+  const { prisma } = await loadProject(db.folder, url);
+  onTestFinished(() => prisma.$disconnect());
+  return { ...db, role, prisma, mother: (options) => db.mother({ prisma, ...options }) };
+}
+
+/** Gives what has been printed to stderr, which then isn't shown. */
+export function notices() {
+  const written = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+  onTestFinished(() => written.mockRestore());
+  return () => written.mock.calls.map(([text]) => text);
+}
+
 export function onEach(suite, providers = PROVIDERS) {
-  for (const provider of providers)
+  for (const provider of providers.filter(isWanted))
     describe.skipIf(provider !== "sqlite" && !servers[provider])(provider, () => suite(provider));
 }
 

@@ -4,7 +4,7 @@ import { quoter } from "./sql.js";
 const OWNER = "own'er; --\\ $1 ?";
 
 /** What Prisma doesn't list: hidden, generated and identity columns, and the user's own triggers. */
-export function migrationOnlyParts(provider) {
+function inSchemasTables(provider) {
   const common = `ALTER TABLE "Item" ADD COLUMN hidden INT DEFAULT 7;
     ALTER TABLE "Item" ADD COLUMN doubled INT GENERATED ALWAYS AS ("rank" * 2) ${provider === "sqlite" ? "VIRTUAL" : "STORED"};`;
   const audit = `INSERT INTO "Audit" (what) VALUES ('item');`;
@@ -23,6 +23,43 @@ export function migrationOnlyParts(provider) {
     CREATE TRIGGER stamp BEFORE INSERT OR UPDATE ON "Item" FOR EACH ROW EXECUTE FUNCTION stamp();
     CREATE TRIGGER audit AFTER DELETE ON "Item" FOR EACH ROW EXECUTE FUNCTION audit(); ALTER TABLE "Item" ENABLE ALWAYS TRIGGER audit`;
 }
+
+/** Tables that refer to the schema's in a chain, one that nothing ties to them, a view, and each dialect's own sorts. */
+function outsideTheSchema(provider) {
+  const common = `CREATE TABLE job (id INT PRIMARY KEY, owner_id INT, FOREIGN KEY (owner_id) REFERENCES "${OWNER}" (id) ON DELETE CASCADE ON UPDATE CASCADE);
+    CREATE TABLE attempt (job_id INT, outcome VARCHAR(20), FOREIGN KEY (job_id) REFERENCES job (id) ON DELETE SET NULL ON UPDATE CASCADE);
+    CREATE TABLE loose (line VARCHAR(20)); CREATE VIEW jobs AS SELECT owner_id, count(*) AS n FROM job GROUP BY owner_id;`;
+  if (provider === "mysql") {
+    return String.raw`${common} CREATE TRIGGER quoting BEFORE INSERT ON attempt FOR EACH ROW SET NEW.outcome = CONCAT(LEFT(NEW.outcome, 5), 'can''t \\d?');
+      CREATE TRIGGER counted AFTER INSERT ON job FOR EACH ROW INSERT INTO loose VALUES ('job')`;
+  }
+  if (provider === "postgresql") {
+    return `${common} CREATE TABLE heir (note text) INHERITS ("Audit"); CREATE MATERIALIZED VIEW tally AS SELECT count(*) AS n, sum("rank") FROM "Item";
+      DO $$ BEGIN IF current_setting('server_version_num')::int >= 180000 THEN
+        EXECUTE 'ALTER TABLE "Unlisted" ADD twice int GENERATED ALWAYS AS (id * 2) VIRTUAL'; EXECUTE 'ALTER TABLE "Part" ADD twice int GENERATED ALWAYS AS (slot * 2) VIRTUAL';
+      END IF; END $$`;
+  }
+  const index = (name, options, table, text, forget) => {
+    const add = `INSERT INTO ${name} (rowid, ${text}) VALUES (NEW.rowid, NEW.${text});`;
+    return `CREATE VIRTUAL TABLE ${name} USING fts5(${text}${options}); CREATE VIRTUAL TABLE ${name}_terms USING fts5vocab(${name}, instance);
+      CREATE TRIGGER ${name}_in AFTER INSERT ON ${table} BEGIN ${add} END; CREATE TRIGGER ${name}_out AFTER DELETE ON ${table} BEGIN ${forget} END;
+      CREATE TRIGGER ${name}_over AFTER UPDATE OF id, ${text} ON ${table} BEGIN ${forget} ${add} END;`;
+  };
+  const command = (name, text) =>
+    `INSERT INTO ${name} (${name}, rowid, ${text}) VALUES ('delete', OLD.rowid, OLD.${text});`;
+  return [
+    common,
+    index("external", ", content='Unlisted'", "Unlisted", "line", command("external", "line")),
+    index("bare", ", content=''", "Label", "id", command("bare", "id")),
+    index("whole", "", "Audit", "what", "DELETE FROM whole WHERE rowid = OLD.rowid;"),
+  ].join("\n");
+}
+
+export function migrationOnlyParts(provider) {
+  return `${inSchemasTables(provider)}; ${outsideTheSchema(provider)}`;
+}
+
+export const REFRESH = "REFRESH MATERIALIZED VIEW tally";
 
 /** Random SQL on few keys, so that statements meet each other's rows, and random nestings of stories. */
 export function step(provider) {
@@ -84,6 +121,9 @@ export function step(provider) {
     sql`INSERT INTO ${label} (id) VALUES (${key})`,
     sql`INSERT INTO ${join} (${q("A")}, ${q("B")}) SELECT l.id, o.id FROM ${label} l, ${owner} o WHERE o.id = ${key}`,
     sql`INSERT INTO ${unlisted} (id, line) VALUES (${key}, ${code})`,
+    sql`INSERT INTO job SELECT ${key}, id FROM ${owner} WHERE id = ${key}`,
+    sql`INSERT INTO attempt SELECT id, ${code} FROM job`,
+    provider === "postgresql" ? sql`INSERT INTO heir (what) VALUES (${code})` : sql`INSERT INTO loose VALUES (${code})`,
   );
   const changes = fc.oneof(
     sql`UPDATE ${owner} SET id = ${key} WHERE id = ${key}`,
@@ -98,8 +138,11 @@ export function step(provider) {
     sql`DELETE FROM ${owner} WHERE id = ${key}`,
     sql`DELETE FROM ${item} WHERE slot = ${key}`,
     sql`DELETE FROM ${part} WHERE slot = ${key}`,
-    sql`DELETE FROM ${fc.constantFrom(label, unlisted)} WHERE id = ${key}`,
-    sql`DELETE FROM ${fc.constantFrom(note, q("Audit"))}`,
+    sql`DELETE FROM ${fc.constantFrom(label, unlisted, "job")} WHERE id = ${key}`,
+    sql`UPDATE job SET id = ${key} WHERE id = ${key}`,
+    sql`UPDATE ${unlisted} SET line = ${code} WHERE id = ${key}`,
+    provider === "postgresql" ? fc.constant([REFRESH]) : sql`UPDATE loose SET line = ${code}`,
+    sql`DELETE FROM ${fc.constantFrom(note, q("Audit"), "attempt", "loose")}`,
     provider === "postgresql"
       ? sql`TRUNCATE ${fc.constantFrom(part, label)} CASCADE`
       : sql`REPLACE INTO ${owner} (id, code) VALUES (${key}, ${code})`,

@@ -78,3 +78,21 @@ export function run(command, args, options) {
   onTestFinished(() => void started.signal("SIGKILL"));
   return started.done;
 }
+
+/** For `inProcess`: writes in a story on the blog, says "open", and ends the story when it hears anything. */
+export const holdStory = async ({ createMother, prisma, say, hear }, options) => {
+  const story = await createMother({ prisma, attributes: "none", ...options }).begin();
+  await story.spawnPost("Left open");
+  await prisma.user.updateMany({ data: { zip: "changed" } });
+  await say("open");
+  await hear();
+  await story.end();
+};
+
+/** Leaves such a story open in a process that is gone. `meanwhile` runs before it dies. */
+export async function killedStory(db, options, meanwhile = () => {}) {
+  const other = inProcess(db, holdStory, options);
+  await other.says("open");
+  await meanwhile();
+  await other.kill();
+}

@@ -1,5 +1,6 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { MYSQL_OPTIONS } from "./client.js";
 import { servers, temporaryFolder, writeFiles } from "./database.js";
 import { prisma, ROOT } from "./generate.js";
 import { withConnection } from "./sql.js";
@@ -7,7 +8,8 @@ import { withConnection } from "./sql.js";
 const ADAPTERS = {
   sqlite: ["PrismaBetterSqlite3", "better-sqlite3", "{ url }"],
   postgresql: ["PrismaPg", "pg", "{ connectionString: url }"],
-  mysql: ["PrismaMariaDb", "mariadb", "url"],
+  // By default the driver tries an unreachable server for ten seconds.
+  mysql: ["PrismaMariaDb", "mariadb", `url + "?acquireTimeout=3000", ${JSON.stringify(MYSQL_OPTIONS)}`],
 };
 
 /** The blog as a user's project on a database's provider. It borrows this checkout's packages. */

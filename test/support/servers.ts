@@ -12,8 +12,13 @@ const SERVERS = {
   mysql: { variable: "MOTHER_TEST_MYSQL_URL", binary: "mariadbd", start: startMariaDb },
 };
 
+/** MOTHER_TEST_PROVIDERS narrows a run to the providers that it lists. */
+export function isWanted(provider) {
+  return process.env.MOTHER_TEST_PROVIDERS?.includes(provider) ?? true;
+}
+
 /** Takes each server's URL from the environment, or else starts a throwaway one on loopback if it is installed. */
-export async function startServers(wanted = Object.keys(SERVERS), { fsync = false } = {}) {
+export async function startServers(wanted = Object.keys(SERVERS).filter(isWanted), { fsync = false } = {}) {
   const urls = {};
   const stops = [];
   const skipped = [];
@@ -34,7 +39,7 @@ export async function startServers(wanted = Object.keys(SERVERS), { fsync = fals
   return { urls, skipped, stop };
 }
 
-function locate(binary) {
+export function locate(binary) {
   const versions = existsSync("/usr/lib/postgresql") ? readdirSync("/usr/lib/postgresql").reverse() : [];
   const folders = [
     ...(process.env.PATH ?? "").split(delimiter),
@@ -53,18 +58,18 @@ export async function freePort() {
 }
 
 /** Neither server runs as root. */
-function dataFolder() {
+export function dataFolder() {
   const folder = mkdtempSync(join(tmpdir(), "mother-server-"));
   const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
   if (user.uid) chownSync(folder, user.uid, user.gid);
   return { folder, options: { ...user, cwd: folder, stdio: "pipe" } };
 }
 
-async function startPostgres(stops, fsync) {
+export async function startPostgres(stops, fsync, find = locate) {
   const { folder, options } = dataFolder();
   const port = await freePort();
   execFileSync(
-    locate("initdb"),
+    find("initdb"),
     ["-D", "data", "-A", "trust", "-U", "postgres", "-E", "UTF8", "--no-locale", "--no-sync"],
     options,
   );
@@ -85,7 +90,7 @@ async function startPostgres(stops, fsync) {
     "max_locks_per_transaction=256",
   ];
   return serve(
-    spawn(locate("postgres"), args, { ...options, stdio: "ignore" }),
+    spawn(find("postgres"), args, { ...options, stdio: "ignore" }),
     "SIGQUIT",
     folder,
     `postgresql://postgres@127.0.0.1:${port}/postgres`,
@@ -115,6 +120,9 @@ async function startMariaDb(stops) {
     `--socket=${folder}/socket`,
     "--character-set-server=utf8mb4",
     "--max-connections=300",
+    // As on most hosted servers, and by default in MySQL 8.
+    "--log-bin=binlog",
+    "--sync-binlog=0",
   ];
   return serve(
     spawn(locate("mariadbd"), args, { ...options, stdio: "ignore" }),
@@ -125,7 +133,7 @@ async function startMariaDb(stops) {
   );
 }
 
-async function serve(server, signal, folder, url, stops) {
+export async function serve(server, signal, folder, url, stops) {
   const exited = once(server, "exit");
   process.once("exit", () => server.kill(signal));
   stops.push(async () => {

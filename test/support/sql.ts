@@ -76,18 +76,21 @@ export async function createDatabase(server, word = "test") {
 }
 
 const TABLES = {
-  sqlite: "SELECT 'main' AS space, name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
-  postgresql:
-    "SELECT schemaname AS space, tablename AS name FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema')",
-  mysql:
-    "SELECT TABLE_SCHEMA AS space, TABLE_NAME AS name FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() AND TABLE_TYPE = 'BASE TABLE'",
+  // The tables behind a full-text index hold the same entries in many ways.
+  sqlite: (views) =>
+    `SELECT schema AS space, name FROM pragma_table_list WHERE type IN ('table', 'virtual'${views ? ", 'view'" : ""}) AND name NOT LIKE 'sqlite%'`,
+  postgresql: (views) =>
+    `SELECT nspname AS space, relname AS name FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
+     WHERE relkind IN ('r', 'p'${views ? ", 'v', 'm'" : ""}) AND relispopulated AND nspname NOT IN ('pg_catalog', 'information_schema')`,
+  mysql: (views) =>
+    `SELECT TABLE_SCHEMA AS space, TABLE_NAME AS name FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() AND (TABLE_TYPE = 'BASE TABLE' OR ${views})`,
 };
 
 /** Every row of every table but the journal's. */
-export async function dump(provider, { query }) {
+export async function dump(provider, { query }, { views = false } = {}) {
   const quote = quoter(provider);
   const tables = {};
-  for (const { space, name } of await query(TABLES[provider])) {
+  for (const { space, name } of await query(TABLES[provider](views))) {
     if (name.startsWith("_mother_")) continue;
     const rows = await query(`SELECT * FROM ${quote(space)}.${quote(name)}`);
     const key = provider === "postgresql" && space !== "public" ? `${space}.${name}` : name;
@@ -112,4 +115,42 @@ const OBJECTS = {
 /** The tables, triggers and foreign keys. */
 export async function structure(provider, { query }) {
   return (await query(OBJECTS[provider])).map(({ object }) => object).sort();
+}
+
+const DEFINITIONS = {
+  sqlite: "SELECT sql AS text FROM sqlite_master WHERE name NOT GLOB '_mother_*' AND sql IS NOT NULL",
+  postgresql: `SELECT tgenabled::text || pg_get_triggerdef(oid) AS text FROM pg_trigger WHERE NOT tgisinternal AND tgname !~ '^_mother_'
+    UNION ALL SELECT concat_ws(' ', relname, relrowsecurity, relforcerowsecurity, relispopulated, pg_get_viewdef(oid),
+      (SELECT string_agg(attname || ' ' || format_type(atttypid, atttypmod), ', ' ORDER BY attnum) FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0))
+      FROM pg_class c WHERE oid >= 16384 AND relkind IN ('r', 'p', 'v', 'm') AND relname !~ '^_mother_'
+    UNION ALL SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint WHERE oid >= 16384 AND conname !~ '^_mother_'
+    UNION ALL SELECT concat_ws(' ', policyname, permissive, qual) FROM pg_policies`,
+};
+
+/** The text of every table, view and trigger but the journal's. */
+async function definitions(provider, { query }) {
+  if (provider !== "mysql") return (await query(DEFINITIONS[provider])).map(({ text }) => text).sort();
+  const objects = await query(
+    `SELECT 'TABLE' AS type, TABLE_NAME AS name, '' AS place FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME NOT LIKE '\\_mother\\_%'
+     UNION ALL SELECT 'TRIGGER', TRIGGER_NAME, CONCAT_WS(' ', EVENT_OBJECT_TABLE, ACTION_TIMING, EVENT_MANIPULATION, LPAD(ACTION_ORDER, 3, 0))
+     FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE() AND TRIGGER_NAME NOT LIKE '\\_mother\\_%' ORDER BY place, name`,
+  );
+  const texts = [];
+  for (const { type, name } of objects) {
+    const [{ Created: _, ...shown }] = await query(`SHOW CREATE ${type} ${quoter(provider)(name)}`);
+    texts.push(
+      Object.values(shown)
+        .join(" ")
+        .replace(/ AUTO_INCREMENT=\d+/, ""),
+    );
+  }
+  return texts;
+}
+
+/** The whole database, in or out of the Prisma schema: the rows of its tables and views, and how everything is defined. */
+export async function everything(provider, connection) {
+  return {
+    rows: await dump(provider, connection, { views: true }),
+    definitions: await definitions(provider, connection),
+  };
 }

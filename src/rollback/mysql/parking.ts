@@ -85,7 +85,11 @@ export async function unpark(client: Client): Promise<void> {
       ...(coll && { collation_connection: `'${coll}'` }),
       ...(keepsCharset && { character_set_client: `'${charset}'` }),
     };
-    await withVariables(client, variables, () => client.$executeRawUnsafe(sql));
+    // MySQL keeps the semicolon of a trigger that came in a script, but only if something follows it.
+    const create = (end: string) => client.$executeRawUnsafe(sql + end);
+    await withVariables(client, variables, () =>
+      sql.endsWith(";") ? create(" /**/").catch(() => create("")) : create(""),
+    );
   }
   await client.$executeRawUnsafe("UPDATE _mother_turn SET parked = NULL WHERE id = 2");
 }

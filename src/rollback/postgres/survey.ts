@@ -142,7 +142,7 @@ export async function readShapes(client: Client): Promise<Shapes> {
        (SELECT count(*)::text FROM pg_trigger WHERE tgrelid = c.oid AND ${OUR_TRIGGERS} AND tgenabled = 'A') AS triggers,
        concat_ws(' ',
          (SELECT string_agg(attnum::text, ', ' ORDER BY attnum) FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND attnotnull),
-         (SELECT string_agg(conname, ', ' ORDER BY conname) FROM pg_constraint WHERE conrelid = c.oid),
+         (SELECT string_agg(conname, ', ' ORDER BY conname) FROM pg_constraint WHERE conrelid = c.oid AND contype <> 'n'),
          (SELECT string_agg(indkey::text, ', ' ORDER BY indkey::text) FROM pg_index WHERE indrelid = c.oid),
          (SELECT count(*) FROM pg_inherits WHERE inhrelid = c.oid)) AS rest
      FROM ${USERS_RELATIONS} WHERE relkind IN ('r', 'p', 'm')`,

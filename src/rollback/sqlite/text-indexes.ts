@@ -83,7 +83,8 @@ export async function restoreIndex(
   const [key] = columns;
   const present = `SELECT ${columns.map((column, cell) => `${column} AS c${cell}`).join(", ")} FROM ${table}`;
   const saved = `SELECT ${cells(columns.length)} FROM _mother_snapshot WHERE mark = ? AND name = ? AND c0 IS NOT NULL`;
-  const any = async (sql: string) => (await client.$queryRawUnsafe(`${sql} LIMIT 1`, mark, name)).length > 0;
+  const any = async (sql: string) =>
+    (await client.$queryRawUnsafe(`SELECT 1 FROM (${sql}) LIMIT 1`, mark, name)).length > 0;
   const run = (sql: string) => client.$executeRawUnsafe(sql, mark, name);
   const differs = mark && ((await any(`${present} EXCEPT ${saved}`)) || (await any(`${saved} EXCEPT ${present}`)));
 

@@ -2,6 +2,8 @@ import { loadBuilders as load } from "./builder/load.js";
 import { type Script, scenario as script } from "./story/scenario.js";
 import { CallSite } from "./support/call-site.js";
 import type { Row } from "./support/objects.js";
+import type { WorkerDatabase } from "./testing/own-database.js";
+import type { DatabaseOptions } from "./testing/worker-database.js";
 import type { AnyStory, Scenario } from "./types/scenario.js";
 import type { Builder, Nothing } from "./types/world.js";
 
@@ -36,4 +38,18 @@ export function scenario(run: Script["run"], defaults: Row = {}): unknown {
 /** Each file's builder, under the file's name: `blog-post.ts` gives `blogPost`. */
 export function loadBuilders(folder: string | URL): Promise<Record<string, Builder>> {
   return load(folder) as Promise<never>;
+}
+
+/**
+ * Gives this process its own copy of the database, under any test runner, and drops it when the process exits.
+ * Await it before your Prisma client is imported.
+ *
+ * @example
+ * // test/database.ts, for `node --import ./test/database.ts --test`
+ * await useWorkerDatabase();
+ */
+export function useWorkerDatabase(options: DatabaseOptions = {}): Promise<WorkerDatabase> {
+  // Loaded on demand: most importers never need it.
+  const { ownDatabase }: typeof import("./testing/own-database.js") = require("./testing/own-database.js");
+  return ownDatabase(options);
 }

@@ -170,7 +170,7 @@ onEach((provider) => {
     const db = await ownDatabase("blog", provider);
     const mother = blog(db);
     await mother.story((story) => story.spawnComment(COMMENT));
-    const drops = ["Vote", "Comment", "Post", "User"].map((table) => `DROP TABLE "${table}";`).join("");
+    const drops = ["Vote", "Comment", "Post", "Session", "User"].map((table) => `DROP TABLE "${table}";`).join("");
     await db.sql.run(
       drops +
         (provider === "postgresql"

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import pluralize from "pluralize";
 import { BadAttributesError } from "../errors.js";
 import { loosely, messageOf } from "../support/words.js";
+import { nearestPackage } from "../support/workspace.js";
 
 /** The folder of canned attributes, and which file belongs to which kind. */
 export class AttributeFolder {
@@ -71,11 +72,4 @@ export function attributesPath(option: string | URL | undefined, motherFile: str
   const beside = (start: string) => join(nearestPackage(start), "attributes");
   const own = motherFile && beside(dirname(motherFile));
   return own && existsSync(own) ? own : beside(process.cwd());
-}
-
-export function nearestPackage(start: string): string {
-  for (let folder = start; ; folder = dirname(folder)) {
-    if (existsSync(join(folder, "package.json"))) return folder;
-    if (folder === dirname(folder)) return start;
-  }
 }

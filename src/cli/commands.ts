@@ -2,6 +2,7 @@ import type { Internals } from "../story/internals.js";
 import { check } from "./check.js";
 import { clean } from "./clean.js";
 import { explain } from "./explain.js";
+import { generate } from "./generate.js";
 import { init } from "./init/init.js";
 import { seed } from "./seed.js";
 import { spawn } from "./spawn.js";
@@ -9,6 +10,10 @@ import { spawn } from "./spawn.js";
 export const OPTIONS = {
   mother: { type: "string", value: "FILE", help: "The file that exports your mother (default: mothers/index.ts)" },
   kind: { type: "string", value: "KIND", help: "The kind, where it can't be inferred" },
+  generator: {
+    type: "boolean",
+    help: "Add a generator block to the schema, so that `prisma generate` writes the mother",
+  },
   json: { type: "boolean", help: "Print the rows as a JSON list" },
   variable: {
     type: "string",
@@ -83,9 +88,15 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   init: {
     operands: "[MODEL...]",
     summary: "Set up a Prisma project, and scaffold builders and attribute files; overwrite nothing",
-    options: [],
+    options: ["generator"],
     examples: ["mother init", "mother init Post Comment"],
-    run: async ({ operands }) => init(operands),
+    run: async ({ operands, options }) => init(operands, options),
+  },
+  generate: {
+    summary: "Write the typed mother from the Prisma schema",
+    options: ["mother"],
+    examples: ["mother generate"],
+    run: async ({ options }) => generate(options.mother),
   },
   clean: {
     summary: "Remove what crashed runs left: open stories, triggers and database copies",

@@ -1,31 +1,28 @@
 import { existsSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
-import { nearestPackage } from "../attributes/folder.js";
+import { dirname, join, resolve } from "node:path";
+import { refreshMothers } from "../project/generate.js";
+import { motherFileIn, projectsNear, shown } from "../project/project.js";
 import { schemaHash } from "../schema/source.js";
 import { findInternals, type Internals } from "../story/internals.js";
-import { readDotEnv } from "../support/environment.js";
+import { readEnvFiles } from "../support/environment.js";
 import { importFile } from "../support/import-file.js";
 import type { Row } from "../support/objects.js";
 import { messageOf } from "../support/words.js";
+import { nearestPackage } from "../support/workspace.js";
 import { CommandError } from "./output.js";
 
-const EXTENSIONS = ["ts", "mts", "cts", "js", "mjs", "cjs"];
-
-export function projectRoot(): string {
-  return nearestPackage(process.cwd());
-}
-
-export function shown(path: string): string {
-  return relative(process.cwd(), path) || ".";
-}
-
 export function loadEnvironment(): void {
-  for (const [name, value] of Object.entries(readDotEnv(projectRoot()))) process.env[name] ??= value;
+  const roots = projectsNear(process.cwd()).map(({ root }) => root);
+  Object.assign(process.env, readEnvFiles(process.env.NODE_ENV === "test", roots.length === 1 ? roots : []));
 }
 
-export function defaultMotherFile(): string | undefined {
-  return EXTENSIONS.map((extension) => join(projectRoot(), "mothers", `index.${extension}`)).find((path) =>
-    existsSync(path),
+/** The working directory's own, or else the only one in its monorepo. */
+function defaultMotherFile(): string | undefined {
+  const own = motherFileIn(nearestPackage(process.cwd()));
+  const [file, ...others] = own ? [own] : projectsNear(process.cwd()).flatMap(({ root }) => motherFileIn(root) ?? []);
+  if (!file || others.length === 0) return file;
+  throw new CommandError(
+    `There are several mothers (${[file, ...others].map(shown).join(", ")}). Name one with --mother.`,
   );
 }
 
@@ -39,6 +36,7 @@ export function motherFile(option: string | undefined): string {
 }
 
 export async function loadMother(file: string): Promise<Internals> {
+  refreshMothers(dirname(file), file);
   const exports = await loadModule(file);
   const mother = [exports.mother, exports.default, ...Object.values(exports)].map(findInternals).find(Boolean);
   if (!mother)

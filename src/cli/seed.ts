@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import type { Kind } from "../builder/kind.js";
 import type { Wanted } from "../plan/batch.js";
 import type { Outcome } from "../plan/node.js";
+import { shown } from "../project/project.js";
 import type { Engine } from "../story/engine.js";
 import type { Internals } from "../story/internals.js";
 import { describe } from "../story/log.js";
@@ -11,7 +12,7 @@ import { chunks, groupBy } from "../support/objects.js";
 import { table } from "../support/table.js";
 import { notice } from "../support/words.js";
 import { CommandError, print } from "./output.js";
-import { loadModule, shown } from "./project.js";
+import { loadModule } from "./project.js";
 import { readSeedFile } from "./seed-file.js";
 
 /** Children per call: each call is all or nothing, and is one step of progress. */

@@ -40,15 +40,15 @@ export function locationOf(url: string): string {
 }
 
 /** Reads the source once; workers copy that copy, so nobody's later connection to the source gets in their way. */
-export async function startRun(run: Run): Promise<void> {
+export async function startRun(run: Run, label = TEMPLATE): Promise<void> {
   try {
     await withCopier(run.source, async (copier) => {
       for (const { name, marker } of await copier.list()) {
         // Another run may be sweeping too.
         if (!marker.kept && isLeftOver(marker)) await copier.drop(name).catch(() => {});
       }
-      await copier.copy(run.source, run.marker, TEMPLATE, false);
-      await copier.settle(copier.urlOf(run.marker.run, TEMPLATE));
+      await copier.copy(run.source, run.marker, label, false);
+      await copier.settle(copier.urlOf(run.marker.run, label));
     });
   } catch (error) {
     await endRun(run).catch(() => {});
@@ -60,8 +60,9 @@ export function workerUrl({ source, marker }: Run, worker: string): string {
   return copierFor(source).urlOf(marker.run, worker);
 }
 
-export function makeWorkerCopy({ source, marker }: Run, worker: string): Promise<void> {
-  return withCopier(source, (copier) => copier.copy(copier.urlOf(marker.run, TEMPLATE), marker, worker, true));
+/** `from` is the label of another of the run's copies. */
+export function makeWorkerCopy({ source, marker }: Run, worker: string, from = TEMPLATE): Promise<void> {
+  return withCopier(source, (copier) => copier.copy(copier.urlOf(marker.run, from), marker, worker, true));
 }
 
 export function endRun(run: Run): Promise<void> {

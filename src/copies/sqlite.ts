@@ -1,5 +1,6 @@
 import {
   copyFileSync,
+  createReadStream,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -59,12 +60,14 @@ export class SqliteCopier implements Copier {
 
   /** Without a driver, a worker's first story or call does this instead. */
   async settle(url: string): Promise<void> {
+    const file = fileOf(url);
+    if (!(await mentionsJournal(file)) && !(await mentionsJournal(`${file}-wal`))) return;
     const Database =
       findDriver<Driver>("better-sqlite3", "@prisma/adapter-better-sqlite3") ??
       findDriver<Driver>("libsql", "@prisma/adapter-libsql", "@libsql/client") ??
       findDriver<{ DatabaseSync: Driver }>("node:sqlite")?.DatabaseSync;
     if (!Database) return;
-    const database = new Database(fileOf(url));
+    const database = new Database(file);
     const client = clientOver(async (sql, values) =>
       /^(SELECT|PRAGMA \w+$)/.test(sql)
         ? { rows: database.prepare(sql).all(...values), count: 0 }
@@ -91,6 +94,18 @@ export class SqliteCopier implements Copier {
   opener(url: string): string {
     return `sqlite3 ${JSON.stringify(fileOf(url))}`;
   }
+}
+
+/** Most sources have never had a story, and are copied without loading a driver. */
+async function mentionsJournal(file: string): Promise<boolean> {
+  const name = "_mother_turn";
+  let tail = Buffer.alloc(0);
+  for await (const chunk of existsSync(file) ? createReadStream(file, { highWaterMark: 2 ** 20 }) : []) {
+    const bytes = Buffer.concat([tail, chunk]);
+    if (bytes.includes(name)) return true;
+    tail = bytes.subarray(-name.length);
+  }
+  return false;
 }
 
 function markerIn(folder: string): Marker | undefined {

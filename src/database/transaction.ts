@@ -1,3 +1,4 @@
+import { messageOf } from "../support/words.js";
 import type { Client } from "./client.js";
 
 /** A transaction, or a savepoint in one, that stays open until it is told to end. */
@@ -15,6 +16,12 @@ let savepoints = 0;
 /** `maxWait` is how many milliseconds to wait for a connection. */
 export function hold(client: Client, maxWait = 60_000): Promise<Held> {
   if (!client.$transaction) return holdSavepoint(client);
+  return holdTransaction(client, maxWait).catch((error) =>
+    /Nested transactions are not supported/i.test(messageOf(error)) ? holdSavepoint(client) : Promise.reject(error),
+  );
+}
+
+function holdTransaction(client: Client, maxWait: number): Promise<Held> {
   return new Promise((opened, failed) => {
     const work = (inner: Client) =>
       new Promise<void>((commit, abort) => {
@@ -37,7 +44,7 @@ export function hold(client: Client, maxWait = 60_000): Promise<Held> {
   });
 }
 
-/** Prisma 6's transaction client has no `$transaction`. */
+/** Before Prisma 7.5 a transaction's client has no `$transaction`, and some adapters, such as PGlite's, can't nest one. */
 async function holdSavepoint(client: Client): Promise<Held> {
   const savepoint = `SAVEPOINT mother_${++savepoints}`;
   const run = async (sql: string) => void (await client.$executeRawUnsafe(sql));

@@ -8,7 +8,7 @@ import type {
   Table,
 } from "../schema/description.js";
 import { DESCRIPTION_FORMAT } from "../schema/description.js";
-import { groupBy } from "../support/objects.js";
+import { groupBy, present } from "../support/objects.js";
 
 export function describeSchema(
   { datamodel }: DMMF.Document,
@@ -29,7 +29,9 @@ export function describeSchema(
     const identity = identityOf(model);
     const block = blocks.get(model.name);
     if (!identity || !block) return [];
-    const columns = model.fields.filter(({ kind }) => kind === "scalar" || kind === "enum").map(describeColumn);
+    const columns = model.fields
+      .filter(({ kind }) => kind === "scalar" || kind === "enum")
+      .map((field) => describeColumn(field, block));
     const uniques = [
       ...model.fields.filter(({ isUnique }) => isUnique).map(({ name }) => [name]),
       ...model.uniqueFields,
@@ -45,7 +47,7 @@ export function describeSchema(
     return {
       name: model.name,
       table: model.dbName ?? model.name,
-      namespace: model.schema ?? undefined,
+      namespace: textAfter(block, "@@schema"),
       columns,
       relations: model.fields.flatMap((field) => describeRelation(model, field, kinds.get(field.type))),
       identity,
@@ -69,7 +71,7 @@ export function describeSchema(
         table: textAfter(block, "@@map") ?? block.name,
         namespace: textAfter(block, "@@schema"),
       })),
-      ...joinTables(kinds, provider),
+      ...joinTables(kinds, blocks, provider),
     ],
     source,
   };
@@ -90,9 +92,19 @@ function identityOf({ fields, primaryKey, uniqueIndexes }: DMMF.Model): ModelDes
   return found && { name: found.name ?? found.fields.join("_"), fields: found.fields };
 }
 
-function describeColumn(field: DMMF.Field): ColumnDescription {
-  const [native, size = []] = field.nativeType ?? [];
-  const generator = typeof field.default === "object" && "name" in field.default ? field.default.name : undefined;
+/** Before Prisma 6, only the schema's text has it. */
+function nativeTypeIn({ lines }: Block, field: string): readonly [string, readonly string[]] | undefined {
+  const line = lines.map(withoutStrings).find((text) => text.split(/\s/)[0] === field);
+  const [, type, sizes = ""] = /@\w+\.(\w+)(?:\(([^)]*)\))?/.exec(line ?? "") ?? [];
+  return type ? [type, sizes.match(/\w+/g) ?? []] : undefined;
+}
+
+function describeColumn(field: DMMF.Field, block: Block): ColumnDescription {
+  const [native, size = []] =
+    (field.nativeType === undefined ? nativeTypeIn(block, field.name) : field.nativeType) ?? [];
+  // Prisma 5 writes `uuid(4)`.
+  const generator =
+    typeof field.default === "object" && "name" in field.default ? field.default.name.replace(/\(.*/, "") : undefined;
   const sizes = size.map(Number).filter(Number.isFinite);
   return {
     name: field.name,
@@ -140,14 +152,19 @@ function unwritableIn({ lines }: Block): string[] {
 }
 
 /** Prisma puts an implicit many-to-many table in the schema of the model that sorts first. */
-function joinTables(models: ReadonlyMap<string, DMMF.Model>, provider: string): Table[] {
+function joinTables(
+  models: ReadonlyMap<string, DMMF.Model>,
+  blocks: ReadonlyMap<string, Block>,
+  provider: string,
+): Table[] {
   const tables = new Map<string, Table>();
   for (const model of models.values()) {
     for (const field of model.fields) {
       const target = field.kind === "object" && field.isList ? models.get(field.type) : undefined;
       if (!target || !backOf(field, target)?.isList || model.name > target.name) continue;
       const table = `_${field.relationName}`.slice(0, provider === "mysql" ? 64 : undefined);
-      tables.set(`${model.schema} ${table}`, { table, namespace: model.schema ?? undefined });
+      const namespace = textAfter(present(blocks.get(model.name)), "@@schema");
+      tables.set(`${namespace} ${table}`, { table, namespace });
     }
   }
   return [...tables.values()];

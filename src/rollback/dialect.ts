@@ -14,6 +14,7 @@ export interface JournalSettings {
 }
 
 export interface DatabaseIdentity {
+  /** Empty for a database in memory, as is `location`. */
   readonly name: string;
   /** Equal for all clients of one database. */
   readonly address: string;

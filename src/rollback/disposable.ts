@@ -17,7 +17,6 @@ export async function whyNotDisposable(
   const { name, location } = await identify();
   const words = wordsOf(name).map((word) => word.toLowerCase());
   const precious = PRECIOUS.find((word) => words.includes(word));
-  // SQLite's in-memory databases have no name.
   if (option === undefined && (name === "" || copyOf(location) || (words.includes("test") && !precious)))
     return undefined;
   return [

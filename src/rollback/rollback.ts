@@ -2,7 +2,9 @@ import type { Client } from "../database/client.js";
 import type { Connection } from "../database/connection.js";
 import { unconfined } from "../database/escapes.js";
 import { reasonOf, setUpAdvice } from "../database/failures.js";
+import { pgliteOf } from "../database/pglite.js";
 import { hold } from "../database/transaction.js";
+import { notOnCopy, workersCopy } from "../database/workers-copy.js";
 import { MotherError, StoryError } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
 import { present, remember } from "../support/objects.js";
@@ -79,7 +81,7 @@ export class Rollback {
     return explained("The story can't begin", async () => {
       if ((request.strategy ?? this.#options.strategy) === "transaction") {
         if (request.keepsRows) await this.recover();
-        const takesTurns = this.#schema.provider === "sqlite";
+        const takesTurns = this.#schema.provider === "sqlite" || pgliteOf(this.outside.client) !== undefined;
         return beginTransaction(this.outside.client, takesTurns, request.title, this.turnTimeout);
       }
       const refusal = await this.#journalRefusal();
@@ -137,6 +139,8 @@ export class Rollback {
 
   async #openJournal(): Promise<Journal> {
     const database = present(await this.database());
+    const copy = workersCopy();
+    if (copy?.source === database.location) throw notOnCopy(database.location, copy);
     this.#journal ??= new Journal(this.outside, present(this.#dialect), database, this.#patience, this.turnTimeout);
     return this.#journal;
   }

@@ -14,7 +14,7 @@ import { turnTimedOut } from "./turn-timeout.js";
 
 const turnstiles = new WeakMap<Client, Turnstile>();
 
-/** `takesTurns` is for SQLite, whose client has one connection. */
+/** `takesTurns` is for SQLite and PGlite, whose clients have one connection. */
 export async function beginTransaction(
   client: Client,
   takesTurns: boolean,

@@ -29,9 +29,9 @@ export function findClientGenerator(files: readonly string[]): ClientGenerator |
 }
 
 /** How a file in `folder` imports the client. */
-export function clientSpecifier(client: ClientGenerator, folder: string): string {
+export function clientSpecifier(client: ClientGenerator, folder: string, extension = importExtension(client)): string {
   if (!client.output) return "@prisma/client";
-  const file = client.provider === "prisma-client" ? `client${importExtension(client)}` : "index.js";
+  const file = client.provider === "prisma-client" ? `client${extension}` : "index.js";
   return specifier(folder, join(client.output, file));
 }
 
@@ -41,15 +41,12 @@ export function specifier(folder: string, file: string): string {
 }
 
 /** Prisma works out what the project's imports look like; its own files show the answer. */
-export function importExtension({
-  output = "",
-  importFileExtension,
-  generatedFileExtension = "ts",
-}: ClientGenerator): string {
+export function importExtension(
+  { output = "", importFileExtension, generatedFileExtension = "ts" }: ClientGenerator,
+  otherwise = `.${generatedFileExtension.replace("t", "j")}`,
+): string {
   const file = join(output, `client.${generatedFileExtension}`);
   const own = existsSync(file) ? /from ["'](\.\/enums[^"']*)["']/.exec(readFileSync(file, "utf8"))?.[1] : undefined;
   if (own) return extname(own);
-  return importFileExtension === undefined
-    ? `.${generatedFileExtension.replace("t", "j")}`
-    : importFileExtension && `.${importFileExtension}`;
+  return importFileExtension === undefined ? otherwise : importFileExtension && `.${importFileExtension}`;
 }

@@ -1,9 +1,11 @@
 import { BadBuilderError } from "../errors.js";
 import { DESCRIPTION_FORMAT, type EnumValue, type SchemaDescription, type Table } from "./description.js";
 import { Model } from "./model.js";
+import { checkPrismaVersion } from "./versions.js";
 
 /** The values of the user's `Prisma` namespace that plain data can't stand for. */
 export interface PrismaValues {
+  readonly prismaVersion?: { readonly client: string };
   readonly DbNull: unknown;
   readonly JsonNull: unknown;
   readonly Decimal: new (digits: string) => unknown;
@@ -20,9 +22,10 @@ export class Schema {
   constructor(description: SchemaDescription, prisma: PrismaValues) {
     if (description.format !== DESCRIPTION_FORMAT) {
       throw new BadBuilderError(
-        "The generated mother is from another version of prisma-mother. Run `npx prisma generate`.",
+        "The generated mother is from another version of prisma-mother. Run `npx mother generate`.",
       );
     }
+    checkPrismaVersion(prisma.prismaVersion?.client);
     this.provider = description.provider;
     this.prisma = prisma;
     this.source = description.source;

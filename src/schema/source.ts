@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
 import { stableHash } from "../support/hash.js";
+import { nearestPackage } from "../support/workspace.js";
 import { blocksOf } from "./blocks.js";
 
 /** The files of a schema, which is one file or a folder of them. */
@@ -12,6 +13,13 @@ export function schemaFiles(path: string): string[] {
     )
     .flatMap((entry) => schemaFiles(join(path, entry.name)))
     .sort();
+}
+
+/** A path from the package that holds the schema, which is the same on every machine. */
+export function pathInPackage(path: string, schema: string): string {
+  return relative(nearestPackage(dirname(schema)), path)
+    .split(sep)
+    .join("/");
 }
 
 /** Changes with the models and enums, but not with comments or layout. */

@@ -58,7 +58,7 @@ export function createMother(schema: Schema, given: unknown): object {
   const unknown = [...schema.models.values()].find((model) => !delegateOf(prisma, model));
   if (unknown)
     throw fault(
-      `the Prisma client has no model ${unknown.name}, so it and the mother were generated from different schemas. Run \`npx prisma generate\`.`,
+      `the Prisma client has no model ${unknown.name}, so it and the mother were generated from different schemas. Run \`npx prisma generate\` and \`npx mother generate\`.`,
     );
   if (!isRecord(builders))
     throw fault(

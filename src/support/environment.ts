@@ -1,20 +1,54 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { parseEnv } from "node:util";
+import { expand } from "dotenv-expand";
+import { nearestPackage, workspaceRoot } from "./workspace.js";
 
-/** The variables of a folder's `.env`, with `${NAME}` filled in as Prisma's guides write it. */
-export function readDotEnv(folder: string): Record<string, string> {
-  const path = join(folder, ".env");
-  if (!existsSync(path)) return {};
+type Variables = Record<string, string>;
+
+/**
+ * What the env files add to the environment. They are read in the working directory's package, in
+ * `others`, and at the workspace's root, and the first that has a variable gives it.
+ */
+export function readEnvFiles(isTest: boolean, others: readonly string[] = []): Variables {
+  const cwd = process.cwd();
+  const folders = [...new Set([nearestPackage(cwd), ...others, workspaceRoot(cwd)])];
+  const read = (...names: string[]): Variables =>
+    Object.assign({}, ...names.flatMap((name) => folders.map((folder) => parseFile(join(folder, name)))).reverse());
+  // Prisma's own commands never read .env.local, so it doesn't outrank the files that they do.
+  const ordinary = read(".env", "prisma/.env", ...(isTest ? [] : [".env.local"]));
+  const forTests = isTest ? read(".env.test.local", ".env.test") : {};
+  const environment = { ...process.env } as Variables;
+  // A config that imports dotenv has already put .env into the environment, where it would hide .env.test.
+  if (Object.keys(forTests).length > 0)
+    for (const [name, value] of Object.entries(expanded(ordinary, {})))
+      if (environment[name] === value || environment[name] === ordinary[name]) delete environment[name];
+  const values = expanded({ ...ordinary, ...forTests }, environment);
+  return Object.fromEntries(Object.entries(values).filter(([name]) => !(name in environment)));
+}
+
+function parseFile(path: string): Variables {
+  if (!existsSync(path) || !statSync(path).isFile()) return {};
   const bytes = readFileSync(path);
   // PowerShell's `>` writes UTF-16.
-  const text = bytes.toString(bytes[0] === 0xff ? "utf16le" : "utf8").replace(/^\uFEFF/, "");
-  const values = parseEnv(text) as Record<string, string>;
-  for (const [name, value] of Object.entries(values)) {
-    values[name] = value.replace(
-      /\$\{(\w+)\}/g,
-      (whole, other: string) => process.env[other] ?? values[other] ?? whole,
+  return parseEnv(bytes.toString(bytes[0] === 0xff ? "utf16le" : "utf8").replace(/^\uFEFF/, "")) as Variables;
+}
+
+function expanded(values: Variables, environment: Variables): Variables {
+  // A `$` that names no variable is part of a password.
+  const guarded = (text: string) =>
+    text.replace(/(?<!\\)\$(?=([A-Za-z_]\w*))/g, (sign, name) =>
+      name in values || name in environment ? sign : "\\$",
     );
-  }
-  return values;
+  // dotenv-expand works from the top down, and a variable may use one from further down, or from another file.
+  const parsed: Variables = {};
+  const seen = new Set<string>();
+  const add = (name: string) => {
+    const value = values[name];
+    if (typeof value !== "string" || seen.size === seen.add(name).size) return;
+    for (const [, used = ""] of value.matchAll(/\$\{?(\w+)/g)) add(used);
+    parsed[name] = guarded(value);
+  };
+  for (const name of Object.keys(values)) add(name);
+  return expand({ parsed, processEnv: { ...environment } }).parsed ?? {};
 }

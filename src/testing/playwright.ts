@@ -1,11 +1,16 @@
 import { join } from "node:path";
 import type { Fixtures, PlaywrightTestArgs, PlaywrightTestOptions } from "@playwright/test";
-import { makeWorkerCopy, workerUrl } from "../copies/run.js";
+import { StoryError } from "../errors.js";
+import { refreshMothers } from "../project/generate.js";
+import { projectsNear } from "../project/project.js";
 import { internalsOf } from "../story/internals.js";
+import { allowServerOnly } from "../support/server-only.js";
 import { notice } from "../support/words.js";
-import { AppServer } from "./app-server.js";
-import { awaitingApiCalls, awaitingPageRequests } from "./pending-requests.js";
-import { settings, type WorkerOptions, workersRun } from "./playwright-settings.js";
+import { isOlderThan } from "../support/workspace.js";
+import { mainBaseURL, onServer, workersConfig } from "./playwright/addresses.js";
+import { enterHub, settleServer } from "./playwright/hub-client.js";
+import { awaitingApiCalls, awaitingPageRequests } from "./playwright/pending-requests.js";
+import { type Config, HUB_VARIABLE, settings, type WorkerOptions } from "./playwright/settings.js";
 import { type FixtureOptions, failureReport, SharedStory } from "./stories.js";
 import { pointAtCopy } from "./worker-database.js";
 
@@ -14,71 +19,90 @@ export function withWorkerDatabases<Config extends { globalSetup?: string | stri
   config: Config,
   options: WorkerOptions = {},
 ): Config {
-  settings.options = options;
-  const own = workersRun();
-  if (own) pointAtCopy(own.run, own.worker);
-  else if ("webServer" in config && config.webServer && !options.server)
+  Object.assign(settings, { options, config });
+  allowServerOnly([process.cwd(), ...projectsNear(process.cwd()).map(({ root }) => root)]);
+  const slot = process.env.TEST_PARALLEL_INDEX;
+  return (slot && process.env[HUB_VARIABLE] ? inWorker(config, options, slot) : inRunner(config, options)) as Config;
+}
+
+function inRunner(config: Config, options: WorkerOptions): Config {
+  if (isOlderThan("@playwright/test", "1.22"))
+    throw new StoryError(
+      "prisma-mother needs Playwright 1.22 or later, for fixtures with a time limit of their own. Upgrade @playwright/test.",
+    );
+  // Here rather than in the global set-up, because Playwright lists tests without running that.
+  refreshMothers();
+  if (config.webServer && !options.server)
     notice(
       "the config's webServer gets no copy of the database. If it is your app, start it by the server option instead.",
     );
-  return { ...config, globalSetup: [config.globalSetup ?? [], join(__dirname, "playwright-run.js")].flat() };
+  const ours = join(__dirname, "playwright/global-setup.js");
+  if (!isOlderThan("@playwright/test", "1.49"))
+    return { ...config, globalSetup: [config.globalSetup ?? [], ours].flat() };
+  settings.unlistedSetup = config.globalSetup?.toString();
+  return { ...config, globalSetup: ours };
+}
+
+function inWorker(config: Config, { server }: WorkerOptions, slot: string): Config {
+  const baseURL = mainBaseURL(config);
+  settings.admission ??= enterHub({ pid: process.pid, slot, server, baseURL, environment: process.env });
+  const { run, copy, serverURL } = settings.admission;
+  pointAtCopy(run, copy);
+  // Playwright's own default for baseURL.
+  if (serverURL) process.env.PLAYWRIGHT_TEST_BASE_URL = serverURL;
+  return workersConfig(config, settings.admission);
 }
 
 /** For `test.extend`: gives each test a `story` that rolls back however the test ends, the server's writes included. */
 export function storyFixtures<Story, Shared = undefined>(
   mother: { begin(): Promise<Story> },
   options: FixtureOptions<Story, Shared> = {},
-): Fixtures<{ story: Story }, { shared: Shared }> {
+): Fixtures<{ story: Story }, { shared: Shared; serverURL: string }> {
   const internals = internalsOf(mother);
+  const { slot = "", serverURL, isSetup = false } = settings.admission ?? {};
   // Waiting for a turn or for the server has limits of its own, and isn't the test's time.
   const fixtures: Fixtures<
     { story: Story },
-    { shared: Shared; motherServer: AppServer | undefined },
+    { shared: Shared; serverURL: string },
     PlaywrightTestArgs & PlaywrightTestOptions
   > = {
-    motherServer: [
+    serverURL: [
       // biome-ignore lint/correctness/noEmptyPattern: Playwright wants the pattern
-      async ({}, use) => {
-        const own = workersRun();
-        if (own) await makeWorkerCopy(own.run, own.worker);
-        const given = settings.options?.server;
-        // Last, because `env: { ...process.env }` in the config holds the source's URL.
-        const copy = own && { [own.run.variable]: workerUrl(own.run, own.worker) };
-        const server = given && new AppServer({ ...given, env: { ...given.env, ...copy } });
-        try {
-          await server?.start();
-          await use(server);
-        } finally {
-          await server?.stop();
-        }
+      ({}, use, { project }) => {
+        const url = project.use.baseURL ?? process.env.PLAYWRIGHT_TEST_BASE_URL;
+        if (url) return use(url);
+        throw new StoryError(
+          "There is no server to give the URL of. Pass the server option to withWorkerDatabases, or set use.baseURL.",
+        );
       },
-      { scope: "worker", timeout: 0, box: true },
+      { scope: "worker" },
     ],
     shared: [
-      ({ motherServer: _ }, use) => new SharedStory(internals, options.shared).hold(use),
+      // Its rollback would take a setup project's rows with it.
+      // biome-ignore lint/correctness/noEmptyPattern: Playwright wants the pattern
+      ({}, use) => new SharedStory(internals, isSetup ? undefined : options.shared).hold(use),
       { scope: "worker", auto: true, timeout: 0 },
     ],
     story: [
-      async ({ motherServer }, use, test) => {
+      // biome-ignore lint/correctness/noEmptyPattern: Playwright wants the pattern
+      async ({}, use, test) => {
         const own = await internals.begin(test.titlePath.join(" › "));
         try {
           await use(own.handle as Story);
-          await motherServer?.settle();
-          const output = motherServer?.takeOutput();
+          const output = serverURL && (await settleServer(slot));
           if (test.status === test.expectedStatus || test.status === "skipped") return;
           await test.attach("story", { body: await failureReport(own), contentType: "text/plain" });
           if (output) await test.attach("server", { body: output, contentType: "text/plain" });
         } finally {
-          await own.end();
+          await own.end(isSetup && test.status === "passed");
         }
       },
       { auto: true, timeout: 0 },
     ],
-    baseURL: ({ baseURL, motherServer }, use) => use(motherServer?.url ?? baseURL),
-    context: ({ context, motherServer }, use) =>
-      motherServer ? use(context) : awaitingPageRequests(context, () => use(context)),
-    request: ({ request, motherServer }, use) =>
-      motherServer ? use(request) : awaitingApiCalls(request, () => use(request)),
+    baseURL: ({ baseURL }, use) =>
+      use(serverURL ? onServer(baseURL, serverURL, mainBaseURL(settings.config ?? {})) : baseURL),
+    context: ({ context }, use) => (serverURL ? use(context) : awaitingPageRequests(context, () => use(context))),
+    request: ({ request }, use) => (serverURL ? use(request) : awaitingApiCalls(request, () => use(request))),
   };
   return fixtures as never;
 }

@@ -1,10 +1,10 @@
 import { keepCopy } from "../copies/run.js";
+import { workersCopy } from "../database/workers-copy.js";
 import type { Internals } from "../story/internals.js";
 import { messageOf, notice } from "../support/words.js";
 import type { Scenario } from "../types/scenario.js";
 import type { Nothing } from "../types/world.js";
 import { checkConnection } from "./redirection.js";
-import { workersCopy } from "./worker-database.js";
 
 export interface FixtureOptions<Story, Shared> {
   /** Played once per worker, in a story that is the outer story of all its tests. Its results are the `shared` fixture. */

@@ -1,6 +1,9 @@
 import { join } from "node:path";
 import { StoryError } from "../errors.js";
 import { internalsOf } from "../story/internals.js";
+import { EMPTY_MODULE } from "../support/server-only.js";
+import { isOlderThan } from "../support/workspace.js";
+import { checkConnection } from "./redirection.js";
 import { type FixtureOptions, failureReport, SharedStory } from "./stories.js";
 import type { DatabaseOptions } from "./worker-database.js";
 
@@ -22,6 +25,13 @@ export function storyFixtures<Story, Shared = undefined>(
 ): { story: Story; shared: Shared } {
   const internals = internalsOf(mother);
   const shared = new SharedStory(internals, options.shared);
+  const hasWorkerFixtures = !isOlderThan("vitest", "3.2");
+  if (options.shared && !hasWorkerFixtures)
+    throw new StoryError(
+      "The shared option needs Vitest 3.2 or later, whose fixtures can last for a worker. Upgrade vitest, or begin a story in beforeAll.",
+    );
+  const hold = (use: Use<never>) =>
+    hasWorkerFixtures ? shared.hold(use) : checkConnection(internals).then(() => use(undefined as never));
   // Vitest runs `beforeAll` hooks before it sets up a worker's fixtures.
   if (options.shared) internals.engine.stage.prelude = () => shared.openFirst();
   // Vitest reads a fixture's needs from the names that its first parameter takes apart.
@@ -42,7 +52,7 @@ export function storyFixtures<Story, Shared = undefined>(
   };
   const fixtures = {
     // biome-ignore lint/correctness/noEmptyPattern: Vitest wants the pattern
-    shared: [({}, use: Use<never>) => shared.hold(use), { scope: "worker", auto: true }],
+    shared: [({}, use: Use<never>) => hold(use), { scope: "worker", auto: true }],
     story: [story, { auto: true }],
   };
   // Typed as their values, which is the one form from which `extend` infers a test's context exactly.
@@ -56,14 +66,18 @@ interface TestConfig {
 
 /** A plugin for vitest.config.ts that gives each worker its own copy of the database. */
 export function workerDatabases(options: DatabaseOptions = {}): { name: string; config(config: object): void } {
-  return {
+  if (isOlderThan("vitest", "3")) throw new StoryError("prisma-mother needs Vitest 3 or later. Upgrade vitest.");
+  const plugin = {
     name: "prisma-mother",
+    enforce: "pre",
+    resolveId: (name: string) => (name === "server-only" ? EMPTY_MODULE : undefined),
     config(config: { test?: TestConfig }) {
       config.test ??= {};
       const { globalSetup = [], provide } = config.test;
       // The copy is made after the user's own set-up has migrated.
-      config.test.globalSetup = [globalSetup, join(__dirname, "vitest-run.mjs")].flat();
+      config.test.globalSetup = [globalSetup, join(__dirname, "vitest/global-setup.mjs")].flat();
       config.test.provide = { ...provide, motherOptions: options };
     },
   };
+  return plugin;
 }

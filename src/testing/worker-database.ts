@@ -1,49 +1,45 @@
-import { nearestPackage } from "../attributes/folder.js";
-import { newRun, type Run, startRun, workerUrl } from "../copies/run.js";
+import { existsSync, statSync } from "node:fs";
+import { dirname, isAbsolute, resolve } from "node:path";
+import { newRun, type Run, workerUrl } from "../copies/run.js";
+import { setWorkersCopy, type WorkersCopy } from "../database/workers-copy.js";
 import { StoryError } from "../errors.js";
-import { readDotEnv } from "../support/environment.js";
+import { blocksIn, type Project, projectsNear } from "../project/project.js";
+import { readEnvFiles } from "../support/environment.js";
 
 export interface DatabaseOptions {
   /** The environment variable from which your client takes its URL. `DATABASE_URL` by default. */
   readonly variable?: string;
-  /** The migrated database to copy. By default, what that variable holds, in the environment or in `.env`. */
+  /** The migrated database to copy. By default, what that variable holds, in the environment, `.env.test` or `.env`. */
   readonly source?: string;
 }
 
-/** A worker's copy, and where it came from. */
-export interface WorkersCopy {
-  readonly variable: string;
-  readonly url: string;
-  /** The `location` of the source. */
-  readonly source: string | undefined;
-}
-
-/** Holds a `WorkersCopy` in a worker that has one. The environment is the one thing that all its modules share. */
-const IN_COPY = "MOTHER_COPY";
-
 /** `configured` is the variable's value in the runner's own config. */
-export async function prepareRun(
-  { variable = "DATABASE_URL", source }: DatabaseOptions,
-  configured?: string,
-): Promise<Run> {
-  const url = source ?? configured ?? process.env[variable] ?? readDotEnv(nearestPackage(process.cwd()))[variable];
+export function planRun({ variable = "DATABASE_URL", source }: DatabaseOptions, configured?: string): Run {
+  const [project, ...others] = projectsNear(process.cwd());
+  const own = others.length === 0 ? project : undefined;
+  const url = source ?? configured ?? readEnvFiles(true, own && [own.root])[variable] ?? process.env[variable];
   if (!url)
     throw new StoryError(
       `${variable} is not set, so there is no database to copy for the workers. Set it, or pass the source option.`,
     );
-  const run = newRun(url, variable);
-  await startRun(run);
-  return run;
+  return newRun(own && source === undefined ? withFileFound(url, own) : url, variable);
+}
+
+/** Before Prisma 7, a relative SQLite path starts at the schema. In a monorepo it may start at the schema's package. */
+function withFileFound(url: string, project: Project): string {
+  const [, path, query = ""] = /^file:([^?]+)(\?.*)?$/.exec(url) ?? [];
+  if (!path || isAbsolute(path)) return url;
+  const datasource = blocksIn(project).find(({ keyword }) => keyword === "datasource");
+  const bySchema = datasource?.lines.some((line) => /^url\b/.test(line)) ? [dirname(datasource.file)] : [];
+  const files = [...bySchema, process.cwd(), project.root].map((folder) => resolve(folder, path));
+  // A client that looked in the wrong folder leaves an empty file there.
+  const found = files.find((file) => existsSync(file) && statSync(file).size > 0);
+  return found ? `file:${found}${query}` : url;
 }
 
 export function pointAtCopy(run: Run, worker: string): WorkersCopy {
   const copy = { variable: run.variable, url: workerUrl(run, worker), source: run.marker.source };
   process.env[run.variable] = copy.url;
-  process.env[IN_COPY] = JSON.stringify(copy);
+  setWorkersCopy(copy);
   return copy;
-}
-
-export function workersCopy(): WorkersCopy | undefined {
-  const text = process.env[IN_COPY];
-  return text ? JSON.parse(text) : undefined;
 }

@@ -1,12 +1,15 @@
 import { expect } from "@playwright/test";
 import { test } from "./fixtures.js";
+import { logIn } from "./log-in.js";
 
 test("a comment can be upvoted", async ({ page, story }) => {
   const comment = await story.spawnComment("Joe's Comment on Post about Birds");
+  await logIn(page, await story.spawnUser("Billy"));
   await page.goto(`/posts/${comment.postId}`);
   await expect(page.getByRole("status")).toHaveText("0");
   await page.getByRole("button", { name: "Upvote" }).click();
   await expect(page.getByRole("status")).toHaveText("1");
+  await story.findVote("Billy's Upvote for Joe's Comment on Post about Birds");
 });
 
 test("a reader's comment is shown as text", async ({ page, story }) => {
@@ -24,6 +27,7 @@ test("drafts are not listed", async ({ page, story }) => {
   await story.spawn({ posts: { Birds: {}, Tea: { published: false } } });
   await page.goto("/");
   await expect(page.getByRole("listitem")).toHaveText(["Thoughts on Birds by Joe"]);
+  await expect(page.getByRole("banner")).toHaveText("Logged in as Rita");
 });
 
 test("an outer story's rows come back after the server edits and deletes them", async ({ page, story }) => {

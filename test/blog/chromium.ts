@@ -11,5 +11,5 @@ export const chromium =
 // The tests need loopback only, so the browser gets no other name resolved.
 export const launchOptions = {
   executablePath: chromium,
-  args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+  args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"],
 };

@@ -1,16 +1,34 @@
-import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
-import { temporaryFolder, writeFiles } from "../support/database.js";
-import { ROOT, withoutBlocks } from "../support/generate.js";
+import { join } from "node:path";
+import { expect, inject, test } from "vitest";
+import { writeFiles } from "../support/database.js";
+import { ROOT } from "../support/generate.js";
 import { run } from "../support/processes.js";
-import { generatedFolder, generateSchemas } from "../support/schemas.js";
-import { withConnection } from "../support/sql.js";
+import { blogSchema, newApp } from "./app.js";
+
+const { pack, git, packedFiles } = inject("packaged");
+const sources = { pack, git };
 
 const PROJECTS = [
   { from: "pack", node: "20", prisma: "7.10", vitest: "4", generator: "prisma-client", type: "module" },
+  {
+    from: "pack",
+    node: "20",
+    prisma: "5.20.0",
+    vitest: "3.0.0",
+    generator: "prisma-client-js",
+    type: "module",
+    pool: true,
+  },
+  {
+    from: "pack",
+    node: "20",
+    prisma: "6.0.0",
+    vitest: "3.2",
+    generator: "prisma-client-js",
+    type: "module",
+    pool: true,
+  },
+  { from: "pack", node: "20", prisma: "7.0.0", vitest: "4.0.0", generator: "prisma-client", type: "module" },
   { from: "git", node: "24", prisma: "7.10", vitest: "5", generator: "prisma-client", type: "module" },
   { from: "pack", node: "24", prisma: "7.10", vitest: "4", generator: "prisma-client-js", type: "commonjs" },
   {
@@ -58,30 +76,32 @@ test("so do transactions", async () => {
   });
 });`;
 
-const work = mkdtempSync(join(tmpdir(), "mother-package-"));
-const sources = {};
-const packedFiles = [];
+/** Under `declaration: true`, the compiler must be able to name the type of each. */
+const EXPORTS = `import { loadBuilders, scenario, sequence } from "prisma-mother";
+import { storyFixtures, workerDatabases } from "prisma-mother/vitest";
+import { createMother, define } from "./generated/mother/index.js";
+import { mother } from "./mothers/index.js";
 
-beforeAll(async () => {
-  await generateSchemas(["sqlite"], ["blog"]);
-  const [packed] = JSON.parse(execFileSync("npm", ["pack", "--json", "--pack-destination", work], { cwd: ROOT }));
-  sources.pack = join(work, packed.filename);
-  packedFiles.push(...packed.files);
-
-  // A repository of the files as they are now, committed or not.
-  const git = (cwd, ...args) => String(execFileSync("git", args, { cwd, stdio: "pipe" }));
-  const repository = join(work, "repository");
-  for (const file of git(ROOT, "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0"))
-    if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
-  git(repository, "init");
-  git(repository, "add", ".");
-  git(repository, "-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "-m", "Test");
-  sources.git = `git+file://${repository}`;
-});
-afterAll(() => rmSync(work, { recursive: true, force: true }));
+export const user = define("User", { transient: { loud: false }, traits: { boss: { role: "admin" } }, decorate: ({ name }) => ({ shout: () => name }) });
+export const admin = define("User", { parent: user });
+export const vote = define("Vote", { identifier: "{voter}'s {type} for {comment}", siblings: { voter: "admin" } });
+export const extended = mother.extend({ builders: { user, admin, vote } });
+export const loaded = async () => createMother({ prisma: mother.prisma, builders: await loadBuilders("mothers") });
+export const busy = scenario((story) => story.spawnUser("Joe"));
+export const numbers = sequence((n) => n);
+export const fixtures = storyFixtures(extended, { shared: (story) => story.spawnAdmin("Ann") });
+export const plugin = workerDatabases();
+export const results = async () => ({
+  story: await extended.begin(),
+  vote: await extended.spawnVote("Ann's Upvote for Joe's Comment on Scott's Post called Birds"),
+  batch: await extended.spawn({ users: ["Joe"] }),
+  stub: await extended.stub("comment"),
+  built: await extended.build("post"),
+  checks: await extended.check(),
+});`;
 
 test("the package holds the library and its manual, and nothing of the blog", () => {
-  const tops = new Set(packedFiles.map(({ path }) => path.split("/")[0]));
+  const tops = new Set(packedFiles.map((path) => path.split("/")[0]));
   expect([...tops].sort()).toEqual(["LICENSE", "README.md", "dist", "docs", "package.json"]);
 });
 
@@ -95,55 +115,41 @@ test.each([
 
 test.each(PROJECTS)("from $from: Node $node, Prisma $prisma, $generator, Vitest $vitest, $type", async (project) => {
   const { from, node, prisma, vitest, generator, type, pool } = project;
-  const isSix = prisma.startsWith("6");
-  const folder = temporaryFolder({
+  const app = await newApp({
     "package.json": JSON.stringify({ name: "app", private: true, type }),
     "tsconfig.json": JSON.stringify({
-      compilerOptions: { strict: true, module: "nodenext", target: "es2023", skipLibCheck: true, noEmit: true },
+      compilerOptions: {
+        strict: true,
+        module: "nodenext",
+        target: "es2023",
+        skipLibCheck: true,
+        noEmit: true,
+        declaration: true,
+      },
     }),
     ".env": `DATABASE_URL="file:${pool ? ".." : "."}/dev.db"\n`,
-    "prisma/schema.prisma": `datasource db {
-        provider = "sqlite"
-        ${isSix ? 'url = env("DATABASE_URL")' : ""}
-      }
-      generator client {
-        provider = "${generator}"
-        ${generator === "prisma-client" ? 'output = "../generated/prisma"' : ""}
-        ${isSix && !pool ? 'engineType = "client"' : ""}
-      }
-      ${withoutBlocks(readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8"), "generator|datasource")}`,
+    "prisma/schema.prisma": blogSchema({ generator, hasUrl: !prisma.startsWith("7"), hasEngine: pool }),
   });
-  const users = () => withConnection(`file:${folder}/dev.db`, ({ query }) => query('SELECT name FROM "User"'));
-  await withConnection(`file:${folder}/dev.db`, (sql) =>
-    sql.run(readFileSync(join(generatedFolder("blog", "sqlite"), "tables.sql"), "utf8")),
-  );
-  const outside = process.env.PATH.split(delimiter).filter((path) => !path.startsWith(ROOT));
-  const env = { PATH: [join(folder, "node_modules/.bin"), ...outside].join(delimiter), NO_COLOR: "1" };
-  const succeeding = async (command, ...args) => {
-    const { code, output } = await run(command, args, { cwd: folder, env });
-    expect(code, output).toBe(0);
-    return output;
-  };
 
-  // libSQL's driver comes built for every version of Node. Without an adapter, Prisma 6 has a pool of its own.
+  // libSQL's driver comes built for every version of Node. Without an adapter, Prisma 5 and 6 have a pool of their own.
   const packages = ["prisma", "@prisma/client", ...(pool ? [] : ["@prisma/adapter-libsql"])].map(
     (name) => `${name}@${prisma}`,
   );
-  const tools = [`node@${node}`, `@types/node@${node}`, `vitest@${vitest}`, "typescript@5.9"];
-  await succeeding("npm", "install", "--no-audit", "--no-fund", ...packages, ...tools);
-  await succeeding("npm", "install", "--no-audit", "--no-fund", "--save-dev", sources[from]);
-  expect(await succeeding("node", "--version")).toMatch(`v${node}.`);
+  await app.install(...packages, `node@${node}`, `@types/node@${node}`, `vitest@${vitest}`, "typescript@5.9");
+  await app.install("--save-dev", sources[from]);
+  expect(await app.run("node --version")).toMatch(`v${node}.`);
 
-  await succeeding("npx", "mother", "init", "Post", "Comment");
-  await succeeding("npx", "prisma", "generate");
-  expect(await succeeding("npx", "mother", "spawn", "--kind", "user", "Scott")).toBe('user "Scott" (id: 1) made\n');
+  await app.run("npx mother init Post Comment");
+  await app.run("npx prisma generate");
+  expect(await app.run("npx mother spawn --kind user Scott")).toContain('user "Scott" (id: 1) made\n');
 
-  writeFiles(folder, {
+  writeFiles(app.folder, {
     "vitest.config.mts":
       'import { workerDatabases } from "prisma-mother/vitest";\nexport default { plugins: [workerDatabases()] };',
     "blog.test.mts": SUITE,
+    "exports.mts": EXPORTS,
   });
-  await succeeding("npx", "tsc");
-  expect(await succeeding("npx", "vitest", "run")).toMatch(/Tests +4 passed/);
-  expect(await users()).toEqual([{ name: "Scott" }]);
+  await app.run("npx tsc");
+  expect(await app.run("npx vitest run")).toMatch(/Tests +4 passed/);
+  expect(await app.users()).toEqual(["Scott"]);
 });

@@ -20,10 +20,10 @@ function folderOf(name, provider) {
 }
 
 /** The blog, and as many more models as make up `tables`, each with a parent among the earlier ones. */
-export function blogModels(tables = 4) {
+export function blogModels(tables = 5) {
   const parentOf = (index) => Math.floor((index - 1) / 3);
-  const extras = Array.from({ length: tables - 4 }, (_, index) => {
-    const children = [1, 2, 3].map((nth) => index * 3 + nth).filter((child) => child < tables - 4);
+  const extras = Array.from({ length: tables - 5 }, (_, index) => {
+    const children = [1, 2, 3].map((nth) => index * 3 + nth).filter((child) => child < tables - 5);
     return `model Extra${index} {
       id Int @id @default(autoincrement())
       name String

@@ -1,5 +1,8 @@
+import { prismaConfig, shown } from "../../project/project.js";
 import { type ClientGenerator, clientSpecifier, specifier } from "../../schema/client-generator.js";
-import { findAppClient, manifestOf, prismaConfig } from "./discover.js";
+import { dependsOn } from "../../support/workspace.js";
+import { findAppClient } from "./app-client.js";
+import { appModules } from "./import-style.js";
 
 interface Adapter {
   readonly package: string;
@@ -43,7 +46,7 @@ const ADAPTERS: Readonly<Record<string, readonly Adapter[]>> = {
   sqlserver: [{ package: "@prisma/adapter-mssql", name: "PrismaMssql", arguments: "url" }],
 };
 
-export interface Project {
+interface Setting {
   readonly root: string;
   /** The folder of mothers/index.ts. */
   readonly folder: string;
@@ -54,26 +57,50 @@ export interface Project {
   readonly extension: string;
 }
 
-/** Code that gives `prisma`: the app's own client if it exports one, or else a new one with its adapter. */
-export function clientCode({ root, folder, provider, schemaHasUrl, client, extension }: Project): {
-  imports: string[];
-  body: string[];
-  install?: string;
-} {
-  const own = findAppClient(root);
-  if (own) {
-    const binding =
-      own.name === "default" ? "prisma" : own.name === "prisma" ? "{ prisma }" : `{ ${own.name} as prisma }`;
-    const file = own.file.replace(/\.([cm]?)ts$/, (whole, letter) =>
-      extension === ".ts" ? whole : extension && `.${letter}js`,
-    );
-    return { imports: [`import ${binding} from ${JSON.stringify(specifier(folder, file))};`], body: [] };
-  }
+export interface ClientCode {
+  readonly imports: readonly string[];
+  readonly body: readonly string[];
+  /** A package that the code needs, and the project doesn't have. */
+  readonly install?: string | undefined;
+  readonly explanation: string;
+}
 
-  const imports = [`import { PrismaClient } from ${JSON.stringify(clientSpecifier(client, folder))};`];
-  const { dependencies, devDependencies } = manifestOf(root);
+/** Code that gives `prisma`: the app's own client if it exports one, or else a new one with its adapter. */
+export function clientCode(setting: Setting): ClientCode {
+  const { root, folder, extension } = setting;
+  const { client: own, extendedIn } = findAppClient(appModules(root));
+  const warning =
+    extendedIn.length > 0
+      ? `\nIt doesn't have what ${extendedIn.map(shown).join(" and ")} adds to a client. If your rows need that, as encrypted ones do, give createMother the extended client.`
+      : "";
+  if (!own)
+    return {
+      ...newClient(setting),
+      explanation: `No module of your app exports a client, so the mother makes a plain one.${warning}`,
+    };
+  const binding =
+    own.name === "default" ? "prisma" : own.name === "prisma" ? "{ prisma }" : `{ ${own.name} as prisma }`;
+  const file = own.file.replace(/\.([cm]?)tsx?$/, (whole, letter) =>
+    extension === ".ts" ? whole : extension && `.${letter}js`,
+  );
+  return {
+    imports: [`import ${binding} from ${JSON.stringify(specifier(folder, file))};`],
+    body: [],
+    explanation: `The mother uses your ${own.isExtended ? "extended " : ""}client from ${shown(own.file)}.${warning}`,
+  };
+}
+
+function newClient({
+  root,
+  folder,
+  provider,
+  schemaHasUrl,
+  client,
+  extension,
+}: Setting): Omit<ClientCode, "explanation"> {
+  const imports = [`import { PrismaClient } from ${JSON.stringify(clientSpecifier(client, folder, extension))};`];
   const choices = ADAPTERS[provider === "cockroachdb" || provider === "postgres" ? "postgresql" : provider] ?? [];
-  const installed = choices.find((choice) => choice.package in { ...dependencies, ...devDependencies });
+  const installed = choices.find((choice) => dependsOn(root, choice.package));
   const adapter = installed ?? choices[0];
   if (!adapter || (schemaHasUrl && !installed)) return { imports, body: ["const prisma = new PrismaClient();"] };
 

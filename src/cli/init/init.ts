@@ -1,43 +1,42 @@
-import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { AttributeFolder, pluralsOf } from "../../attributes/folder.js";
-import { type Block, blocksOf, textAfter } from "../../schema/blocks.js";
+import { generateMother } from "../../project/generate.js";
+import { packageManagerOf } from "../../project/package-manager.js";
+import { blocksIn, generatorBlock, type Located, motherFileIn, shown, theProject } from "../../project/project.js";
+import { textAfter } from "../../schema/blocks.js";
 import { findClientGenerator, importExtension, specifier } from "../../schema/client-generator.js";
 import { schemaFiles } from "../../schema/source.js";
-import { present } from "../../support/objects.js";
 import { didYouMean, lowerFirst } from "../../support/words.js";
+import { installedAt, readIfThere } from "../../support/workspace.js";
 import { CommandError, paint, print } from "../output.js";
-import { defaultMotherFile, projectRoot, shown } from "../project.js";
-import { clientCode } from "./client-code.js";
-import { findSchema, readIfThere } from "./discover.js";
+import { type ClientCode, clientCode } from "./client-code.js";
+import { appsExtension, usualExtension } from "./import-style.js";
+import { addGeneratorBlock, ignoreInGit, keepOutOfBuild } from "./project-files.js";
 import { attributesFile, builderFile, fileStemFor, variableFor } from "./scaffold.js";
 
-type Located = Block & { readonly file: string };
-
-export function init(names: readonly string[]): void {
-  const root = projectRoot();
+export function init(names: readonly string[], { generator = false }): void {
+  const project = theProject();
+  const { root } = project;
   const folder = join(root, "mothers");
-  const files = schemaFiles(findSchema(root));
-  const blocks = files.flatMap((file) => blocksOf(readFileSync(file, "utf8")).map((block) => ({ ...block, file })));
+  const blocks = blocksIn(project);
   const models = [...new Set(names.map((name) => modelNamed(name, blocks)))];
-  const client = findClientGenerator(files);
+  const client = findClientGenerator(schemaFiles(project.schema));
   const datasource = blocks.find(({ keyword }) => keyword === "datasource");
   if (!client || !datasource)
     throw new CommandError(
       'The schema needs a datasource block and a generator with provider = "prisma-client". Add them, then run this again.',
     );
 
-  const output = ensureGenerator(
-    blocks,
-    datasource.file,
-    join(
-      client.output && !client.output.includes("node_modules") ? dirname(client.output) : join(root, "generated"),
-      "mother",
-    ),
-  );
-  const extension = importExtension(client);
+  // First, so that a schema or a version of Prisma that can't work leaves nothing behind.
+  const output = generateMother(project);
+  print(`${paint("green", "wrote")}  ${shown(output)}`);
+  if (generator && !generatorBlock(blocks)) addGeneratorBlock(blocks, datasource.file, output);
+  ignoreInGit(root, output);
+  keepOutOfBuild(root, [folder, output]);
+
+  const extension = appsExtension(root) ?? importExtension(client, usualExtension(root));
   const generated = specifier(folder, join(output, `index${extension}`));
-  const steps = ["npx prisma generate"];
   const attributes = new AttributeFolder(
     join(root, "attributes"),
     blocks.map(({ name }) => lowerFirst(name)),
@@ -51,7 +50,7 @@ export function init(names: readonly string[]): void {
     );
   }
 
-  const index = defaultMotherFile();
+  const index = motherFileIn(root);
   const unlisted = models.filter(
     ({ name }) => !new RegExp(`loadBuilders|["']\\./${fileStemFor(name)}\\b`).test(readIfThere(index ?? "")),
   );
@@ -71,18 +70,26 @@ export function init(names: readonly string[]): void {
   const mother = `export const mother = createMother({ prisma, tables: "all", builders: {${entries && ` ${entries} `}} });`;
   write(index ?? join(folder, "index.ts"), `${[head, code?.body.join("\n"), mother].filter(Boolean).join("\n\n")}\n`);
 
+  if (code) print(`\n${code.explanation}`);
   if (index && unlisted.length > 0)
     print(
       `\nAdd to ${shown(index)}:\n${[...imports, `builders: { ${entries} }`].map((line) => `  ${line}`).join("\n")}`,
     );
-  if (code?.install) steps.unshift(`npm install ${code.install}`);
-  const all = blocks.filter(({ keyword }) => keyword === "model").map(({ name }) => lowerFirst(name));
-  steps.push(
-    all.includes("user") && !models.some(({ name }) => name === "User")
-      ? "npx mother spawn --kind user Scott"
-      : "npx mother check",
-  );
+  const hasPlainUser = blocks.some(({ name }) => name === "User") && !models.some(({ name }) => name === "User");
+  const steps = nextSteps(root, code, hasPlainUser ? "spawn --kind user Scott" : "check");
   print(`\nNext:\n${steps.map((step) => `  ${step}`).join("\n")}`);
+}
+
+function nextSteps(root: string, code: ClientCode | undefined, command: string): string[] {
+  const { add, run } = packageManagerOf(root);
+  return [
+    ...(shown(root) === "." ? [] : [`cd ${shown(root)}`]),
+    // In a monorepo, it may have been installed in another package.
+    ...(installedAt("prisma-mother", root) ? [] : [`${add} -D prisma-mother`]),
+    ...(code?.install ? [`${add} ${code.install}`] : []),
+    `${run} prisma generate`,
+    `${run} mother ${command}`,
+  ];
 }
 
 function modelNamed(name: string, blocks: readonly Located[]): Located {
@@ -96,22 +103,6 @@ function modelNamed(name: string, blocks: readonly Located[]): Located {
       models.map((block) => block.name),
     )}`,
   );
-}
-
-/** Gives the generator's output folder. */
-function ensureGenerator(blocks: readonly Located[], file: string, output: string): string {
-  const generators = blocks.filter(({ keyword }) => keyword === "generator");
-  const ours = generators.find((block) => textAfter(block, "provider")?.includes("prisma-mother"));
-  if (ours) return resolve(dirname(ours.file), textAfter(ours, "output") ?? "../generated/mother");
-  const name = present(["mother", "prismaMother"].find((free) => !generators.some((block) => block.name === free)));
-  const block = `\ngenerator ${name} {\n  provider = "prisma-mother"\n  output   = ${JSON.stringify(specifier(dirname(file), output))}\n}\n`;
-  const text = readFileSync(file, "utf8");
-  appendFileSync(
-    file,
-    ((text.endsWith("\n") ? "" : "\n") + block).replaceAll("\n", text.includes("\r\n") ? "\r\n" : "\n"),
-  );
-  print(`${paint("green", "added")}  the generator block to ${shown(file)}`);
-  return output;
 }
 
 function write(path: string, text: string): void {

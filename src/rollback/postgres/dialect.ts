@@ -1,4 +1,5 @@
 import type { Client } from "../../database/client.js";
+import { pgliteOf } from "../../database/pglite.js";
 import { defaultNamespace } from "../../database/postgres.js";
 import { escapedLiteral, quoteName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
@@ -66,7 +67,8 @@ export class PostgresDialect implements Dialect {
     );
     const { name, server, home } = present(row);
     this.#homeName ??= home;
-    return { name, location: name, address: `${server} ${name} ${this.#namespace}` };
+    const known = pgliteOf(this.#client)?.isInMemory ? "" : name;
+    return { name: known, location: known, address: `${server} ${name} ${this.#namespace}` };
   }
 
   turnQuery<T>(sql: string, ...values: unknown[]): Promise<T[]> {

@@ -18,10 +18,18 @@ function page(title, body) {
     .text;
 }
 
-export function listPage(posts) {
+export function listPage(posts, user) {
   return page(
     "Blog",
-    html`<ul>${posts.map(({ id, title, author }) => html`<li><a href="/posts/${id}">${title}</a> by ${author.name}</li>`)}</ul>`,
+    html`<header>${user ? html`Logged in as ${user.name}` : html`<a href="/login">Log in</a>`}</header>
+    <ul>${posts.map(({ id, title, author }) => html`<li><a href="/posts/${id}">${title}</a> by ${author.name}</li>`)}</ul>`,
+  );
+}
+
+export function loginPage() {
+  return page(
+    "Log in",
+    html`<form method="post"><label>Email <input name="email" required></label><button>Log in</button></form>`,
   );
 }
 

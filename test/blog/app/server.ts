@@ -1,8 +1,8 @@
-// The blog as a web app. It knows nothing of prisma-mother, and has no sign-in: a reader is a name.
+// The blog as a web app. It knows nothing of prisma-mother, and a reader logs in with an email address alone.
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { prisma } from "../../../prisma/client.js";
-import { listPage, postPage } from "./pages.js";
+import { listPage, loginPage, postPage } from "./pages.js";
 
 async function reader(name) {
   return (
@@ -11,11 +11,20 @@ async function reader(name) {
   );
 }
 
-/** A route gives a page, or the id of the post to go on to. */
+async function loggedIn(request) {
+  const id = /(?:^|; )session=([^;]+)/.exec(request.headers.cookie ?? "")?.[1];
+  return id && (await prisma.session.findUnique({ where: { id: decodeURIComponent(id) } }).user());
+}
+
+/** A route gives a page, the id of the post to go on to, or a new session. */
 const routes = {
-  "GET /": async () =>
+  "GET /login": async () => loginPage(),
+  "POST /login": (_id, form) =>
+    prisma.session.create({ data: { user: { connect: { email: form.get("email") ?? "" } } } }),
+  "GET /": async (_id, _form, user) =>
     listPage(
       await prisma.post.findMany({ where: { published: true }, include: { author: true }, orderBy: { id: "asc" } }),
+      user,
     ),
   "GET /posts/:id": async (id) =>
     postPage(
@@ -31,8 +40,8 @@ const routes = {
     return (await prisma.comment.create({ data: { postId, authorId: author.id, body: form.get("body") ?? "" } }))
       .postId;
   },
-  "POST /comments/:id/upvote": async (commentId) => {
-    const vote = { commentId, userId: (await reader("Guest")).id };
+  "POST /comments/:id/upvote": async (commentId, _form, user) => {
+    const vote = { commentId, userId: (user || (await reader("Guest"))).id };
     const { comment } = await prisma.vote.upsert({
       where: { userId_commentId: vote },
       create: { ...vote, type: "Upvote" },
@@ -48,9 +57,15 @@ createServer(async (request, response) => {
   const path = request.url.split("?")[0];
   const route = routes[`${request.method} ${path.replace(/\d+/, ":id")}`];
   try {
-    const result = await route?.(Number(/\d+/.exec(path)?.[0]), new URLSearchParams(await text(request)));
+    const result = await route?.(
+      Number(/\d+/.exec(path)?.[0]),
+      new URLSearchParams(await text(request)),
+      await loggedIn(request),
+    );
     if (result === undefined) response.writeHead(404).end("Not found");
     else if (typeof result === "number") response.writeHead(303, { location: `/posts/${result}` }).end();
+    else if (typeof result === "object")
+      response.writeHead(303, { location: "/", "set-cookie": `session=${result.id}; HttpOnly; SameSite=Lax` }).end();
     else response.writeHead(200, { "content-type": "text/html; charset=utf-8" }).end(result);
   } catch (error) {
     console.error(error);

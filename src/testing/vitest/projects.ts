@@ -1,9 +1,10 @@
 import { join } from "node:path";
-import { endRun, type Run, startRun } from "../copies/run.js";
-import { groupBy } from "../support/objects.js";
-import { messageOf } from "../support/words.js";
-import type { Provided } from "./vitest-copy.js";
-import { type DatabaseOptions, prepareRun } from "./worker-database.js";
+import { endRun, type Run, startRun } from "../../copies/run.js";
+import { refreshMothers } from "../../project/generate.js";
+import { groupBy } from "../../support/objects.js";
+import { messageOf } from "../../support/words.js";
+import { type DatabaseOptions, planRun } from "../worker-database.js";
+import type { Provided } from "./worker.js";
 
 /** The part of Vitest's TestProject that is used here. */
 interface Project {
@@ -23,7 +24,7 @@ interface Project {
   onTestsRerun(work: () => Promise<void>): void;
 }
 
-const [FIRST, LAST] = ["vitest-worker.mjs", "vitest-setup-end.mjs"].map((file) =>
+const [FIRST, LAST] = ["first-setup.mjs", "last-setup.mjs"].map((file) =>
   join(__dirname, file).replaceAll("\\", "/"),
 ) as [string, string];
 
@@ -37,6 +38,7 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
   // Setup files that run side by side could read the URL before ours has set it.
   vitest.config.sequence.setupFiles = "list";
 
+  refreshMothers();
   const runs = new Map<Run, readonly Project[]>();
   const provide = (run: Run, failure?: string) => {
     for (const project of runs.get(run) ?? [])
@@ -51,7 +53,8 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
       served,
       ({ config }) => config.env?.[variable] ?? own.config.env?.[variable],
     )) {
-      const run = await prepareRun(options, url);
+      const run = planRun(options, url);
+      await startRun(run);
       runs.set(run, projects);
       provide(run);
     }
@@ -64,7 +67,9 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
   // In watch mode, the source may have been migrated since.
   own.onTestsRerun(async () => {
     for (const run of runs.keys()) {
-      const copying = endRun(run).then(() => startRun(run));
+      const copying = endRun(run)
+        .then(() => startRun(run))
+        .then(() => refreshMothers());
       provide(run, await copying.then(() => undefined, messageOf));
     }
   });

@@ -2,11 +2,13 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { get } from "node:http";
 import { type AddressInfo, createServer } from "node:net";
-import { join } from "node:path";
-import { StoryError } from "../errors.js";
-import { elapsed, settlesWithin, sleep } from "../support/clock.js";
-import { withoutPasswords } from "../support/passwords.js";
-import { notice } from "../support/words.js";
+import { join, resolve } from "node:path";
+import { StoryError } from "../../errors.js";
+import { elapsed, settlesWithin, sleep } from "../../support/clock.js";
+import { readEnvFiles } from "../../support/environment.js";
+import { withoutPasswords } from "../../support/passwords.js";
+import { notice } from "../../support/words.js";
+import { onServer } from "./addresses.js";
 import { SETTLE_TIMEOUT } from "./pending-requests.js";
 import { Relay } from "./relay.js";
 
@@ -21,20 +23,30 @@ export interface ServerOptions {
   readonly timeout?: number;
 }
 
+const NEXT_IS_LOCKED = /another (instance of )?next dev/i;
+const NEXT_ADVICE = `\`next dev\` allows one server per build folder, so each worker needs its own. Add this line to your Next.js config:
+  distDir: process.env.NODE_ENV === "development" ? process.env.MOTHER_NEXT_DIR : undefined,
+`;
+
 /** One worker's app. */
 export class AppServer {
   url = "";
+  isRunning = false;
   readonly #options: ServerOptions;
+  readonly #baseURL: string | undefined;
   readonly #relay = new Relay();
   #output = "";
   #process: { readonly supervisor: ChildProcess; readonly exited: Promise<unknown> } | undefined;
 
-  constructor(options: ServerOptions) {
+  /** `baseURL` is the config's, whose host and path the app's address keeps. */
+  constructor(options: ServerOptions, baseURL: string | undefined) {
     this.#options = options;
+    this.#baseURL = baseURL;
   }
 
   async start(): Promise<void> {
-    this.url = `http://127.0.0.1:${await this.#relay.listen()}`;
+    const port = await this.#relay.listen(this.#baseURL?.includes("//[::1]") ? "::1" : "127.0.0.1");
+    this.url = onServer(this.#baseURL, `http://127.0.0.1:${port}`, undefined);
     await this.#launch();
   }
 
@@ -59,14 +71,14 @@ export class AppServer {
   }
 
   async #launch(): Promise<void> {
-    const { command, cwd, env, readyPath = "/", timeout = 60_000 } = this.#options;
+    const { command, cwd, readyPath = "/", timeout = 60_000 } = this.#options;
     const port = await freePort();
     const supervisor = spawn(process.execPath, [join(__dirname, "supervisor.js"), command], {
       cwd,
-      env: { ...process.env, ...env, PORT: String(port), BASE_URL: this.url },
+      env: { ...this.#environment(), PORT: String(port) },
       detached: process.platform !== "win32",
     });
-    let hasExited = false;
+    this.isRunning = true;
     const collect = (text: unknown) => {
       this.#output = (this.#output + text).slice(-8000);
     };
@@ -75,23 +87,42 @@ export class AppServer {
     const exited = once(supervisor, "close")
       .catch(collect)
       .finally(() => {
-        hasExited = true;
+        this.isRunning = false;
       });
     this.#process = { supervisor, exited };
 
-    for (const start = elapsed(); !hasExited && elapsed() - start < timeout; await sleep(25)) {
+    for (const start = elapsed(); this.isRunning && elapsed() - start < timeout; await sleep(25)) {
       // `localhost` is ::1 to some servers.
       for (const host of ["127.0.0.1", "::1"]) {
         this.#relay.target = { host, port };
         if (await answers(host, port, readyPath, timeout - (elapsed() - start))) return;
       }
     }
-    const problem = hasExited
+    const problem = !this.isRunning
       ? "exited before it was ready"
       : `didn't answer ${readyPath} on the port in PORT within ${timeout / 1000} s`;
+    await this.#terminate();
+    const output = this.takeOutput();
+    const advice = NEXT_IS_LOCKED.test(output) ? NEXT_ADVICE : "It must keep running, and listen on process.env.PORT. ";
     throw new StoryError(
-      `The server \`${withoutPasswords(command)}\` ${problem}. It must keep running, and listen on process.env.PORT. Its output:\n${this.takeOutput() || "(none)"}`,
+      `The server \`${withoutPasswords(command)}\` ${problem}. ${advice}Its output:\n${output || "(none)"}`,
     );
+  }
+
+  /** A variable that holds the config's address for the app, such as AUTH_URL, gets this server's. */
+  #environment(): Record<string, string | undefined> {
+    const { env = {}, cwd = "." } = this.#options;
+    const origin = this.#baseURL && URL.canParse(this.#baseURL) ? new URL(this.#baseURL).origin : undefined;
+    const moved = Object.entries({ ...(origin && readEnvFiles(false, [resolve(cwd)])), ...env }).flatMap(
+      ([name, value]) =>
+        origin && `${value}/`.startsWith(`${origin}/`) ? [[name, onServer(value, this.url, undefined)]] : [],
+    );
+    const ours = {
+      BASE_URL: this.url,
+      PLAYWRIGHT_TEST_BASE_URL: this.url,
+      MOTHER_NEXT_DIR: `.next/worker-${env.MOTHER_WORKER}`,
+    };
+    return { ...env, ...Object.fromEntries(moved), ...ours };
   }
 
   async #terminate(): Promise<void> {
@@ -109,11 +140,11 @@ async function freePort(): Promise<number> {
 }
 
 function answers(host: string, port: number, path: string, timeout: number): Promise<boolean> {
-  return new Promise((resolve) => {
+  return new Promise((settle) => {
     const probe = get({ host, port, path, agent: false, timeout: Math.max(1, timeout) }, (response) => {
-      resolve((response.statusCode ?? 500) < 500);
+      settle((response.statusCode ?? 500) < 500);
       response.resume();
     });
-    probe.on("timeout", () => probe.destroy()).on("error", () => resolve(false));
+    probe.on("timeout", () => probe.destroy()).on("error", () => settle(false));
   });
 }

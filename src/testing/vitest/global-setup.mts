@@ -2,6 +2,6 @@ import { createRequire } from "node:module";
 
 // Vitest transforms this file; `require` keeps it from doing so to the rest of the package.
 const require = createRequire(import.meta.url);
-const { endSetup }: typeof import("./vitest-copy.js") = require("./vitest-copy.js");
+const { setUpProjects }: typeof import("./projects.js") = require("./projects.js");
 
-endSetup();
+export default setUpProjects;

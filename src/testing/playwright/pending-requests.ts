@@ -1,6 +1,6 @@
 import type { APIRequestContext, BrowserContext, Request } from "@playwright/test";
-import { settlesWithin } from "../support/clock.js";
-import { notice } from "../support/words.js";
+import { settlesWithin } from "../../support/clock.js";
+import { notice } from "../../support/words.js";
 
 // With one shared `webServer` nothing of ours stands before the app, so the client's side must tell what is in flight.
 

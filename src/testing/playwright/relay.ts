@@ -15,9 +15,9 @@ export class Relay {
     (incoming, outgoing) => this.#forward(incoming, outgoing),
   );
 
-  async listen(): Promise<number> {
+  async listen(host: string): Promise<number> {
     this.#server.on("upgrade", (incoming, socket, head) => this.#tunnel(incoming, socket, head));
-    await once(this.#server.listen(0, "127.0.0.1"), "listening");
+    await once(this.#server.listen(0, host), "listening");
     return (this.#server.address() as AddressInfo).port;
   }
 
@@ -61,7 +61,9 @@ export class Relay {
         if (isEndless) resolve(undefined);
         response.on("error", () => outgoing.destroy());
         if (outgoing.destroyed || outgoing.writableEnded) return abandon();
-        outgoing.writeHead(response.statusCode ?? 502, response.statusMessage, response.rawHeaders).flushHeaders();
+        outgoing
+          .writeHead(response.statusCode ?? 502, response.statusMessage, this.#headersOf(response, incoming))
+          .flushHeaders();
         return response.pipe(outgoing).on("close", abandon);
       });
     });
@@ -69,6 +71,16 @@ export class Relay {
     answered.then(() => this.#inFlight.delete(answered));
     outgoing.on("close", () => incoming.complete || upstream.destroy());
     incoming.pipe(upstream);
+  }
+
+  /** An app may build a redirect from the port that it listens on, which would lead the browser past the relay. */
+  #headersOf({ rawHeaders }: IncomingMessage, { headers }: IncomingMessage): string[] {
+    const own = new RegExp(`^http://(localhost|127\\.0\\.0\\.1|0\\.0\\.0\\.0|\\[::1?\\]):${this.target.port}(?!\\d)`);
+    return rawHeaders.map((part, index) =>
+      index % 2 && rawHeaders[index - 1]?.toLowerCase() === "location"
+        ? part.replace(own, () => `http://${headers.host}`)
+        : part,
+    );
   }
 
   #tunnel({ method, url, rawHeaders }: IncomingMessage, socket: Duplex, head: Buffer): void {

@@ -1,0 +1,10 @@
+import { dirname } from "node:path";
+import { generateMother } from "../project/generate.js";
+import { shown, theProject } from "../project/project.js";
+import { print } from "./output.js";
+import { motherFile } from "./project.js";
+
+export function generate(option: string | undefined): void {
+  const file = option === undefined ? undefined : motherFile(option);
+  print(`Generated ${shown(generateMother(theProject(file && dirname(file)), file))}.`);
+}

@@ -1,0 +1,50 @@
+import { join } from "node:path";
+import { BadBuilderError } from "../errors.js";
+import { EMPTY_MODULE } from "../support/server-only.js";
+import type { JestOptions } from "./jest/settings.js";
+import type { DatabaseOptions } from "./worker-database.js";
+
+interface JestConfig {
+  globalSetup?: string | null;
+  globalTeardown?: string | null;
+  globals?: object;
+  setupFiles?: readonly string[];
+  setupFilesAfterEnv?: readonly string[];
+  moduleNameMapper?: object;
+  projects?: readonly (string | JestConfig)[];
+}
+
+/**
+ * Wraps a Jest config to give each worker its own copy of the database.
+ *
+ * @example
+ * module.exports = withWorkerDatabases({ preset: "ts-jest" });
+ */
+export function withWorkerDatabases<Config extends object>(config: Config, options: DatabaseOptions = {}): Config {
+  return wrapped(config, options) as Config;
+}
+
+function wrapped(config: JestConfig, options: DatabaseOptions): JestConfig {
+  const { globalSetup, globalTeardown, setupFiles = [], setupFilesAfterEnv = [], projects } = config;
+  if (projects) {
+    // Jest runs a global set-up file once, for the first project that names it, so only that one's would be chained.
+    const inline = projects.filter((one) => typeof one !== "string");
+    if (inline.some((one) => one.globalSetup || one.globalTeardown) || inline.length < projects.length)
+      throw new BadBuilderError(
+        "withWorkerDatabases: Jest's projects must be written out in this config, with globalSetup and globalTeardown beside the list and not in it.",
+      );
+    const { globalSetup: _, globalTeardown: __, ...rest } = config;
+    return { ...rest, projects: inline.map((one) => wrapped({ ...one, globalSetup, globalTeardown }, options)) };
+  }
+  const ours = (name: string) => join(__dirname, "jest", `${name}.js`);
+  const motherOptions: JestOptions = { ...options, globalSetup, globalTeardown };
+  return {
+    ...config,
+    globals: { ...config.globals, motherOptions },
+    globalSetup: ours("global-setup"),
+    globalTeardown: ours("global-teardown"),
+    setupFiles: [ours("first-setup"), ...setupFiles],
+    setupFilesAfterEnv: [ours("before-tests"), ...setupFilesAfterEnv, ours("last-setup")],
+    moduleNameMapper: { "^server-only$": EMPTY_MODULE, ...config.moduleNameMapper },
+  };
+}

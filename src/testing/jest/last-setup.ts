@@ -1,0 +1,3 @@
+import { endSetup } from "../redirection.js";
+
+endSetup();

@@ -1,0 +1,48 @@
+import { execFileSync } from "node:child_process";
+import { request } from "node:http";
+import { json, text } from "node:stream/consumers";
+import { StoryError } from "../../errors.js";
+import type { Admission, Arrival } from "./hub.js";
+import { HUB_VARIABLE } from "./settings.js";
+
+// The hub's own waits all have a limit, and it goes with the runner.
+
+interface Answer<T> {
+  readonly result: T;
+  readonly error?: string;
+}
+
+/** A config is evaluated synchronously, so the worker waits for this file, run as a program, to make the call. */
+export function enterHub(arrival: Arrival): Admission {
+  const env = { ...process.env, NODE_OPTIONS: "" };
+  const answer = execFileSync(process.execPath, [__filename], {
+    env,
+    input: JSON.stringify(arrival),
+    encoding: "utf8",
+  });
+  return resultOf(JSON.parse(answer));
+}
+
+export async function settleServer(slot: string): Promise<string> {
+  return resultOf((await call("settle", JSON.stringify(slot))) as Answer<string>);
+}
+
+function call(method: string, body: string): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    request(`${process.env[HUB_VARIABLE]}/${method}`, { method: "POST", agent: false }, (answer) =>
+      resolve(json(answer)),
+    )
+      .on("error", reject)
+      .end(body);
+  });
+}
+
+function resultOf<T>({ result, error }: Answer<T>): T {
+  if (error !== undefined) throw new StoryError(error);
+  return result;
+}
+
+if (require.main === module)
+  text(process.stdin)
+    .then((body) => call("enter", body))
+    .then((answer) => process.stdout.write(JSON.stringify(answer)));

@@ -18,6 +18,7 @@ export {
   ObjectNotFoundError,
   StoryError,
 } from "./errors.js";
+export type { WorkerDatabase } from "./testing/own-database.js";
 export { sequence } from "./values/sequence.js";
 
 /** The type of a mother's stories: `StoryOf<typeof mother>`. */

@@ -6,12 +6,14 @@ import type { Bound } from "./types/create-mother.js";
 import type { SchemaTypes } from "./types/world.js";
 
 export type { AttributeContext, Attributes } from "./types/attributes.js";
+export type { BatchResult } from "./types/batch.js";
+export type { CheckResult } from "./types/check.js";
 export type { CreateMother } from "./types/create-mother.js";
 export type { Define, HookContext, Inherited, Orphan } from "./types/define.js";
 export type { Ending, Mother, Story, Verbs } from "./types/mother.js";
-export type { Child, Stub } from "./types/results.js";
+export type { Child, Scalars, Stub } from "./types/results.js";
 export type { Scenario } from "./types/scenario.js";
-export type { Builder, WorldOf } from "./types/world.js";
+export type { Builder, Nothing, WorldOf } from "./types/world.js";
 
 export function bindSchema<Types extends SchemaTypes>(description: string, prisma: PrismaValues): Bound<Types> {
   let schema: Schema | undefined;

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import Ajv from "ajv";
 import { describe, expect, test } from "vitest";
@@ -264,7 +264,7 @@ describe("init", () => {
     await db.sql.run(names.map((name) => `CREATE TABLE "${name}" (id INTEGER PRIMARY KEY);`).join(""));
     await mother(["init", ...names]);
     await prisma(project.folder, ["generate"]);
-    expect(await mother(["check"])).toMatchObject({ code: 0, stdout: expect.stringContaining("7 passed") });
+    expect(await mother(["check"])).toMatchObject({ code: 0, stdout: expect.stringContaining("8 passed") });
   });
   test("wires the app's own client, scaffolds builders that work, and overwrites nothing", async () => {
     const schema = readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8").replace(/generator mother \{[^}]*\}/, "");
@@ -295,7 +295,12 @@ describe("init", () => {
       `"{author}'s Comment on {post}"`,
     );
     expect(readFileSync(join(project.folder, "mothers/index.ts"), "utf8")).toBe(index);
+    expect(readFileSync(join(project.folder, "prisma/schema.prisma"), "utf8")).toBe(schema);
+    for (const _ of ["adds", "keeps"]) await mother(["init", "--generator"]);
     expect(readFileSync(join(project.folder, "prisma/schema.prisma"), "utf8").match(/prisma-mother/g)).toHaveLength(1);
+    rmSync(join(project.folder, "generated/mother"), { recursive: true });
+    await prisma(project.folder, ["generate"]);
+    expect(existsSync(join(project.folder, "generated/mother/index.ts"))).toBe(true);
   });
 });
 

@@ -15,7 +15,7 @@ const VITEST = `import { mergeConfig } from "vitest/config";
 
 const PLAYWRIGHT = `import config from "./playwright.config.js";
   import { launchOptions } from "./test/blog/chromium.js";
-  export default { ...config, use: { launchOptions } };`;
+  export default { ...config, use: { ...config.use, launchOptions } };`;
 
 const RUNNERS = [
   { files: /\.test\.ts$/, args: () => [BIN.vitest, "run", "-c", "docs-vitest.config.ts"], passed: /Tests +\d+ passed/ },
@@ -24,7 +24,11 @@ const RUNNERS = [
     args: () => [BIN.playwright, "test", "-c", "docs-playwright.config.ts"],
     passed: /\d passed/,
   },
-  { files: /\.node\.ts$/, args: (files) => ["--import", "tsx", "--test", ...files], passed: /pass [1-9]/ },
+  {
+    files: /\.node\.ts$/,
+    args: (files) => ["--import", "tsx", "--import", "./test/database.ts", "--test", ...files],
+    passed: /pass [1-9]/,
+  },
   { files: /\.jest\.ts$/, args: () => [BIN.jest], passed: /Tests: +\d passed/, isCommonJs: true },
 ];
 

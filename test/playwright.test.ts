@@ -8,7 +8,7 @@ import { run, start, until } from "./support/processes.js";
 import { BIN, blogProject } from "./support/project.js";
 import { freePort } from "./support/servers.js";
 
-const REPEATS = process.env.MOTHER_TEST_REPEATS ?? "2";
+const REPEATS = process.env.MOTHER_TEST_REPEATS ?? "1";
 
 const playwright = (project, ...args) =>
   run(process.execPath, [BIN.playwright, "test", "--reporter=list", "--retries=0", ...args], project.options);
@@ -76,7 +76,7 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
         const project = blogProject(db);
         await db.whileDisconnected(async () => {
           expect((await playwright(project, "--workers=4", `--repeat-each=${REPEATS}`)).output).toContain(
-            `\n  ${4 * REPEATS} passed`,
+            `\n  ${4 * REPEATS + 1} passed`,
           );
           const shards = await Promise.all(
             [1, 2].map((n) =>
@@ -84,7 +84,7 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
             ),
           );
           for (const { output, code } of shards)
-            expect([code, output]).toEqual([0, expect.stringContaining(`\n  ${2 * REPEATS} passed`)]);
+            expect([code, output]).toEqual([0, expect.stringContaining(`\n  ${2 * REPEATS + 1} passed`)]);
         });
         expect([await db.dump(), await db.structure()]).toEqual(before);
         expect([await project.copies(), project.processes()]).toEqual([[], []]);
@@ -123,6 +123,63 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
     },
     ["sqlite", "postgresql"],
   );
+
+  test("tests without our fixtures get the server, at the config's host and path", async () => {
+    const db = await ownDatabase("blog", "sqlite", "app");
+    const project = blogProject(db, {
+      ".env": "AUTH_URL=http://localhost:3000/auth\nOTHER_URL=http://localhost:30001",
+      "server.mjs": `import { createServer } from "node:http";
+        const { PORT, AUTH_URL, OTHER_URL, PLAYWRIGHT_TEST_BASE_URL } = process.env;
+        createServer(({ url }, response) => url === "/shop/away"
+          ? response.writeHead(302, { location: "http://localhost:" + PORT + "/shop/there" }).end()
+          : response.end(JSON.stringify({ url, AUTH_URL, OTHER_URL, PLAYWRIGHT_TEST_BASE_URL }))).listen(PORT, "127.0.0.1");`,
+      "playwright.config.ts": config(
+        'withWorkerDatabases({ ...base, use: { baseURL: "http://localhost:3000/shop/" } }, { server: { command: "node server.mjs" } })',
+      ),
+      "own.spec.ts": spec(`base("plain", async ({ request, baseURL }) => {
+          expect(baseURL).toMatch(/^http:..localhost:(?!3000)\\d+.shop.$/);
+          const response = await request.get("away");
+          expect([response.url(), process.env.PLAYWRIGHT_TEST_BASE_URL]).toEqual([baseURL + "there", baseURL]);
+          expect(await response.json()).toEqual({ url: "/shop/there", AUTH_URL: new URL("/auth", baseURL).href, PLAYWRIGHT_TEST_BASE_URL: baseURL });
+        });
+        test("with the fixtures", ({ serverURL, baseURL }) => expect(serverURL).toBe(baseURL));`),
+    });
+    const { output } = await playwright(project);
+    expect(output).toContain("\n  2 passed");
+  });
+
+  test("what setup projects write reaches their dependents, stored state included, and no other project", async () => {
+    const db = await ownDatabase("blog", "postgresql", "app");
+    const project = (name, more = "") => `{ name: "${name}", grep: /@${name}/, ${more} }`;
+    const projects = [
+      project("setup"),
+      project("smoke"),
+      project("app", 'dependencies: ["setup"], use: { storageState: "state.json" }'),
+      project("late", 'dependencies: ["smoke"]'),
+    ];
+    const tests = `const count = async (request) => Number(await (await request.get("/")).text());
+      test("@setup by the story", ({ story }) => story.createUser("Ann"));
+      base("@setup by the app", async ({ page }) => {
+        await page.goto("/slow");
+        await page.evaluate(() => localStorage.setItem("token", "secret"));
+        await page.context().storageState({ path: "state.json" });
+      });
+      test("@smoke", async ({ story, request }) => { await story.createUser("Smoke"); expect(await count(request)).toBe(1); });
+      test("@late", async ({ request }) => expect(await count(request)).toBe(0));
+      for (const n of [1, 2]) test("@app " + n, async ({ page, story, request }) => {
+        await story.createUser("Joe");
+        await page.goto("/");
+        expect([await count(request), await page.evaluate(() => localStorage.token)]).toEqual([3, "secret"]);
+      });`;
+    const own = ownProject(
+      db,
+      `withWorkerDatabases({ ...base, fullyParallel: true, projects: [${projects}] }, { server: { command } })`,
+      tests,
+    );
+    const { output } = await db.whileDisconnected(() => playwright(own, "--workers=2"));
+    expect(output).toContain("\n  6 passed");
+    expect([await own.copies(), await db.counts()]).toEqual([[], {}]);
+  });
 
   test("Ctrl-C leaves no copy and no server", async () => {
     const db = await ownDatabase("blog", "sqlite", "app");

@@ -31,7 +31,7 @@ test("imports follow the table in docs/architecture.md", () => {
     expect(others.filter((other) => !allowed.has(other))).toEqual([]);
     for (const folder of names(folders)) allowed.set(folder, [folder, "support", "errors.js", ...others]);
   }
-  const everything = [...allowed.keys(), "errors.js"].filter((folder) => !/generator|cli|testing/.test(folder));
+  const everything = [...allowed.keys(), "errors.js"].filter((folder) => !/generator|cli/.test(folder));
   const imports = sources.flatMap(({ file, text }) =>
     [...text.matchAll(/(?:from |import\()"(\.[^"]+)"/g)].map(([, path]) => ({ file, path: join(dirname(file), path) })),
   );
@@ -42,7 +42,7 @@ test("imports follow the table in docs/architecture.md", () => {
 });
 
 test("every export of the source has a user in another file", () => {
-  const isEntry = (file) => /^(index|runtime|testing\/(vitest|playwright))\.ts$/.test(file);
+  const isEntry = (file) => /^(index|runtime|testing\/(vitest|playwright|jest))\.ts$/.test(file);
   const unused = sources.flatMap(({ file, text }) =>
     [...(isEntry(file) ? [] : text.matchAll(/^export (?:async )?(?:function|const|class|interface|type) (\w+)/gm))]
       .filter(

@@ -28,9 +28,6 @@ import { type CreateMother, type Define, bindSchema } from "prisma-mother/runtim
 import { Prisma } from ${JSON.stringify(client)};
 import type * as Client from ${JSON.stringify(client)};
 
-// So that the declaration file of a module that imports only this one can name its types.
-export type * from "prisma-mother/runtime";
-
 export interface Models {
 ${description.models.map((model) => `  ${modelTypes(model, description)}\n`).join("")}}
 

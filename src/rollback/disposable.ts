@@ -22,7 +22,7 @@ export async function whyNotDisposable(
   return [
     `The database "${name}" is not disposable, and the journal undoes everyone's writes. Nothing was changed. Either:`,
     `  - use a database with "test"${precious ? `, and not "${precious}",` : ""} as a word of its name, such as app_test or test.db`,
-    "  - give each worker a copy, with prisma-mother/vitest or prisma-mother/playwright",
+    "  - give each worker a copy, with prisma-mother/vitest, /playwright or /jest, or useWorkerDatabase()",
     "  - pass disposable: true to createMother, if nobody needs what is written there",
     `  - ${USE_TRANSACTION}`,
   ].join("\n");

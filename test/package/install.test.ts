@@ -13,7 +13,7 @@ const PROJECTS = [
   {
     from: "pack",
     node: "20",
-    prisma: "5.20.0",
+    prisma: "5.22",
     vitest: "3.0.0",
     generator: "prisma-client-js",
     type: "module",
@@ -22,13 +22,13 @@ const PROJECTS = [
   {
     from: "pack",
     node: "20",
-    prisma: "6.0.0",
+    prisma: "6.5",
     vitest: "3.2",
     generator: "prisma-client-js",
     type: "module",
     pool: true,
   },
-  { from: "pack", node: "20", prisma: "7.0.0", vitest: "4.0.0", generator: "prisma-client", type: "module" },
+  { from: "pack", node: "20", prisma: "7.0", vitest: "4.0.0", generator: "prisma-client", type: "module" },
   { from: "git", node: "24", prisma: "7.10", vitest: "5", generator: "prisma-client", type: "module" },
   { from: "pack", node: "24", prisma: "7.10", vitest: "4", generator: "prisma-client-js", type: "commonjs" },
   {
@@ -97,6 +97,7 @@ export const results = async () => ({
   batch: await extended.spawn({ users: ["Joe"] }),
   stub: await extended.stub("comment"),
   built: await extended.build("post"),
+  scalars: await extended.attributesFor("post"),
   checks: await extended.check(),
 });`;
 

@@ -56,7 +56,18 @@ function exportedClients(source: string): Omit<AppClient, "file">[] {
     const isDirect =
       MAKES_CLIENT.test(value) || /\.\$extends\s*\(/.test(value) || /\bextends PrismaClient\b/.test(value);
     // `export const auth = createAuth(prisma)` mentions a client too.
-    if (!isDirect && !(mentioned.length > 0 && /^default$|prisma|^db$|client$|database$/i.test(name))) continue;
+    if (
+      !isDirect &&
+      !(
+        mentioned.length > 0 &&
+        (/^default$|prisma|^db$|client$|database$/i.test(name) ||
+          isOneOf(
+            value,
+            mentioned.map(([other]) => other),
+          ))
+      )
+    )
+      continue;
     const isFunction =
       keyword === "function" ||
       keyword === "class" ||
@@ -69,6 +80,11 @@ function exportedClients(source: string): Omit<AppClient, "file">[] {
     const { isClient, isExtended = false } = held.get(local) ?? {};
     return isClient ? { name, isExtended } : [];
   });
+}
+
+/** Whether an expression is one of these names, or a call of one, perhaps after `??` or `||`. */
+function isOneOf(value: string, names: readonly string[]): boolean {
+  return names.includes(/(?:^|\?\?|\|\|)\s*(\w+)(?:\(\))?;?$/.exec(value)?.[1] ?? "");
 }
 
 function imports(source: string, { file, name }: AppClient): boolean {

@@ -250,12 +250,12 @@ onDatabases("blog", (db) => {
 
     test("a hook that fails takes back what the call had made and changed", async () => {
       const post = db.define("Post", {
-        afterCreate: async (_, { story }) => story.spawnUser("Late").then(() => Promise.reject(new Error("no"))),
+        afterCreate: async (_, { story }) => story.spawnUser("Late").then(() => Promise.reject(new Error("given up"))),
       });
       const mother = blog(db, { builders: { post } });
       await mother.spawnUser("Joe");
       const before = await db.dump();
-      await expect(mother.spawn({ users: { Joe: { zip: "1" }, Ann: {} }, post: "Tea" })).rejects.toThrow("no");
+      await expect(mother.spawn({ users: { Joe: { zip: "1" }, Ann: {} }, post: "Tea" })).rejects.toThrow("given up");
       expect(await db.dump()).toEqual(before);
     });
 

@@ -134,7 +134,7 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
           ? response.writeHead(302, { location: "http://localhost:" + PORT + "/shop/there" }).end()
           : response.end(JSON.stringify({ url, AUTH_URL, OTHER_URL, PLAYWRIGHT_TEST_BASE_URL }))).listen(PORT, "127.0.0.1");`,
       "playwright.config.ts": config(
-        'withWorkerDatabases({ ...base, use: { baseURL: "http://localhost:3000/shop/" } }, { server: { command: "node server.mjs" } })',
+        'withWorkerDatabases({ ...base, use: { baseURL: "http://localhost:3000/shop/" } }, { server: { command: "echo Starting && node server.mjs", env: { PORT: "3000" }, stdout: "pipe" } })',
       ),
       "own.spec.ts": spec(`base("plain", async ({ request, baseURL }) => {
           expect(baseURL).toMatch(/^http:..localhost:(?!3000)\\d+.shop.$/);
@@ -146,6 +146,7 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
     });
     const { output } = await playwright(project);
     expect(output).toContain("\n  2 passed");
+    expect(output).toContain("[server 0] Starting\n");
   });
 
   test("what setup projects write reaches their dependents, stored state included, and no other project", async () => {

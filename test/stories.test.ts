@@ -158,8 +158,8 @@ onDatabases("blog", (db) => {
         ).rejects.toMatchObject({ code: "P2002" });
         await prisma.$transaction((tx) => tx.user.create(user("d")));
         await expect(
-          prisma.$transaction((tx) => tx.user.create(user("e")).then(() => Promise.reject(new Error("no")))),
-        ).rejects.toThrow("no");
+          prisma.$transaction((tx) => tx.user.create(user("e")).then(() => Promise.reject(new Error("given up")))),
+        ).rejects.toThrow("given up");
         expect((await prisma.user.findMany({ orderBy: { email: "asc" } })).map(({ email }) => email)).toEqual([
           "a",
           "b",
@@ -221,7 +221,11 @@ onDatabases("blog", (db) => {
     const mother = blog(db, { prisma: audited });
     const joe = await mother.spawnUser("Joe");
     await mother.story(async (story) => {
-      await story.prisma.post.create({ data: { title: "T", body: "B", authorId: joe.id } });
+      await story.story(async (inner) => {
+        await inner.prisma.post.create({ data: { title: "T", body: "B", authorId: joe.id } });
+        expect((await inner.findUser("Joe")).zip).toBe("posted");
+      });
+      expect((await story.findUser("Joe")).zip).toBeNull();
       await story.spawnPost("Birds");
       expect((await story.findUser("Joe")).zip).toBe("posted");
     });

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { get } from "node:http";
 import { type AddressInfo, createServer } from "node:net";
 import { join, resolve } from "node:path";
+import { createInterface } from "node:readline";
 import { StoryError } from "../../errors.js";
 import { elapsed, settlesWithin, sleep } from "../../support/clock.js";
 import { readEnvFiles } from "../../support/environment.js";
@@ -21,6 +22,9 @@ export interface ServerOptions {
   readonly readyPath?: string;
   /** How many milliseconds to wait for that. 60,000 by default. */
   readonly timeout?: number;
+  /** `"pipe"` also prints what the app writes there, behind its worker's number. */
+  readonly stdout?: "pipe" | "ignore";
+  readonly stderr?: "pipe" | "ignore";
 }
 
 const NEXT_IS_LOCKED = /another (instance of )?next dev/i;
@@ -82,7 +86,14 @@ export class AppServer {
     const collect = (text: unknown) => {
       this.#output = (this.#output + text).slice(-8000);
     };
-    for (const stream of [supervisor.stdout, supervisor.stderr]) stream.on("data", collect);
+    for (const name of ["stdout", "stderr"] as const) {
+      supervisor[name].on("data", collect);
+      if (this.#options[name] !== "pipe") continue;
+      const prefix = `[server ${this.#options.env?.MOTHER_WORKER}]`;
+      createInterface(supervisor[name]).on("line", (line) =>
+        process[name].write(`${prefix} ${withoutPasswords(line)}\n`),
+      );
+    }
     supervisor.stdin.on("error", () => {});
     const exited = once(supervisor, "close")
       .catch(collect)

@@ -12,9 +12,9 @@ export function fabbricaBlock(options = "") {
   return `generator fabbrica {\n provider = "node ${join(ROOT, "bench/node_modules/.bin/prisma-fabbrica")}"\n output = "../fabbrica"\n ${options}\n}\n`;
 }
 
-export async function openBlog(provider, server, tables = 4) {
+export async function openBlog(provider, server, tables = 5) {
   const folder = join(GENERATED, `${provider}-${tables}`);
-  const hasPeer = tables === 4;
+  const hasPeer = tables === 5;
   await generateProject(
     folder,
     { "schema.prisma": header(provider) + (hasPeer ? fabbricaBlock("noTranspile = true") : "") + blogModels(tables) },

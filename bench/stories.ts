@@ -63,7 +63,7 @@ export async function stories(provider, server) {
   const installed = performance.now();
   await compare(
     "The same, on 300 tables that hold a million rows",
-    { mother: threeRows(mother), "mother, on 4 empty tables": journal },
+    { mother: threeRows(mother), "mother, on 5 empty tables": journal },
     { rounds: 1000, between },
   );
   const closing = performance.now();
@@ -90,6 +90,6 @@ async function fill(sql) {
   await insert("Post", 'title, body, "authorId"', "'Title ' || n, 'Body', n");
   await insert("Comment", 'body, "authorId", "postId"', "'Body', n, n");
   await insert("Vote", 'type, "userId", "commentId"', "'Upvote', n, n");
-  for (let index = 0; index < 296; index++) await insert(`Extra${index}`, "name", "'Name ' || n");
+  for (let index = 0; index < 295; index++) await insert(`Extra${index}`, "name", "'Name ' || n");
   await sql.run('CREATE INDEX by_name ON "User" (name); CREATE INDEX by_title ON "Post" (title); ANALYZE');
 }

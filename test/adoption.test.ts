@@ -148,7 +148,7 @@ describe("env files", () => {
     const [dev, tests] = [await ownDatabase("blog", "sqlite", "dev"), await ownDatabase("blog", "sqlite", "pa$word")];
     const project = blogProject(dev, {
       ".env": `DATABASE_URL=\${SCHEME:-file}:\${FILE}\nFILE=${dev.url.slice(5)}`,
-      ".env.test": `FILE=unused\nDATABASE_URL="${tests.url}"`,
+      ".env.test": `FILE=unused\n  \nDATABASE_URL="${tests.url}"`,
     });
     writeFiles(project.folder, {
       "prisma/client.ts": `import "server-only";\n${read(project.folder, "prisma/client.ts")}`,

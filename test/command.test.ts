@@ -152,7 +152,7 @@ onEach((provider) => {
     const { db, project, mother } = await setUp({}, provider);
     expect(await mother(["check"])).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/post +trait draft +passed[\s\S]*12 passed, 0 failed/),
+      stdout: expect.stringMatching(/post +trait draft +passed[\s\S]*13 passed, 0 failed/),
     });
     writeFiles(project.folder, { "attributes/votes.yml": "DEFAULTS: { type: Upvoet }" });
     expect(await mother(["check"])).toMatchObject({
@@ -307,7 +307,7 @@ describe("init", () => {
 test("the generated JSON Schemas accept the blog's files and refuse a typo", () => {
   const ajv = new Ajv({ strict: false });
   const read = (path) => readFileSync(join(ROOT, path), "utf8");
-  for (const kind of ["user", "post", "comment", "vote"])
+  for (const kind of ["user", "session", "post", "comment", "vote"])
     ajv.addSchema(JSON.parse(read(`generated/mother/schemas/${kind}.json`)), `${kind}.json`);
   for (const file of ["users", "posts", "comments"].map((name) => read(`attributes/${name}.yml`))) {
     expect(ajv.validate(/\$schema=\.\.\/generated\/mother\/schemas\/(.*)/.exec(file)[1], parse(file))).toBe(true);

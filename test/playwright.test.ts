@@ -69,17 +69,20 @@ if (!chromium) console.warn("SKIPPED: the Playwright tests (no Chromium on PATH,
 describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => {
   onEach(
     (provider) => {
-      test("the blog's suite passes on four workers, and as two shards at once", { timeout: 1_200_000 }, async () => {
+      test("the blog's suite passes on four workers, or as two shards at once", { timeout: 1_200_000 }, async () => {
         const db = await ownDatabase("blog", provider, "app");
         await blog(db).spawnUser("Source");
         const before = [await db.dump(), await db.structure()];
         const project = blogProject(db);
         await db.whileDisconnected(async () => {
-          expect((await playwright(project, "--workers=4", `--repeat-each=${REPEATS}`)).output).toContain(
-            `\n  ${4 * REPEATS + 1} passed`,
-          );
+          // Each way takes a minute, so only a run that asks for repeats tries both on both databases.
+          const isWhole = "MOTHER_TEST_REPEATS" in process.env;
+          if (isWhole || provider === "postgresql")
+            expect((await playwright(project, "--workers=4", `--repeat-each=${REPEATS}`)).output).toContain(
+              `\n  ${4 * REPEATS + 1} passed`,
+            );
           const shards = await Promise.all(
-            [1, 2].map((n) =>
+            (isWhole || provider === "sqlite" ? [1, 2] : []).map((n) =>
               playwright(project, "--workers=2", `--repeat-each=${REPEATS}`, `--shard=${n}/2`, `--output=shard-${n}`),
             ),
           );

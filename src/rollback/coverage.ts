@@ -4,7 +4,7 @@ import { notice } from "../support/words.js";
 /** The `tables` option. */
 export type ExtraTables = "all" | readonly string[];
 
-export interface Candidate {
+interface Candidate {
   readonly id: string;
   /** What a pattern may call it, such as `job` and `public.job`. */
   readonly names: readonly string[];

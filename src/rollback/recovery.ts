@@ -7,7 +7,7 @@ import { Blocked, type Patience, UNBLOCK } from "./patience.js";
 import { differingTables } from "./shapes.js";
 import { holderOf, type TurnRow, type TurnTable, unlessRemoved } from "./turn.js";
 
-export type DeadStory = "undo" | "discard" | "keep";
+type DeadStory = "undo" | "discard" | "keep";
 
 export interface Removal {
   readonly outcome: "absent" | "removed" | "live" | "dead";

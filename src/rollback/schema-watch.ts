@@ -4,7 +4,7 @@ import { differingTables, type Shapes, unrecordableTables } from "./shapes.js";
 import { unlessRemoved } from "./turn.js";
 
 /** What a change of schema during a story has put out of the undo's reach. */
-export interface Damage {
+interface Damage {
   readonly skipped: readonly string[];
   readonly problems: readonly string[];
 }

@@ -1,8 +1,8 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { parseEnv } from "node:util";
+// Node's own parseEnv loses the variable after a line of spaces.
+import { parse } from "dotenv";
 import { expand } from "dotenv-expand";
-import { nearestPackage, workspaceRoot } from "./workspace.js";
+import { nearestPackage, readIfThere, workspaceRoot } from "./workspace.js";
 
 type Variables = Record<string, string>;
 
@@ -14,7 +14,10 @@ export function readEnvFiles(isTest: boolean, others: readonly string[] = []): V
   const cwd = process.cwd();
   const folders = [...new Set([nearestPackage(cwd), ...others, workspaceRoot(cwd)])];
   const read = (...names: string[]): Variables =>
-    Object.assign({}, ...names.flatMap((name) => folders.map((folder) => parseFile(join(folder, name)))).reverse());
+    Object.assign(
+      {},
+      ...names.flatMap((name) => folders.map((folder) => parse(readIfThere(join(folder, name))))).reverse(),
+    );
   // Prisma's own commands never read .env.local, so it doesn't outrank the files that they do.
   const ordinary = read(".env", "prisma/.env", ...(isTest ? [] : [".env.local"]));
   const forTests = isTest ? read(".env.test.local", ".env.test") : {};
@@ -25,13 +28,6 @@ export function readEnvFiles(isTest: boolean, others: readonly string[] = []): V
       if (environment[name] === value || environment[name] === ordinary[name]) delete environment[name];
   const values = expanded({ ...ordinary, ...forTests }, environment);
   return Object.fromEntries(Object.entries(values).filter(([name]) => !(name in environment)));
-}
-
-function parseFile(path: string): Variables {
-  if (!existsSync(path) || !statSync(path).isFile()) return {};
-  const bytes = readFileSync(path);
-  // PowerShell's `>` writes UTF-16.
-  return parseEnv(bytes.toString(bytes[0] === 0xff ? "utf16le" : "utf8").replace(/^\uFEFF/, "")) as Variables;
 }
 
 function expanded(values: Variables, environment: Variables): Variables {

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 
-export interface Manifest {
+interface Manifest {
   readonly version?: string;
   readonly type?: string;
   readonly packageManager?: string;
@@ -17,7 +17,10 @@ const NOT_SOURCE = /^(\.|(node_modules|generated|dist|build|coverage)$)/;
 const MAX_PACKAGE_DEPTH = 4;
 
 export function readIfThere(path: string): string {
-  return statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "utf8").replace(/^\uFEFF/, "") : "";
+  if (!existsSync(path) || !statSync(path).isFile()) return "";
+  const bytes = readFileSync(path);
+  // PowerShell's `>` writes UTF-16.
+  return bytes.toString(bytes[0] === 0xff ? "utf16le" : "utf8").replace(/^\uFEFF/, "");
 }
 
 export function manifestOf(folder: string): Manifest {

@@ -104,5 +104,6 @@ export function storyFixtures<Story, Shared = undefined>(
     context: ({ context }, use) => (serverURL ? use(context) : awaitingPageRequests(context, () => use(context))),
     request: ({ request }, use) => (serverURL ? use(request) : awaitingApiCalls(request, () => use(request))),
   };
-  return fixtures as never;
+  // Untyped, and kept for fixtures that read its `url`.
+  return { ...fixtures, motherServer: [serverURL && { url: serverURL }, { scope: "worker", box: true }] } as never;
 }

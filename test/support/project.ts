@@ -1,9 +1,11 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { MYSQL_OPTIONS } from "./client.js";
 import { servers, temporaryFolder, writeFiles } from "./database.js";
 import { prisma, ROOT } from "./generate.js";
 import { withConnection } from "./sql.js";
+
+const CACHE = join(ROOT, "generated/cache");
 
 const ADAPTERS = {
   sqlite: ["PrismaBetterSqlite3", "better-sqlite3", "{ url }"],
@@ -17,8 +19,9 @@ export function blogProject(db, files = {}) {
   const folder = temporaryFolder({}, join(ROOT, "generated/projects"));
   for (const part of ["mothers", "attributes", "test/blog", "playwright.config.ts"])
     cpSync(join(ROOT, part), join(folder, part), { recursive: true });
-  for (const part of ["prisma", "mother"])
-    cpSync(join(db.folder, part), join(folder, "generated", part), { recursive: true });
+  cpSync(join(db.folder, "mother"), join(folder, "generated/mother"), { recursive: true });
+  // Linked, because loaders cache by path, and compiling the client is most of a command's time.
+  symlinkSync(join(db.folder, "prisma"), join(folder, "generated/prisma"));
   mkdirSync(join(folder, "node_modules"));
   mkdirSync(join(folder, "tmp"));
   symlinkSync(ROOT, join(folder, "node_modules/prisma-mother"));
@@ -33,12 +36,21 @@ export function blogProject(db, files = {}) {
     ...files,
   });
   // Its own folder of temporary files shows which SQLite copies are its own.
-  const env = { DATABASE_URL: db.url, TMPDIR: temporaryFolder(), NO_COLOR: "1", BLOG_PROJECT: folder };
+  const env = {
+    DATABASE_URL: db.url,
+    TMPDIR: temporaryFolder(),
+    NO_COLOR: "1",
+    BLOG_PROJECT: folder,
+    PWTEST_CACHE_DIR: join(CACHE, "playwright"),
+  };
+  mkdirSync(join(CACHE, "jiti"), { recursive: true });
+  symlinkSync(join(CACHE, "jiti"), join(env.TMPDIR, "jiti"));
   const regenerate = ({ type = "module", generator = "" } = {}) => {
     const schema = readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8").replace(
       '"prisma-client"',
       `$&\n${generator}`,
     );
+    rmSync(join(folder, "generated/prisma"), { force: true, recursive: true });
     writeFiles(folder, {
       "package.json": JSON.stringify({ name: "blog", type }),
       "prisma/schema.prisma": schema,

@@ -3,7 +3,7 @@ import { readIfThere } from "../../support/workspace.js";
 
 // The app's modules are read and not run, because running one may start the app or need its secrets.
 
-export interface AppClient {
+interface AppClient {
   readonly file: string;
   /** The export's name, or "default". */
   readonly name: string;

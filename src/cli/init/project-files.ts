@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { applyEdits, modify, parse } from "jsonc-parser";
 import { type Located, shown } from "../../project/project.js";
@@ -50,7 +50,7 @@ export function keepOutOfBuild(root: string, folders: readonly string[]): void {
   const takesAll = include.some((pattern) => /^(\.\/)?\*\*|^\.\/?$/.test(pattern));
   const missing = folders.map((folder) => pathFrom(root, folder)).filter((path) => !exclude?.includes(path));
   if (!isBuilt || !takesAll || missing.length === 0) return;
-  let text = readFileSync(file, "utf8");
+  let text = readIfThere(file);
   const formattingOptions = {
     insertSpaces: !/^\t/m.test(text),
     tabSize: 2,

@@ -32,7 +32,7 @@ interface ForeignKey {
 }
 
 /** The database's tables, ours aside. */
-export interface Catalog {
+interface Catalog {
   readonly layouts: readonly Layout[];
   readonly foreignKeys: readonly ForeignKey[];
   /** Each table's indexes, as text. */

@@ -37,7 +37,12 @@ function exportedClients(source: string): Omit<AppClient, "file">[] {
   // What the module's top-level names hold: a client, or a function or class that gives one.
   const held = new Map<string, { isExtended: boolean; isClient: boolean }>();
   const exported = new Map<string, string>();
-  const statements = source.split(/^(?=[A-Za-z_$])|(?<=;)[ \t]*(?=export |const |let )/m).map((text) => text.trim());
+  // A statement of the top level begins a line that is indented like the exports.
+  const indentation = /^([ \t]*)export\b/m.exec(source)?.[1] ?? "";
+  const statements = source
+    .replaceAll(`\n${indentation}`, "\n")
+    .split(/^(?=[A-Za-z_$])|(?<=;)[ \t]*(?=export |const |let )/m)
+    .map((text) => text.trim());
   // Twice, because a function may be declared below its use.
   for (const statement of [...statements, ...statements]) {
     const [head = "", isExport, isDefault, keyword, declared] = DECLARATION.exec(statement) ?? [];

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { expect } from "vitest";
 import { temporaryFolder } from "../support/database.js";
@@ -7,8 +7,14 @@ import { run } from "../support/processes.js";
 import { generatedFolder } from "../support/schemas.js";
 import { withConnection } from "../support/sql.js";
 
+const ENGINES = join(ROOT, "node_modules/@prisma/engines");
+
 /** The blog's models, with no block for our generator. `hasUrl` is for Prisma 5 and 6, and `hasEngine` for their native engine. */
-export function blogSchema({ generator = "prisma-client-js", hasUrl = true, hasEngine = true } = {}) {
+export function blogSchema({ generator = "prisma-client-js", hasUrl = true, hasEngine = true, hasEnums = true } = {}) {
+  const models = withoutBlocks(readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8"), "generator|datasource");
+  const withoutEnums = withoutBlocks(models, "enum")
+    .replace(/ (Role|VoteType)\b/g, " String")
+    .replace("(member)", '("member")');
   return `datasource db {
     provider = "sqlite"
     ${hasUrl ? 'url = env("DATABASE_URL")' : ""}
@@ -18,7 +24,7 @@ export function blogSchema({ generator = "prisma-client-js", hasUrl = true, hasE
     ${generator === "prisma-client" ? 'output = "../generated/prisma"' : ""}
     ${hasUrl && !hasEngine ? 'engineType = "client"' : ""}
   }
-  ${withoutBlocks(readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8"), "generator|datasource")}`;
+  ${hasEnums ? models : withoutEnums}`;
 }
 
 /** A project outside this checkout, with the blog's tables in dev.db. */
@@ -33,6 +39,11 @@ export async function newApp(files) {
     PATH: [join(folder, "node_modules/.bin"), ...outside].join(delimiter),
     NO_COLOR: "1",
     NEXT_TELEMETRY_DISABLED: "1",
+    // Nothing here migrates, so each version of Prisma is spared the download of its own.
+    PRISMA_SCHEMA_ENGINE_BINARY: join(
+      ENGINES,
+      readdirSync(ENGINES).find((name) => name.startsWith("schema-engine")),
+    ),
   };
   const attempt = (command) => run("sh", ["-c", command], { cwd: folder, env });
   const succeed = async (command) => {

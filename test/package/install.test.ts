@@ -129,7 +129,12 @@ test.each(PROJECTS)("from $from: Node $node, Prisma $prisma, $generator, Vitest 
       },
     }),
     ".env": `DATABASE_URL="file:${pool ? ".." : "."}/dev.db"\n`,
-    "prisma/schema.prisma": blogSchema({ generator, hasUrl: !prisma.startsWith("7"), hasEngine: pool }),
+    "prisma/schema.prisma": blogSchema({
+      generator,
+      hasUrl: !prisma.startsWith("7"),
+      hasEngine: pool === true,
+      hasEnums: !prisma.startsWith("5"),
+    }),
   });
 
   // libSQL's driver comes built for every version of Node. Without an adapter, Prisma 5 and 6 have a pool of their own.

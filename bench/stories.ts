@@ -40,9 +40,14 @@ export async function stories(provider, server) {
   // A contender that didn't roll back would have done other work than its rivals.
   for (const { prisma } of [small, journalled]) assert.equal(await prisma.user.count(), 0);
 
-  const tables = ["Vote", "Comment", "Post", "User", ...Array.from({ length: 96 }, (_, n) => `Extra${95 - n}`)].map(
-    (table) => `"${table}"`,
-  );
+  const tables = [
+    "Vote",
+    "Comment",
+    "Post",
+    "Session",
+    "User",
+    ...Array.from({ length: 95 }, (_, n) => `Extra${94 - n}`),
+  ].map((table) => `"${table}"`);
   const emptying =
     provider === "sqlite"
       ? `BEGIN; ${tables.map((table) => `DELETE FROM ${table};`).join("")} COMMIT`

@@ -6,7 +6,7 @@ import { BadChildIdentifierError } from "../errors.js";
 import { parse } from "../identifier/parse.js";
 import type { Reading } from "../identifier/template.js";
 import { cleanName } from "../identifier/text.js";
-import { remember } from "../support/objects.js";
+import { getOrCreate } from "../support/objects.js";
 import type { ValueRules } from "../values/rules.js";
 import type { Kind } from "./kind.js";
 import type { Kinds } from "./kinds.js";
@@ -40,11 +40,11 @@ export class Canned {
 
   /** The files that a kind reads, its parents' first. */
   filesOf(kind: Kind): readonly CannedFile[] {
-    return remember(this.#lineages, kind, () => kind.lineage.flatMap((name) => this.ownFile(name) ?? []));
+    return getOrCreate(this.#lineages, kind, () => kind.lineage.flatMap((name) => this.ownFile(name) ?? []));
   }
 
   ownFile(kind: string): CannedFile | null {
-    return remember(this.#files, kind, () => {
+    return getOrCreate(this.#files, kind, () => {
       const path = this.folder.fileFor(kind);
       return path ? this.#read(this.#kinds.get(kind), path) : null;
     });

@@ -1,6 +1,6 @@
 import type { BadBuilderError } from "../errors.js";
 import type { Column, Model } from "../schema/model.js";
-import { remember } from "../support/objects.js";
+import { getOrCreate } from "../support/objects.js";
 import { loosely } from "../support/words.js";
 import { canDeriveKey, canHoldName } from "../values/key-value.js";
 import type { Kind } from "./kind.js";
@@ -28,7 +28,7 @@ const NAMING_COLUMNS = [
 const namingColumns = new WeakMap<Model, Column | null>();
 
 export function namingColumn(model: Model): Column | undefined {
-  const column = remember(namingColumns, model, () => {
+  const column = getOrCreate(namingColumns, model, () => {
     const candidates = [...model.columns.values()].filter(
       (candidate) => canHoldName(candidate) && candidate.relations.length === 0,
     );

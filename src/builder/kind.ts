@@ -2,7 +2,7 @@ import { noSuchField } from "../attributes/fields.js";
 import { BadBuilderError } from "../errors.js";
 import { type Grammar, Template } from "../identifier/template.js";
 import type { Model, Relation } from "../schema/model.js";
-import { dictionary, present, type Row } from "../support/objects.js";
+import { assertDefined, dictionary, type Row } from "../support/objects.js";
 import type { BuilderOptions, Hook } from "./define.js";
 import type { Kinds } from "./kinds.js";
 import { resolveSlots, type Slot } from "./slots.js";
@@ -83,7 +83,7 @@ export class Kind implements Grammar {
   }
 
   noSuchField(name: string): string {
-    return noSuchField(present(this.model), name, Object.keys(this.transient));
+    return noSuchField(assertDefined(this.model), name, Object.keys(this.transient));
   }
 
   fault(problem: string): BadBuilderError {

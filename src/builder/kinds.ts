@@ -2,7 +2,7 @@ import { pluralsOf } from "../attributes/folder.js";
 import { BadBuilderError } from "../errors.js";
 import type { Model } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
-import { remember } from "../support/objects.js";
+import { getOrCreate } from "../support/objects.js";
 import { didYouMean, lowerFirst, show } from "../support/words.js";
 import { type Definition, isDefinition } from "./define.js";
 import { type Generation, Kind } from "./kind.js";
@@ -41,7 +41,7 @@ export class Kinds {
   }
 
   get(name: string): Kind {
-    return remember(this.#resolved, name, () => this.#resolve(name));
+    return getOrCreate(this.#resolved, name, () => this.#resolve(name));
   }
 
   all(): Kind[] {

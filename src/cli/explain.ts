@@ -4,7 +4,7 @@ import type { Node } from "../plan/node.js";
 import type { Column } from "../schema/model.js";
 import type { Internals } from "../story/internals.js";
 import { describe } from "../story/log.js";
-import { present } from "../support/objects.js";
+import { assertDefined } from "../support/objects.js";
 import { table } from "../support/table.js";
 import { showFields, showValue } from "../support/words.js";
 import { paint, print } from "./output.js";
@@ -41,7 +41,8 @@ export async function explain(
   const { nodes, call } = await mother.spawn(wantedBy(identifiers, kind), "explain");
   for (const node of nodes) {
     const { template } = node.kind;
-    if (template) print(`Template: ${template.text}\nRead as:  ${spellOut(node.kind, present(node.name).reading)}\n`);
+    if (template)
+      print(`Template: ${template.text}\nRead as:  ${spellOut(node.kind, assertDefined(node.name).reading)}\n`);
     print(`${tree(node, call, EXPLAINED)}\n`);
   }
   print("Nothing was written.");
@@ -54,7 +55,7 @@ function isHeld({ parents }: Node, { relations }: Column): boolean {
 function valueAndOrigin({ kind, key, row, draft }: Node, field: string): [string, string] | undefined {
   const column = kind.model?.columns.get(field);
   const value = showValue(field, row?.[field]);
-  const origin = originOfValue(present(draft).layers, field);
+  const origin = originOfValue(assertDefined(draft).layers, field);
   if (origin) return [value, origin];
   if (key && field in key) return [value, "the identifier"];
   if (draft?.isSettled(field)) return row?.[field] === null ? undefined : [value, "invented"];

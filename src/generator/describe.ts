@@ -8,7 +8,7 @@ import type {
   Table,
 } from "../schema/description.js";
 import { DESCRIPTION_FORMAT } from "../schema/description.js";
-import { groupBy, present } from "../support/objects.js";
+import { assertDefined, groupBy } from "../support/objects.js";
 
 export function describeSchema(
   { datamodel }: DMMF.Document,
@@ -163,7 +163,7 @@ function joinTables(
       const target = field.kind === "object" && field.isList ? models.get(field.type) : undefined;
       if (!target || !backOf(field, target)?.isList || model.name > target.name) continue;
       const table = `_${field.relationName}`.slice(0, provider === "mysql" ? 64 : undefined);
-      const namespace = textAfter(present(blocks.get(model.name)), "@@schema");
+      const namespace = textAfter(assertDefined(blocks.get(model.name)), "@@schema");
       tables.set(`${namespace} ${table}`, { table, namespace });
     }
   }

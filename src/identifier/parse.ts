@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import { BadChildIdentifierError } from "../errors.js";
-import { present } from "../support/objects.js";
+import { assertDefined } from "../support/objects.js";
 import { nearest } from "../support/words.js";
 import { spellOut } from "./format.js";
 import { readBare, readingsOf } from "./parser.js";
@@ -13,7 +13,7 @@ export function parse(grammar: Grammar, text: string, level = 1): Reading {
   if (level > MAX_LEVELS) throw tooDeep(grammar.name);
   let readings = readingsOf(grammar, text, level);
   if (readings.length === 0 && grammar.slots.length === 1 && !holdsTemplateWord(grammar, text)) {
-    const { sibling } = present(grammar.slots[0]);
+    const { sibling } = assertDefined(grammar.slots[0]);
     if (sibling?.template) return [parse(sibling, text, level + 1)];
     readings = readBare(grammar, text, level);
   }
@@ -24,7 +24,7 @@ export function parse(grammar: Grammar, text: string, level = 1): Reading {
 
 function holdsTemplateWord(grammar: Grammar, text: string): boolean {
   if (unquote(text) !== undefined) return false;
-  const own = present(grammar.template).words.map((word) => word.toLowerCase());
+  const own = assertDefined(grammar.template).words.map((word) => word.toLowerCase());
   return wordsIn(text).some((word) => own.includes(word.toLowerCase()));
 }
 

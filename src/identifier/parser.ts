@@ -1,5 +1,5 @@
 import { BadChildIdentifierError } from "../errors.js";
-import { present, remember } from "../support/objects.js";
+import { assertDefined, getOrCreate } from "../support/objects.js";
 import type { Grammar, Reading, SlotRule } from "./template.js";
 import { MAX_LEVELS, quotedRuns, tooDeep, unquote } from "./text.js";
 
@@ -33,7 +33,7 @@ function readSlot(slot: SlotRule, text: string, level: number): Reading[] {
 /** A one-slot template takes its slot alone. */
 export function readBare(grammar: Grammar, text: string, level: number): Reading[] {
   if (grammar.slots.length !== 1) return [];
-  return readSlot(present(grammar.slots[0]), unquote(text) ?? text, level).map((reading) => [reading]);
+  return readSlot(assertDefined(grammar.slots[0]), unquote(text) ?? text, level).map((reading) => [reading]);
 }
 
 class Parser {
@@ -68,9 +68,9 @@ class Parser {
   }
 
   #fromSlot(grammar: Grammar, index: number, start: number, end: number, level: number): Slots[] {
-    const slot = present(grammar.slots[index]);
-    const known = remember(this.#known, slot, () => new Map<number, Slots[]>());
-    return remember(known, start * 65536 + end, () => {
+    const slot = assertDefined(grammar.slots[index]);
+    const known = getOrCreate(this.#known, slot, () => new Map<number, Slots[]>());
+    return getOrCreate(known, start * 65536 + end, () => {
       const isLast = index === grammar.slots.length - 1;
       const readings: Slots[] = [];
       for (const [from, to] of this.#literal(grammar, index + 1, start, end)) {
@@ -102,10 +102,10 @@ class Parser {
 
   /** Where a template's literal stands in the text, outside quotes. An empty one is an end of the span. */
   #literal(grammar: Grammar, index: number, start: number, end: number): readonly Span[] {
-    const template = present(grammar.template);
+    const template = assertDefined(grammar.template);
     if (template.literals[index] === "") return [index === 0 ? [start, start] : [end, end]];
-    const pattern = present(template.patterns[index]);
-    return remember(this.#matches, pattern, () => {
+    const pattern = assertDefined(template.patterns[index]);
+    return getOrCreate(this.#matches, pattern, () => {
       const spans: Span[] = [];
       pattern.lastIndex = 0;
       for (let match = pattern.exec(this.#text); match; match = pattern.exec(this.#text)) {

@@ -2,7 +2,7 @@ import { dictionary, type Row } from "../support/objects.js";
 import { titled } from "../support/words.js";
 import { textOf } from "./names.js";
 import type { Node } from "./node.js";
-import { presented } from "./presented.js";
+import { toResult } from "./result.js";
 
 /** An unnamed object still gets a name and slots, so that one attribute function serves both. */
 export function nameOf({ name, kind, draft }: Node): string {
@@ -26,10 +26,10 @@ export function slotsOf(node: Node, read?: (field: string) => unknown): Record<s
 export function siblingsOf(node: Node): Row {
   const siblings: Row = {};
   const seen = new Map<Node, Row>();
-  for (const [{ name }, parent] of node.parents) if (parent.row) siblings[name] = presented(parent, seen);
+  for (const [{ name }, parent] of node.parents) if (parent.row) siblings[name] = toResult(parent, seen);
   for (const { name, relation } of node.kind.slots)
     if (relation && relation.name in siblings) siblings[name] = siblings[relation.name];
-  for (const [name, sibling] of node.siblings) if (sibling.row) siblings[name] = presented(sibling, seen);
+  for (const [name, sibling] of node.siblings) if (sibling.row) siblings[name] = toResult(sibling, seen);
   return siblings;
 }
 

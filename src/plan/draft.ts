@@ -4,10 +4,10 @@ import { dictionary, isThenable, type Row } from "../support/objects.js";
 import { type Context, isComputed, SEQUENCES } from "../values/computed.js";
 import type { ValueRules } from "../values/rules.js";
 import { lazyRow, nameOf, siblingsOf, slotsOf } from "./context.js";
-import { type Asked, askedLayers, isEmpty, type Layer, merge, slotValues } from "./layers.js";
-import type { Memory } from "./memory.js";
+import { isEmpty, type Layer, merge, type Overrides, overrideLayers, slotValues } from "./layers.js";
 import type { Node } from "./node.js";
-import { presented } from "./presented.js";
+import { toResult } from "./result.js";
+import type { StoryState } from "./story-state.js";
 
 /** Thrown through a function that read a value which isn't there yet; the function is run again after. */
 class Wait {
@@ -17,11 +17,11 @@ class Wait {
 interface DraftOptions {
   readonly n: number;
   readonly layers: readonly Layer[];
-  readonly asked: Asked;
+  readonly asked: Overrides;
   /** Optional fields that a story's `fill` wants invented. */
   readonly invent: readonly string[];
   readonly rules: ValueRules;
-  readonly memory: Memory;
+  readonly memory: StoryState;
 }
 
 /** The values of an object that is about to be written. Each is computed once, and only if it is used. */
@@ -45,7 +45,7 @@ export class Draft {
     this.n = options.n;
     this.layers = options.layers;
     this.traits = options.asked.traits;
-    this.asked = isEmpty(options.asked) ? options.asked.attributes : merge(node.kind, askedLayers(options.asked));
+    this.asked = isEmpty(options.asked) ? options.asked.attributes : merge(node.kind, overrideLayers(options.asked));
     this.sources = merge(node.kind, options.layers);
   }
 
@@ -206,7 +206,7 @@ export class Draft {
     const row = () => this.#row(field);
     // A child is drafted after its siblings, and until then only its slots are known.
     const askerRow = (asker: Node) => {
-      if (asker.row) return presented(asker);
+      if (asker.row) return toResult(asker);
       return asker.draft ? asker.draft.#row(undefined) : asker.name && slotValues(asker.name);
     };
     const groupOf = (other: string) => {

@@ -1,10 +1,10 @@
 import { Mention } from "../attributes/fields.js";
 import type { Canned } from "../builder/canned.js";
-import { present, remember } from "../support/objects.js";
+import { assertDefined, getOrCreate } from "../support/objects.js";
 import { merge, standingLayers } from "./layers.js";
 import { isGiven, type Namer } from "./names.js";
 import { type Given, type Name, Node } from "./node.js";
-import { originOf } from "./presented.js";
+import { originOf } from "./result.js";
 
 /** The children of one call, each once, linked to their siblings. */
 export class Graph {
@@ -24,14 +24,17 @@ export class Graph {
     this.#nodes.set(name.token, node);
     name.parts.forEach((part, index) => {
       if (typeof part !== "string")
-        node.siblings.set(present(name.kind.slots[index]).name, isGiven(part) ? this.given(part) : this.child(part));
+        node.siblings.set(
+          assertDefined(name.kind.slots[index]).name,
+          isGiven(part) ? this.given(part) : this.child(part),
+        );
     });
     if (name.kind.key) this.#addKeySiblings(node, name, name.kind.key);
     return node;
   }
 
   given(given: Given): Node {
-    return remember(this.#nodes, given.token, () => nodeOfGiven(given));
+    return getOrCreate(this.#nodes, given.token, () => nodeOfGiven(given));
   }
 
   get children(): Node[] {
@@ -76,7 +79,7 @@ export function siblingLevels(children: Iterable<Node>): Node[][] {
   const levels: Node[][] = [];
   const levelOf = new Map<Node, number>();
   const place = (node: Node): number =>
-    remember(levelOf, node, () => {
+    getOrCreate(levelOf, node, () => {
       if (node.state !== "planned") return -1;
       let level = 0;
       for (const sibling of node.siblings.values()) level = Math.max(level, place(sibling) + 1);
@@ -101,7 +104,7 @@ export function writeGroups(queue: readonly Node[]): Node[][] {
     for (const needed of node.needs) level = Math.max(level, (levelOf.get(needed) ?? -1) + 1);
     levelOf.set(node, level).set(table, level);
     levels[level] ??= new Map();
-    remember(present(levels[level]), table, (): Node[] => []).push(node);
+    getOrCreate(assertDefined(levels[level]), table, (): Node[] => []).push(node);
   }
   return levels.flatMap((groups) => [...groups.values()]);
 }

@@ -5,15 +5,15 @@ import { BadChildIdentifierError } from "../errors.js";
 import { correctSpelling, reachable } from "../identifier/parse.js";
 import { readingsOf } from "../identifier/parser.js";
 import { cleanName } from "../identifier/text.js";
-import type { Memory } from "./memory.js";
 import { tokenOf } from "./names.js";
+import type { StoryState } from "./story-state.js";
 
 /** The one kind that an identifier can belong to, by templates, canned names and the story's names. */
 export function inferKind(
   identifier: string,
   kinds: Kinds,
   canned: Canned,
-  memory: Memory,
+  memory: StoryState,
   naming = (kind: string) => `spawn("${kind}", ${JSON.stringify(identifier)})`,
 ): Kind {
   const text = cleanName(identifier, "The identifier");

@@ -2,7 +2,7 @@ import type { Canned } from "../builder/canned.js";
 import { derivableKey, keyNeeded, namingColumn } from "../builder/identity.js";
 import { BadAttributesError } from "../errors.js";
 import type { Column, Model, Relation } from "../schema/model.js";
-import { present, type Row, remember } from "../support/objects.js";
+import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { isSearchable } from "../values/compare.js";
 import type { Computed } from "../values/computed.js";
 import { canDeriveKey, canHoldName, deriveKey, nameValue } from "../values/key-value.js";
@@ -26,15 +26,15 @@ export function keyOfSlots(node: Node): Row | undefined {
 /** The key of any other child: the identity rules, in their order. */
 export async function keyOf(node: Node, canned: Canned): Promise<Key> {
   const { key, model } = node.kind;
-  const builder = new KeyBuilder(node, present(node.name), present(model), canned, heldBySlots(node));
+  const builder = new KeyBuilder(node, assertDefined(node.name), assertDefined(model), canned, heldBySlots(node));
   if (key) await builder.fromList(key);
   else await builder.fromFreeSlots();
   return builder;
 }
 
 function heldBySlots(node: Node): Row {
-  const values = slotValues(present(node.name));
-  for (const [relation, parent] of slotParents(node)) Object.assign(values, relation.keyFor(present(parent.row)));
+  const values = slotValues(assertDefined(node.name));
+  for (const [relation, parent] of slotParents(node)) Object.assign(values, relation.keyFor(assertDefined(parent.row)));
   return values;
 }
 
@@ -121,7 +121,7 @@ class KeyBuilder implements Key {
       const source = this.#sourceOfHabit(field);
       if (!source) continue;
       const isOverridden = source !== this.#sources[field];
-      const habit = await (isOverridden ? remember(habits, source, () => this.#probe(source)) : this.#probe(source));
+      const habit = await (isOverridden ? getOrCreate(habits, source, () => this.#probe(source)) : this.#probe(source));
       const covered = [...free].filter((slot) => habit?.readsName || habit?.slots.has(slot));
       const probed = isOverridden ? await this.#probe(this.#sources[field]) : habit;
       // A constant in DEFAULTS would give every child the same key.

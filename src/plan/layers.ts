@@ -7,8 +7,8 @@ import type { Relation } from "../schema/model.js";
 import { dictionary, isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import { readText } from "../values/read.js";
-import type { Fill } from "./memory.js";
 import type { Name, Node } from "./node.js";
+import type { Fill } from "./story-state.js";
 
 /** One source of attributes. `origin` says where they are written. */
 export interface Layer {
@@ -17,7 +17,7 @@ export interface Layer {
 }
 
 /** What a call, or a relation, asks of an object. */
-export interface Asked {
+export interface Overrides {
   readonly attributes: Row;
   readonly traits: readonly Trait[];
   /** Where a relation's attributes are written, if not in the call. */
@@ -28,9 +28,9 @@ export interface Asked {
   readonly link?: { readonly relation: Relation; readonly parent: Node };
 }
 
-export const NOTHING_ASKED: Asked = { attributes: {}, traits: [] };
+export const NO_OVERRIDES: Overrides = { attributes: {}, traits: [] };
 
-export function isEmpty({ attributes, traits }: Asked): boolean {
+export function isEmpty({ attributes, traits }: Overrides): boolean {
   return traits.length === 0 && Object.keys(attributes).length === 0;
 }
 
@@ -65,7 +65,7 @@ function withoutSpecialized(kind: Kind, owner: string, values: Row): Row {
   );
 }
 
-export function askedLayers({ attributes, traits, origin = "the call" }: Asked): Layer[] {
+export function overrideLayers({ attributes, traits, origin = "the call" }: Overrides): Layer[] {
   return [
     ...traits.map((trait) => ({ values: trait.attributes, origin: `trait ${trait.name}` })),
     { values: attributes, origin },

@@ -9,11 +9,11 @@ import { format } from "../identifier/format.js";
 import { parse } from "../identifier/parse.js";
 import type { Reading } from "../identifier/template.js";
 import { cleanName, MAX_LEVELS, tooDeep } from "../identifier/text.js";
-import { isRecord, present, type Row, remember } from "../support/objects.js";
+import { assertDefined, getOrCreate, isRecord, type Row } from "../support/objects.js";
 import { didYouMean, show } from "../support/words.js";
 import { rowSignature } from "../values/compare.js";
 import type { Given, Name } from "./node.js";
-import { originOf } from "./presented.js";
+import { originOf } from "./result.js";
 
 type Part = Name["parts"][number];
 
@@ -53,18 +53,18 @@ export class Namer {
   #fromReading(kind: Kind, reading: Reading, parsedFrom?: string): Name {
     const make = () => this.#assemble(kind, reading, this.#partsOf(kind, reading), parsedFrom);
     // Siblings recur throughout a batch, and whole identifiers rarely do.
-    return parsedFrom === undefined ? remember(this.#names, tokenOf(kind, reading), make) : make();
+    return parsedFrom === undefined ? getOrCreate(this.#names, tokenOf(kind, reading), make) : make();
   }
 
   #partsOf(kind: Kind, reading: Reading): Part[] {
     if (typeof reading === "string") return [];
     return kind.slots.map(({ sibling }, index) =>
-      sibling ? this.#fromReading(sibling, present(reading[index])) : String(reading[index]),
+      sibling ? this.#fromReading(sibling, assertDefined(reading[index])) : String(reading[index]),
     );
   }
 
   #fromSlots(kind: Kind, slots: Row, level: number): Name {
-    const names = present(kind.template).slots;
+    const names = assertDefined(kind.template).slots;
     const stray = Object.keys(slots).find((name) => !names.includes(name));
     if (stray)
       throw new BadChildIdentifierError(

@@ -1,5 +1,5 @@
 import type { Model } from "../schema/model.js";
-import { present, type Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { identitySignature, rowSignature } from "../values/compare.js";
 import type { Node } from "./node.js";
 
@@ -40,7 +40,7 @@ export class Twins {
   /** No name holds a line break. */
   #wording(model: Model, { kind, name, siblings }: Node): string {
     let wording = `${model.name} as ${kind.template?.text ?? name?.text}`;
-    for (const part of present(name).parts) if (typeof part === "string") wording += `\n${part}`;
+    for (const part of assertDefined(name).parts) if (typeof part === "string") wording += `\n${part}`;
     for (const sibling of siblings.values()) wording += `\n${this.#firstOf(sibling).signature}`;
     return wording;
   }

@@ -1,7 +1,7 @@
 import type { Connection } from "../database/connection.js";
 import { clearInterval, elapsed, setInterval, sleep } from "../support/clock.js";
-import { present, remember } from "../support/objects.js";
-import { Turnstile } from "../support/turnstile.js";
+import { Mutex } from "../support/mutex.js";
+import { assertDefined, getOrCreate } from "../support/objects.js";
 import type { Checkpoint } from "./checkpoint.js";
 import type { DatabaseIdentity, Dialect, Mark } from "./dialect.js";
 import { Blocked, type Patience, POLL } from "./patience.js";
@@ -13,7 +13,7 @@ import { turnTimedOut } from "./turn-timeout.js";
 const ATTEMPTS = 5;
 
 /** Within a process, waiting needs no polling. */
-const turnstiles = new Map<string, Turnstile>();
+const turnstiles = new Map<string, Mutex>();
 
 /** All that is needed to return to a story's beginning. */
 interface Start {
@@ -30,7 +30,7 @@ export class Journal {
   readonly #connection: Connection;
   readonly #dialect: Dialect;
   readonly #patience: Patience;
-  readonly #turnstile: Turnstile;
+  readonly #mutex: Mutex;
   readonly #timeout: number;
   #schema: SchemaWatch | undefined;
   /** The token of the turn that this journal holds. */
@@ -48,13 +48,13 @@ export class Journal {
     this.#dialect = dialect;
     this.#patience = patience;
     this.#timeout = timeout;
-    this.#turnstile = remember(turnstiles, database.address, () => new Turnstile());
+    this.#mutex = getOrCreate(turnstiles, database.address, () => new Mutex());
     this.turns = new TurnTable(dialect, patience, database);
     this.recovery = new Recovery(dialect, this.turns, patience);
   }
 
   async begin(title: string): Promise<Checkpoint> {
-    const leave = await this.#turnstile.enter(title, this.#timeout, (holder) => turnTimedOut(holder, this.#timeout));
+    const leave = await this.#mutex.enter(title, this.#timeout, (holder) => turnTimedOut(holder, this.#timeout));
     const heartbeat = setInterval(() => this.#holding && this.#dialect.beat().catch(() => {}), HEARTBEAT).unref();
     const release = () => {
       this.#holding = undefined;
@@ -65,7 +65,10 @@ export class Journal {
       if (await this.#schema?.isUnchanged())
         this.#holding = await this.turns.claim(title, this.#schema?.installation.stamp);
       if (!this.#holding) await this.#install(await this.#awaitTurn(title), title);
-      return this.#checkpoint(await this.#start(title, present(this.#holding), 0, present(this.#schema)), release);
+      return this.#checkpoint(
+        await this.#start(title, assertDefined(this.#holding), 0, assertDefined(this.#schema)),
+        release,
+      );
     } catch (error) {
       if (this.#holding) await this.#forget(this.#holding, title).catch(() => {});
       release();
@@ -110,7 +113,7 @@ export class Journal {
   async #install(token: string, title: string): Promise<void> {
     this.#holding = token;
     this.#schema = undefined;
-    const { installed } = present(await this.turns.read());
+    const { installed } = assertDefined(await this.turns.read());
     const installation = await this.#patience
       .run(() => this.#dialect.install(installed))
       .catch(async (error) => {

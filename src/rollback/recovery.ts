@@ -1,6 +1,6 @@
 import { reasonOf } from "../database/failures.js";
 import { StoryError } from "../errors.js";
-import { present } from "../support/objects.js";
+import { assertDefined } from "../support/objects.js";
 import { notice } from "../support/words.js";
 import type { Dialect } from "./dialect.js";
 import { Blocked, type Patience, UNBLOCK } from "./patience.js";
@@ -30,7 +30,7 @@ export class Recovery {
   /** Frees the turn of a dead story, unless another process gets there first. */
   async undo(row: TurnRow): Promise<void> {
     const { title, pid } = holderOf(row);
-    const token = present(row.token);
+    const token = assertDefined(row.token);
     if (this.#turns.keepsRows(row)) return this.#discard(row);
     const changed = await this.#patience.run(() => unlessRemoved(this.#changedSince(row)));
     if (changed?.length !== 0) {
@@ -93,7 +93,7 @@ export class Recovery {
 
   async #discard(row: TurnRow): Promise<void> {
     const { title } = holderOf(row);
-    if (await this.#turns.takeOver(row, title)) await this.uninstall(present(row.token), title);
+    if (await this.#turns.takeOver(row, title)) await this.uninstall(assertDefined(row.token), title);
   }
 
   /** The triggers go on recording after a story's death, so its records may hold half of a migration. */

@@ -7,7 +7,7 @@ import { hold } from "../database/transaction.js";
 import { notOnCopy, workersCopy } from "../database/workers-copy.js";
 import { MotherError, StoryError } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
-import { present, remember } from "../support/objects.js";
+import { assertDefined, getOrCreate } from "../support/objects.js";
 import { Queue } from "../support/queue.js";
 import type { Checkpoint, CheckpointRequest, Strategy } from "./checkpoint.js";
 import type { ExtraTables } from "./coverage.js";
@@ -52,7 +52,7 @@ export class Rollback {
 
   constructor(client: Client, schema: Schema, options: RollbackOptions) {
     const { turnTimeout, tables, rewindIds } = options;
-    const queue = remember(queues, schema, () => new Queue());
+    const queue = getOrCreate(queues, schema, () => new Queue());
     const Dialect = DIALECTS[schema.provider];
     const patience = patienceFor(turnTimeout);
     this.outside = {
@@ -133,15 +133,22 @@ export class Rollback {
   }
 
   async #journalRefusal(): Promise<string | undefined> {
-    if (this.#dialect) return whyNotDisposable(this.#options.disposable, async () => present(await this.database()));
+    if (this.#dialect)
+      return whyNotDisposable(this.#options.disposable, async () => assertDefined(await this.database()));
     return `The journal works on SQLite, PostgreSQL and MySQL, not on ${this.#schema.provider}. Use createMother({ prisma, rollback: "transaction" }).`;
   }
 
   async #openJournal(): Promise<Journal> {
-    const database = present(await this.database());
+    const database = assertDefined(await this.database());
     const copy = workersCopy();
     if (copy?.source === database.location) throw notOnCopy(database.location, copy);
-    this.#journal ??= new Journal(this.outside, present(this.#dialect), database, this.#patience, this.turnTimeout);
+    this.#journal ??= new Journal(
+      this.outside,
+      assertDefined(this.#dialect),
+      database,
+      this.#patience,
+      this.turnTimeout,
+    );
     return this.#journal;
   }
 }

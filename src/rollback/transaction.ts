@@ -4,15 +4,15 @@ import { type Confine, confinementFor } from "../database/escapes.js";
 import { type Held, hold } from "../database/transaction.js";
 import { StoryError } from "../errors.js";
 import { settlesWithin } from "../support/clock.js";
-import { remember } from "../support/objects.js";
+import { Mutex } from "../support/mutex.js";
+import { getOrCreate } from "../support/objects.js";
 import { Queue } from "../support/queue.js";
-import { Turnstile } from "../support/turnstile.js";
 import type { Checkpoint } from "./checkpoint.js";
 import { guardedClient } from "./guarded-client.js";
 import { patienceFor } from "./patience.js";
 import { turnTimedOut } from "./turn-timeout.js";
 
-const turnstiles = new WeakMap<Client, Turnstile>();
+const turnstiles = new WeakMap<Client, Mutex>();
 
 /** `takesTurns` is for SQLite and PGlite, whose clients have one connection. */
 export async function beginTransaction(
@@ -21,8 +21,8 @@ export async function beginTransaction(
   title: string,
   timeout: number,
 ): Promise<Checkpoint> {
-  const turnstile = takesTurns ? remember(turnstiles, client, () => new Turnstile()) : undefined;
-  const leave = await turnstile?.enter(title, timeout, (holder) => turnTimedOut(holder, timeout));
+  const mutex = takesTurns ? getOrCreate(turnstiles, client, () => new Mutex()) : undefined;
+  const leave = await mutex?.enter(title, timeout, (holder) => turnTimedOut(holder, timeout));
   try {
     const transaction = new StoryTransaction(client, await hold(client));
     return checkpointOf(transaction, transaction, title, patienceFor(timeout), leave);

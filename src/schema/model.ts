@@ -1,4 +1,4 @@
-import { present, type Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { lowerFirst } from "../support/words.js";
 import type { ColumnDescription, EnumValue, ModelDescription, RelationDescription, Table } from "./description.js";
 import type { Schema } from "./schema.js";
@@ -42,7 +42,7 @@ export class Model implements Table {
   }
 
   column(name: string): Column {
-    return present(this.columns.get(name));
+    return assertDefined(this.columns.get(name));
   }
 
   get fieldNames(): string[] {
@@ -80,7 +80,7 @@ export class Relation {
   }
 
   get target(): Model {
-    return present(this.model.schema.models.get(this.#description.type));
+    return assertDefined(this.model.schema.models.get(this.#description.type));
   }
 
   /** The target's fields that `from` refers to, in the same order. */
@@ -96,7 +96,7 @@ export class Relation {
   keyFor(parent: Row): Row {
     const key: Row = {};
     this.from.forEach((column, index) => {
-      key[column.name] = parent[present(this.to[index])];
+      key[column.name] = parent[assertDefined(this.to[index])];
     });
     return key;
   }
@@ -105,7 +105,7 @@ export class Relation {
   parentFor(row: Row): Row {
     const parent: Row = {};
     this.from.forEach((column, index) => {
-      if (row[column.name] !== undefined) parent[present(this.to[index])] = row[column.name];
+      if (row[column.name] !== undefined) parent[assertDefined(this.to[index])] = row[column.name];
     });
     return parent;
   }

@@ -3,7 +3,7 @@ import { reasonOf, setUpAdvice } from "../database/failures.js";
 import { advanceSequence } from "../database/postgres.js";
 import { NotPersistedError, StoryError } from "../errors.js";
 import { type Model, pick } from "../schema/model.js";
-import { chunks, present, type Row } from "../support/objects.js";
+import { assertDefined, chunks, type Row } from "../support/objects.js";
 import { identitySignature } from "../values/compare.js";
 import { findExactly, matchReturned } from "./match.js";
 import type { Session } from "./session.js";
@@ -24,7 +24,7 @@ export class DatabaseStore implements Store {
   async near(model: Model, keys: readonly Row[], query: Row = {}): Promise<Row[]> {
     const wheres = wheresFor(model, keys);
     const rows = await this.#gather(model, wheres, query);
-    const hidden = Object.keys(present(keys[0])).filter((field) => rows[0] && !(field in rows[0]));
+    const hidden = Object.keys(assertDefined(keys[0])).filter((field) => rows[0] && !(field in rows[0]));
     // The client omits a key's column everywhere, and rows can't be matched without it.
     return hidden.length === 0
       ? rows
@@ -47,11 +47,11 @@ export class DatabaseStore implements Store {
     this.#session.onFailure((undoer) => removeRows(undoer, model, saved));
     // Rows with explicit ids go in statements of their own, so that the next id follows them.
     for (let start = 0, end = 1; start < rows.length; start = end++) {
-      const explicit = explicitSerials(present(rows[start]));
+      const explicit = explicitSerials(assertDefined(rows[start]));
       while (
         end < rows.length &&
         end - start < ROWS_PER_INSERT &&
-        explicitSerials(present(rows[end])).length === explicit.length
+        explicitSerials(assertDefined(rows[end])).length === explicit.length
       )
         end++;
       saved.push(

@@ -3,7 +3,7 @@ import { siblingLevels } from "../plan/graph.js";
 import { keyOf, keyOfSlots } from "../plan/key.js";
 import type { Node } from "../plan/node.js";
 import type { Model } from "../schema/model.js";
-import { groupBy, present, type Row } from "../support/objects.js";
+import { assertDefined, groupBy, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
 import { identitySignature, rowSignature, signature } from "../values/compare.js";
 import { findExactly } from "./match.js";
@@ -45,7 +45,7 @@ export class Finder {
       const found = await findExactly(
         this.#shop.store,
         model,
-        nodes.map(({ row }) => model.identityOf(present(row))),
+        nodes.map(({ row }) => model.identityOf(assertDefined(row))),
         query,
       );
       nodes.forEach((node, index) => {
@@ -77,7 +77,7 @@ export class Finder {
   remember(node: Node): void {
     const { names, births } = this.#shop.memory;
     const { model } = node.kind;
-    const row = present(node.row);
+    const row = assertDefined(node.row);
     const tick = ++ticks;
     if (model && node.outcome === "made") births.set(identitySignature(model, row), tick);
     if (node.name)
@@ -87,7 +87,7 @@ export class Finder {
   async #byAcquaintance(model: Model, nodes: readonly Node[]): Promise<void> {
     const { names, births } = this.#shop.memory;
     const known = nodes.flatMap((node) => {
-      const { identity, stamp, tick = 0 } = names.get(present(node.name).token) ?? {};
+      const { identity, stamp, tick = 0 } = names.get(assertDefined(node.name).token) ?? {};
       return identity && (births.get(identitySignature(model, identity)) ?? 0) <= tick
         ? [{ node, identity, stamp }]
         : [];
@@ -105,14 +105,14 @@ export class Finder {
   async #byKey(model: Model, nodes: readonly Node[]): Promise<void> {
     for (const node of nodes) node.key = undefined;
     await this.ensureKeys(nodes);
-    const keys = nodes.map(({ key }) => present(key));
+    const keys = nodes.map(({ key }) => assertDefined(key));
     const found = await findExactly(this.#shop.store, model, keys);
     nodes.forEach((node, index) => {
-      const rows = present(found[index]);
+      const rows = assertDefined(found[index]);
       if (rows.length > 1) {
         const ids = rows.slice(0, 5).map((row) => `{ ${showFields(model.identityOf(row))} }`);
         throw new AmbiguousChildError(
-          `${node.label} matches ${rows.length} rows by { ${showFields(present(node.key))} }: ${ids.join(", ")}. ` +
+          `${node.label} matches ${rows.length} rows by { ${showFields(assertDefined(node.key))} }: ${ids.join(", ")}. ` +
             `Remove the extra rows, or give the ${node.kind.name} builder a key that is unique.`,
         );
       }
@@ -124,7 +124,7 @@ export class Finder {
     const { model, find } = node.kind;
     if (model) await this.#byAcquaintance(model, [node]);
     if (!isWanting(node)) return;
-    const found = await this.#shop.runHook(node, present(find), "reads");
+    const found = await this.#shop.runHook(node, assertDefined(find), "reads");
     const [row, ...others] = Array.isArray(found) ? found : [found];
     if (others.length > 0)
       throw new AmbiguousChildError(
@@ -136,8 +136,8 @@ export class Finder {
   }
 
   #refuseSharedKey(node: Node, values: Row): void {
-    const name = present(node.name);
-    const model = present(node.kind.model);
+    const name = assertDefined(node.name);
+    const model = assertDefined(node.kind.model);
     const key = `${node.kind.name} ${rowSignature(
       Object.keys(values).map((field) => model.column(field)),
       values,

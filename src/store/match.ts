@@ -1,5 +1,5 @@
 import type { Column, Model } from "../schema/model.js";
-import { groupBy, present, type Row, remember } from "../support/objects.js";
+import { assertDefined, getOrCreate, groupBy, type Row } from "../support/objects.js";
 import { rowSignature } from "../values/compare.js";
 import type { Store } from "./store.js";
 
@@ -16,7 +16,7 @@ export async function findExactly(
   return keys.map((key) => {
     if (rows.length === 0) return [];
     const fields = Object.keys(key);
-    const index = remember(indexes, fields.join(), () => {
+    const index = getOrCreate(indexes, fields.join(), () => {
       const columns = fields.map((field) => model.column(field));
       return { columns, rows: groupBy(rows, (row) => rowSignature(columns, row)) };
     });
@@ -44,5 +44,5 @@ export function matchReturned(model: Model, inputs: readonly Row[], returned: re
   // A trigger or an extension changed values: order is all there is to go by.
   const taken = new Set(matched);
   const rest = ordered.filter((row) => !taken.has(row)).reverse();
-  return matched.map((row) => row ?? present(rest.pop()));
+  return matched.map((row) => row ?? assertDefined(rest.pop()));
 }

@@ -2,7 +2,7 @@ import { isUniqueViolation, reasonOf, setUpAdvice } from "../database/failures.j
 import { NotPersistedError } from "../errors.js";
 import type { Node } from "../plan/node.js";
 import type { Column, Model } from "../schema/model.js";
-import { present, type Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { loosely, showFields } from "../support/words.js";
 import { isUnfit } from "../values/limits.js";
 
@@ -16,8 +16,8 @@ export class Refused extends NotPersistedError {
   readonly #rows: number;
 
   constructor(nodes: readonly Node[], data: Row, cause: unknown) {
-    const node = present(nodes[0]);
-    const model = present(node.kind.model);
+    const node = assertDefined(nodes[0]);
+    const model = assertDefined(node.kind.model);
     const reason = reasonOf(cause);
     const who = nodes.length > 1 ? `one of ${nodes.length} rows, starting with ${node.label}` : node.label;
     const advice = setUpAdvice(cause) ?? adviceFor(node, model, data, reason, isUniqueViolation(cause));

@@ -1,7 +1,7 @@
 import { reasonOf } from "../database/failures.js";
 import { MotherError, NotPersistedError } from "../errors.js";
 import type { Node } from "../plan/node.js";
-import { present, type Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import { removeRows } from "./database-store.js";
 import type { Finder } from "./finder.js";
@@ -13,7 +13,7 @@ export async function saveByBuilder(shop: Workshop, finder: Finder, node: Node, 
   const { model, save, find } = node.kind;
   let returned: unknown;
   try {
-    returned = await shop.runHook(node, (context) => present(save)(data, context), "writes");
+    returned = await shop.runHook(node, (context) => assertDefined(save)(data, context), "writes");
   } catch (cause) {
     if (cause instanceof MotherError) throw cause;
     throw new NotPersistedError(

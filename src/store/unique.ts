@@ -2,7 +2,7 @@ import { NotPersistedError } from "../errors.js";
 import type { Draft } from "../plan/draft.js";
 import type { Node } from "../plan/node.js";
 import { type Column, describeColumn, type Model } from "../schema/model.js";
-import { groupBy, present, type Row } from "../support/objects.js";
+import { assertDefined, groupBy, type Row } from "../support/objects.js";
 import { isSearchable, rowSignature } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 import { chainOf } from "./refusal.js";
@@ -23,7 +23,7 @@ export async function keepUnique(shop: Workshop, model: Model, nodes: readonly N
       )
     )
       continue;
-    for (const [column, group] of groupBy(nodes, ({ draft }) => columnToVary(shop, unique, present(draft)))) {
+    for (const [column, group] of groupBy(nodes, ({ draft }) => columnToVary(shop, unique, assertDefined(draft)))) {
       if (column) await new Chooser(shop, unique, column, group).choose();
     }
   }
@@ -77,7 +77,7 @@ class Chooser {
   }
 
   async choose(): Promise<void> {
-    const drafts = this.#nodes.map(({ draft }) => present(draft));
+    const drafts = this.#nodes.map(({ draft }) => assertDefined(draft));
     // A function's value is unknown as yet; leaving its column out only makes the check stricter.
     const isKnown = ({ name, generated }: Column) =>
       drafts.every(({ sources }) => (name in sources ? !isComputed(sources[name]) : !generated));
@@ -124,7 +124,7 @@ class Chooser {
   #candidate({ node, attempt }: Choice, index: number): unknown {
     const { rules } = this.#shop;
     const column = this.#column;
-    const draft = present(node.draft);
+    const draft = assertDefined(node.draft);
     const name = node.name?.text;
     if (attempt === 0)
       return draft.isInvented(column) ? rules.invent(column, { n: draft.n, name }) : (column.default ?? new Date(0));

@@ -1,5 +1,5 @@
 import type { Model } from "../schema/model.js";
-import { chunks, groupBy, present, type Row } from "../support/objects.js";
+import { assertDefined, chunks, groupBy, type Row } from "../support/objects.js";
 import { signature } from "../values/compare.js";
 
 /** Under each database's limit on bind parameters, with room to spare. */
@@ -10,7 +10,7 @@ const MAX_PARAMETERS: Readonly<Record<string, number>> = { sqlite: 900, sqlserve
  * was asked for, but plans and runs far faster than an `OR` per key.
  */
 export function wheresFor(model: Model, keys: readonly Row[]): Row[] {
-  if (keys.length === 1) return [present(keys[0])];
+  if (keys.length === 1) return [assertDefined(keys[0])];
   // `IN` takes neither null nor a Boolean.
   const isFixed = (value: unknown) => value === null || typeof value === "boolean";
   const shapes = groupBy(keys, (key) => {
@@ -19,7 +19,7 @@ export function wheresFor(model: Model, keys: readonly Row[]): Row[] {
     return shape;
   });
   return [...shapes.values()].flatMap((alike) => {
-    const first = present(alike[0]);
+    const first = assertDefined(alike[0]);
     const fields = Object.keys(first);
     const size = Math.floor((MAX_PARAMETERS[model.schema.provider] ?? 30_000) / fields.length);
     return chunks(alike, size).map((chunk) => {

@@ -1,7 +1,7 @@
 import type { Canned } from "../builder/canned.js";
 import type { HookContext } from "../builder/define.js";
-import type { Memory } from "../plan/memory.js";
 import type { Node } from "../plan/node.js";
+import type { StoryState } from "../plan/story-state.js";
 import type { ValueRules } from "../values/rules.js";
 import type { Caution } from "./caution.js";
 import type { Session } from "./session.js";
@@ -11,7 +11,7 @@ import type { Store } from "./store.js";
 export interface Workshop {
   readonly store: Store;
   readonly session: Session;
-  readonly memory: Memory;
+  readonly memory: StoryState;
   readonly canned: Canned;
   readonly rules: ValueRules;
   readonly caution: Caution;

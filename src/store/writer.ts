@@ -4,7 +4,7 @@ import { keyChange } from "../plan/key.js";
 import { slotValues } from "../plan/layers.js";
 import type { Node } from "../plan/node.js";
 import type { Model } from "../schema/model.js";
-import { isRecord, isThenable, present, type Row } from "../support/objects.js";
+import { assertDefined, isRecord, isThenable, type Row } from "../support/objects.js";
 import { sameValue } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 import type { Finder } from "./finder.js";
@@ -77,11 +77,15 @@ export class Writer {
     const children = model ? nodes.filter(({ name }) => name) : [];
     await this.#finder.ensureKeys(children.filter(({ kind }) => !kind.find));
     for (const node of children) {
-      const key = node.kind.find ? slotValues(present(node.name)) : present(node.key);
-      const draft = present(node.draft);
+      const key = node.kind.find ? slotValues(assertDefined(node.name)) : assertDefined(node.key);
+      const draft = assertDefined(node.draft);
       for (const field in key) {
         const asked = draft.asked[field];
-        if (asked !== undefined && !isComputed(asked) && !sameValue(present(model).column(field), asked, key[field]))
+        if (
+          asked !== undefined &&
+          !isComputed(asked) &&
+          !sameValue(assertDefined(model).column(field), asked, key[field])
+        )
           throw keyChange(node, field);
       }
       draft.pin(key);
@@ -89,7 +93,7 @@ export class Writer {
     if (model) await keepUnique(this.#shop, model, nodes);
     const rows: Row[] = [];
     for (const node of nodes) {
-      const data = present(node.draft).data();
+      const data = assertDefined(node.draft).data();
       rows.push(isThenable(data) ? await data : data);
     }
     return rows;
@@ -97,7 +101,7 @@ export class Writer {
 
   async update(node: Node, data: Row, undo?: Row): Promise<void> {
     try {
-      node.row = await this.#shop.store.update(present(node.kind.model), present(node.row), data, undo);
+      node.row = await this.#shop.store.update(assertDefined(node.kind.model), assertDefined(node.row), data, undo);
     } catch (error) {
       throw error instanceof StoryError ? error : new Refused([node], data, error);
     }
@@ -118,7 +122,7 @@ export class Writer {
     const rows = await this.dataFor(nodes);
     const plain: [Node, Row][] = [];
     for (const [index, node] of nodes.entries()) {
-      let data = present(rows[index]);
+      let data = assertDefined(rows[index]);
       if (store.writes && (node.kind.beforeSave.length > 0 || node.draft?.traits.length))
         data = await this.#beforeSave(node, data);
       if (node.kind.save && store.writes) await saveByBuilder(this.#shop, this.#finder, node, data);
@@ -141,7 +145,7 @@ export class Writer {
     let data = given;
     for (const hook of [
       ...node.kind.beforeSave,
-      ...present(node.draft).traits.flatMap((trait) => trait.beforeSave ?? []),
+      ...assertDefined(node.draft).traits.flatMap((trait) => trait.beforeSave ?? []),
     ]) {
       const changes = await this.#shop.runHook(node, (context) => hook(data, context), "reads");
       if (isRecord(changes)) data = { ...data, ...changes };
@@ -168,10 +172,10 @@ export class Writer {
         nodes.map(({ key }) => key),
       );
     } catch (error) {
-      throw error instanceof StoryError ? error : new Refused(nodes, present(rows[0]), error);
+      throw error instanceof StoryError ? error : new Refused(nodes, assertDefined(rows[0]), error);
     }
     for (const [index, node] of nodes.entries()) {
-      node.row = present(saved[index]);
+      node.row = assertDefined(saved[index]);
       if (node.kind.destroy && this.#shop.store.writes) await arrangeDestroy(this.#shop, node, node.row);
     }
   }
@@ -180,7 +184,7 @@ export class Writer {
 function cycleFrom(start: Node): string[] {
   const path: Node[] = [];
   let node = start;
-  for (; !path.includes(node); node = present(node.needs.find(({ isAssured }) => !isAssured))) path.push(node);
+  for (; !path.includes(node); node = assertDefined(node.needs.find(({ isAssured }) => !isAssured))) path.push(node);
   return [...path.slice(path.indexOf(node)), node].map(({ label }) => label);
 }
 

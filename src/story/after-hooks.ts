@@ -1,7 +1,7 @@
 import type { Hook } from "../builder/define.js";
 import type { Node } from "../plan/node.js";
-import { presented } from "../plan/presented.js";
-import { present } from "../support/objects.js";
+import { toResult } from "../plan/result.js";
+import { assertDefined } from "../support/objects.js";
 import type { Call } from "./call.js";
 
 /** Runs `afterCreate` and `afterImagine` as soon as their object is saved, which a cycle may put off. */
@@ -20,7 +20,7 @@ export class AfterHooks {
     const { kind, name, draft } = node;
     const hooks = [
       ...kind.afterCreate,
-      ...present(draft).traits.flatMap(({ afterCreate }) => afterCreate ?? []),
+      ...assertDefined(draft).traits.flatMap(({ afterCreate }) => afterCreate ?? []),
       ...(name ? [] : kind.lineage.flatMap((owner) => memory.afterImagine.get(owner) ?? [])),
     ];
     if (hooks.length > 0) this.#due.push({ node, hooks });
@@ -32,7 +32,7 @@ export class AfterHooks {
       const { node, hooks } = due;
       if (!node.row) this.#due.push(due);
       else if (node.outcome === "made") {
-        const object = presented(node);
+        const object = toResult(node);
         for (const hook of hooks) await this.#call.runHook(node, (context) => hook(object, context), "writes");
       }
     }

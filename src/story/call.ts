@@ -3,9 +3,9 @@ import type { HookContext } from "../builder/define.js";
 import type { Kind } from "../builder/kind.js";
 import { nameOf, siblingsOf, slotsOf } from "../plan/context.js";
 import { Graph } from "../plan/graph.js";
-import { commitLayer, layerAbove, type Memory } from "../plan/memory.js";
 import { Namer } from "../plan/names.js";
 import type { Node } from "../plan/node.js";
+import { commitLayer, layerAbove, type StoryState } from "../plan/story-state.js";
 import type { Caution } from "../store/caution.js";
 import { DatabaseStore } from "../store/database-store.js";
 import { DryStore } from "../store/dry-store.js";
@@ -18,7 +18,7 @@ import { LayeredMap } from "../support/layered-map.js";
 import type { ValueRules } from "../values/rules.js";
 import { Characters } from "./characters.js";
 import type { Engine } from "./engine.js";
-import type { Place } from "./stage.js";
+import type { Place } from "./open-stories.js";
 
 /** `stub` touches no database; `explain` reads it and pretends to write. */
 export type Mode = "write" | "stub" | "explain";
@@ -33,7 +33,7 @@ export class Call implements Workshop {
   readonly rules: ValueRules;
   readonly reads: boolean;
   readonly session: Session;
-  readonly memory: Memory;
+  readonly memory: StoryState;
   readonly store: Store;
   readonly finder: Finder;
   readonly writer: Writer;

@@ -1,7 +1,7 @@
 import type { Node } from "../plan/node.js";
 import type { Column, Relation } from "../schema/model.js";
 import { isFreshEachTime } from "../store/unique.js";
-import { present, type Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { isSearchable, signature } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 import type { Call } from "./call.js";
@@ -23,7 +23,7 @@ export class Claims {
   readonly #counts = new Map<string, number>();
 
   add(call: Call, node: Node): void {
-    for (const unique of present(node.kind.model).uniques) {
+    for (const unique of assertDefined(node.kind.model).uniques) {
       const claim = unique.some(({ relations }) => relations.length > 0) && claimOf(call, node, node.parents, unique);
       if (claim) this.#counts.set(claim.key, (this.#counts.get(claim.key) ?? 0) + 1);
     }
@@ -52,7 +52,7 @@ function claimOf(
   parents: ReadonlyMap<Relation, Node>,
   unique: readonly Column[],
 ): Claim | undefined {
-  const draft = present(node.draft);
+  const draft = assertDefined(node.draft);
   let key = `${node.kind.model?.name} ${unique.map(({ name }) => name)}`;
   let where: Row | undefined = {};
   let room = 1;

@@ -4,7 +4,7 @@ import { lazyRow } from "../plan/context.js";
 import { nodeOfGiven } from "../plan/graph.js";
 import { checkedAttributes } from "../plan/layers.js";
 import { given } from "../plan/names.js";
-import { presented } from "../plan/presented.js";
+import { toResult } from "../plan/result.js";
 import { CallSite } from "../support/call-site.js";
 import { isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
@@ -21,7 +21,7 @@ export function contextVerbs(engine: Engine, scope: Scope) {
       () => kinds.names.filter((kind) => memory().current.get(kind)?.row),
       (kind) => {
         const node = memory().current.get(kind);
-        return node?.row && presented(node);
+        return node?.row && toResult(node);
       },
     ),
 

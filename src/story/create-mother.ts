@@ -12,8 +12,8 @@ import { announce } from "./announcement.js";
 import { Engine, type Recipes } from "./engine.js";
 import { makeHandle } from "./handle.js";
 import { Log } from "./log.js";
+import { OpenStories } from "./open-stories.js";
 import { checkedOptions } from "./requests.js";
-import { Stage } from "./stage.js";
 
 interface Options {
   readonly prisma?: Client;
@@ -75,7 +75,7 @@ export function createMother(schema: Schema, given: unknown): object {
   if (typeof rewindIds !== "boolean") throw fault(`rewindIds is true or false, not ${show(rewindIds)}.`);
 
   const kinds = [...[...schema.models.values()].map(({ kind }) => kind), ...Object.keys(builders)];
-  const stage = new Stage(
+  const stage = new OpenStories(
     new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout, tables, rewindIds }),
     new Log(options.log, kinds),
   );

@@ -4,7 +4,7 @@ import type { Draft } from "../plan/draft.js";
 import { isAddition } from "../plan/layers.js";
 import { Node } from "../plan/node.js";
 import type { Relation } from "../schema/model.js";
-import { chunks, present, type Row } from "../support/objects.js";
+import { assertDefined, chunks, type Row } from "../support/objects.js";
 import { identitySignature } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 import { fits, type Relative, reachRelative, readRelative } from "./relative.js";
@@ -24,7 +24,7 @@ export class Dependents {
     for (const relation of dependentRelations(node, draft)) {
       if (isFilledByAsker(node, relation)) continue;
       const relatives = await this.read(node, draft, relation);
-      const back = present(relation.back);
+      const back = assertDefined(relation.back);
       const rows = existed && relatives.length > 0 ? await this.#existing(node, back) : [];
       const linked = new Set(rows.map((row) => identitySignature(relation.target, row)));
       const named = new Set(
@@ -77,7 +77,7 @@ export class Dependents {
 
   async #reach(node: Node, relation: Relation, relative: Relative): Promise<Node> {
     const { call } = this.#walk;
-    const back = present(relation.back);
+    const back = assertDefined(relation.back);
     // Each starts from the object that asked, whatever the one before it met.
     call.characters.meet(node);
     if (back.list) return reachRelative(this.#walk, node, relation, relative);
@@ -88,7 +88,7 @@ export class Dependents {
       call.writer.later({
         node: dependent,
         after: [node],
-        apply: () => change(call, dependent, back.keyFor(present(node.row))),
+        apply: () => change(call, dependent, back.keyFor(assertDefined(node.row))),
       });
     }
     return dependent;
@@ -104,7 +104,7 @@ export class Dependents {
     const { writer, store } = this.#walk.call;
     for (const some of store.writes ? chunks(others, 200) : []) {
       const apply = () => {
-        const keys = some.map(({ row }) => relation.target.whereUnique(present(row)));
+        const keys = some.map(({ row }) => relation.target.whereUnique(assertDefined(row)));
         return writer.update(node, { [relation.name]: { connect: keys } }, { [relation.name]: { disconnect: keys } });
       };
       writer.later({ node, after: some, apply });
@@ -113,8 +113,8 @@ export class Dependents {
 
   #existing({ row }: Node, back: Relation): Promise<Row[]> {
     const where = back.list
-      ? { [back.name]: { some: back.target.identityOf(present(row)) } }
-      : back.keyFor(present(row));
+      ? { [back.name]: { some: back.target.identityOf(assertDefined(row)) } }
+      : back.keyFor(assertDefined(row));
     return this.#walk.call.store.all(back.model, { where });
   }
 }

@@ -1,7 +1,7 @@
 import { namingColumn } from "../builder/identity.js";
 import { NotPersistedError } from "../errors.js";
 import { Draft } from "../plan/draft.js";
-import { type Asked, askedLayers, type Layer, slotValues, standingLayers } from "../plan/layers.js";
+import { type Layer, type Overrides, overrideLayers, slotValues, standingLayers } from "../plan/layers.js";
 import type { Node } from "../plan/node.js";
 import { hasDefault } from "../schema/model.js";
 import { chainOf } from "../store/refusal.js";
@@ -13,7 +13,7 @@ import { refuseUncheckable } from "./uncheckable.js";
 const MAX_UNNAMED_DEPTH = 64;
 
 /** Numbers a new object and stacks its sources of values, weakest first. */
-export function startDraft(call: Call, node: Node, asked: Asked, countFrom: number): void {
+export function startDraft(call: Call, node: Node, asked: Overrides, countFrom: number): void {
   const { kind, name } = node;
   const { model } = kind;
   const { memory, rules } = call;
@@ -37,7 +37,7 @@ export function startDraft(call: Call, node: Node, asked: Asked, countFrom: numb
   const naming = name && model && !kind.template ? namingColumn(model) : undefined;
   if (name && naming)
     layers.unshift({ values: { [naming.name]: nameValue(naming, name.text) }, origin: "the identifier" });
-  layers.push(...askedLayers(asked));
+  layers.push(...overrideLayers(asked));
   if (name) layers.push({ values: slotValues(name), origin: "the identifier" });
   const invent = [
     ...fills.flatMap((fill) => fill.invent),

@@ -3,10 +3,10 @@ import { Canned } from "../builder/canned.js";
 import { Kinds } from "../builder/kinds.js";
 import type { Schema } from "../schema/schema.js";
 import { Lessons } from "../store/caution.js";
-import { type Row, remember } from "../support/objects.js";
+import { getOrCreate, type Row } from "../support/objects.js";
 import { type ValueRule, ValueRules } from "../values/rules.js";
+import type { OpenStories } from "./open-stories.js";
 import type { Scope } from "./scope.js";
-import type { Stage } from "./stage.js";
 
 export interface Recipes {
   readonly builders: Row;
@@ -18,7 +18,7 @@ export interface Recipes {
 /** What one mother knows of making objects. Mothers made by `extend` share a stage, and each has an engine. */
 export class Engine {
   readonly schema: Schema;
-  readonly stage: Stage;
+  readonly stage: OpenStories;
   readonly recipes: Recipes;
   readonly kinds: Kinds;
   readonly canned: Canned;
@@ -27,7 +27,12 @@ export class Engine {
   readonly #handles = new WeakMap<Scope, object>();
   readonly #makeHandle: (engine: Engine, scope: Scope) => object;
 
-  constructor(schema: Schema, stage: Stage, recipes: Recipes, makeHandle: (engine: Engine, scope: Scope) => object) {
+  constructor(
+    schema: Schema,
+    stage: OpenStories,
+    recipes: Recipes,
+    makeHandle: (engine: Engine, scope: Scope) => object,
+  ) {
     this.schema = schema;
     this.stage = stage;
     this.recipes = recipes;
@@ -39,7 +44,7 @@ export class Engine {
 
   /** The object through which users make calls in a scope: a story, or the mother itself. */
   handleFor(scope: Scope): object {
-    return remember(this.#handles, scope, () => this.#makeHandle(this, scope));
+    return getOrCreate(this.#handles, scope, () => this.#makeHandle(this, scope));
   }
 
   with(recipes: Partial<Recipes>): Engine {

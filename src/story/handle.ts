@@ -1,4 +1,4 @@
-import { remember } from "../support/objects.js";
+import { getOrCreate } from "../support/objects.js";
 import { upperFirst } from "../support/words.js";
 import { contextVerbs } from "./context-verbs.js";
 import type { Engine } from "./engine.js";
@@ -22,7 +22,7 @@ export function makeHandle(engine: Engine, scope: Scope): object {
   Object.defineProperty(handle, "prisma", { get: () => engine.stage.placeFor(scope).scope.connection.usersClient });
   return Object.setPrototypeOf(
     handle,
-    remember(shorthands, engine, () => shorthandsFor(engine.kinds.names)),
+    getOrCreate(shorthands, engine, () => shorthandsFor(engine.kinds.names)),
   );
 }
 

@@ -1,7 +1,7 @@
 import { BadBuilderError } from "../errors.js";
 import type { Wanted } from "../plan/batch.js";
 import type { Node } from "../plan/node.js";
-import { presented } from "../plan/presented.js";
+import { toResult } from "../plan/result.js";
 import type { Strategy } from "../rollback/checkpoint.js";
 import type { Row } from "../support/objects.js";
 import { show } from "../support/words.js";
@@ -55,7 +55,7 @@ export class Internals {
   ): Promise<{ nodes: Node[]; objects: Row[]; call: Call }> {
     return runCall(this.engine, this.scope, mode, async (walk) => {
       const nodes = await spawnAll(walk, wanted(walk.call));
-      return { nodes, objects: nodes.map((node) => presented(node)), call: walk.call };
+      return { nodes, objects: nodes.map((node) => toResult(node)), call: walk.call };
     });
   }
 

@@ -2,10 +2,10 @@ import { StoryError } from "../errors.js";
 import type { Strategy } from "../rollback/checkpoint.js";
 import { turnTimedOut } from "../rollback/turn-timeout.js";
 import { settlesWithin } from "../support/clock.js";
-import { present } from "../support/objects.js";
+import { assertDefined } from "../support/objects.js";
 import { messageOf } from "../support/words.js";
+import type { OpenStories, Place } from "./open-stories.js";
 import { Scope } from "./scope.js";
-import type { Place, Stage } from "./stage.js";
 
 /** How long a story's end waits for calls that nobody awaited, or that a timed-out test left behind. */
 const GRACE = 5000;
@@ -17,12 +17,12 @@ export interface StoryRequest {
   readonly strategy?: Strategy | undefined;
 }
 
-async function openStory(stage: Stage, { scope: parent, memory }: Place, request: StoryRequest): Promise<Scope> {
+async function openStory(stage: OpenStories, { scope: parent, memory }: Place, request: StoryRequest): Promise<Scope> {
   const { title, keepsRows } = request;
   const { turnTimeout } = stage.rollback;
   const outer = parent.opening?.checkpoint;
   const leave = outer
-    ? await parent.turnstile.enter(title, turnTimeout, (holder) => turnTimedOut(holder, turnTimeout))
+    ? await parent.mutex.enter(title, turnTimeout, (holder) => turnTimedOut(holder, turnTimeout))
     : () => {};
   try {
     if (parent.state === "ended") throw parent.hasEnded();
@@ -37,14 +37,14 @@ async function openStory(stage: Stage, { scope: parent, memory }: Place, request
 }
 
 /** Opens a story that calls join until it is ended. */
-export async function beginStory(stage: Stage, place: Place, request: StoryRequest): Promise<Scope> {
+export async function beginStory(stage: OpenStories, place: Place, request: StoryRequest): Promise<Scope> {
   const scope = await openStory(stage, place, request);
   place.scope.begun = scope;
   return scope;
 }
 
 export async function runStory<T>(
-  stage: Stage,
+  stage: OpenStories,
   place: Place,
   request: StoryRequest,
   work: (scope: Scope) => T,
@@ -76,14 +76,18 @@ export function outOfOrder(scope: Scope): StoryError | undefined {
 }
 
 /** Ends a story, and any still open inside it. Ending twice is ending once. */
-export function endStory(stage: Stage, scope: Scope, keepsRows = present(scope.opening).keepsRows): Promise<void> {
+export function endStory(
+  stage: OpenStories,
+  scope: Scope,
+  keepsRows = assertDefined(scope.opening).keepsRows,
+): Promise<void> {
   if (scope.ending) return scope.ending.catch(() => {});
   scope.state = "ending";
   scope.ending = finish(stage, scope, keepsRows);
   return scope.ending;
 }
 
-export async function closeStage(stage: Stage): Promise<void> {
+export async function closeStage(stage: OpenStories): Promise<void> {
   try {
     for (const open of stage.root.inner) await endStory(stage, open);
   } finally {
@@ -92,8 +96,8 @@ export async function closeStage(stage: Stage): Promise<void> {
   }
 }
 
-async function finish(stage: Stage, scope: Scope, keepsRows: boolean): Promise<void> {
-  const { parent, checkpoint, leave } = present(scope.opening);
+async function finish(stage: OpenStories, scope: Scope, keepsRows: boolean): Promise<void> {
+  const { parent, checkpoint, leave } = assertDefined(scope.opening);
   const failures: unknown[] = [];
   const attempt = async (step: () => unknown) => {
     try {

@@ -1,6 +1,6 @@
 import { BadBuilderError } from "../errors.js";
 import type { Node } from "../plan/node.js";
-import { present } from "../support/objects.js";
+import { assertDefined } from "../support/objects.js";
 import { didYouMean, notice, showFields } from "../support/words.js";
 import type { LogEntry, LogEvent, LogOption } from "../types/log.js";
 import type { Call } from "./call.js";
@@ -49,7 +49,7 @@ export class Log {
     this.#profile?.add(call, milliseconds);
     this.#watcher?.(call);
     if (!this.#filter) return;
-    for (const node of call.characters.met) this.#tell(present(node.outcome), node, reasonFor(node));
+    for (const node of call.characters.met) this.#tell(assertDefined(node.outcome), node, reasonFor(node));
     for (const { parent, node, field } of call.reuses)
       this.#tell("reused", parent, `the current one, as the ${field} of ${node.label}`);
   }
@@ -65,7 +65,7 @@ export class Log {
   }
 
   #tell(event: LogEvent, node: Node, why: string): void {
-    const { kinds, events, to = ({ message }: LogEntry) => notice(message) } = present(this.#filter);
+    const { kinds, events, to = ({ message }: LogEntry) => notice(message) } = assertDefined(this.#filter);
     if (events?.includes(event) === false || kinds?.some((kind) => node.kind.lineage.includes(kind)) === false) return;
     to({
       event,

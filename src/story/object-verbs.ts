@@ -2,9 +2,9 @@ import type { Kind } from "../builder/kind.js";
 import { readBatch, type Wanted } from "../plan/batch.js";
 import { inferKind } from "../plan/infer.js";
 import type { Node } from "../plan/node.js";
-import { presented } from "../plan/presented.js";
+import { toResult } from "../plan/result.js";
 import { CallSite } from "../support/call-site.js";
-import { isRecord, present, type Row } from "../support/objects.js";
+import { assertDefined, isRecord, type Row } from "../support/objects.js";
 import type { Mode } from "./call.js";
 import { checkedCount } from "./dependents.js";
 import type { Engine } from "./engine.js";
@@ -33,10 +33,10 @@ export function objectVerbs(engine: Engine, scope: Scope) {
   const named = (make: (walk: Walk, wanted: Wanted, options: unknown) => Promise<Node>, args: readonly unknown[]) =>
     run("write", async (walk) => {
       const [kind, id, attributes, options] = read(walk, args);
-      return presented(await make(walk, { kind, id, attributes }, options));
+      return toResult(await make(walk, { kind, id, attributes }, options));
     });
   const spawnOne = async (walk: Walk, wanted: Wanted, options: unknown) =>
-    present((await spawnAll(walk, [wanted], options))[0]);
+    assertDefined((await spawnAll(walk, [wanted], options))[0]);
 
   /** A verb and its `Many` form. */
   const counted = (
@@ -71,7 +71,7 @@ export function objectVerbs(engine: Engine, scope: Scope) {
     },
     create: (...args: unknown[]) => named(create, args),
     find: (...args: unknown[]) => named((walk, wanted) => find(walk, wanted, wanted.attributes), args),
-    get: (kind: string) => run("write", async (walk) => presented(await get(walk, kinds.get(kind)))),
+    get: (kind: string) => run("write", async (walk) => toResult(await get(walk, kinds.get(kind)))),
     imagine: imagining[0],
     imagineMany: imagining[1],
     build: building[0],
@@ -85,5 +85,5 @@ export function objectVerbs(engine: Engine, scope: Scope) {
 
 function presentedAll(nodes: readonly Node[]): Row[] {
   const seen = new Map<Node, Row>();
-  return nodes.map((node) => presented(node, seen));
+  return nodes.map((node) => toResult(node, seen));
 }

@@ -1,11 +1,11 @@
 import { BadAttributesError } from "../errors.js";
-import { NOTHING_ASKED } from "../plan/layers.js";
+import { NO_OVERRIDES } from "../plan/layers.js";
 import { given } from "../plan/names.js";
 import type { Node } from "../plan/node.js";
 import type { Model, Relation } from "../schema/model.js";
 import { findExactly } from "../store/match.js";
 import { requiredCycle } from "../store/writer.js";
-import { present, type Row, remember } from "../support/objects.js";
+import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { sameValue } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 import { Claims } from "./claims.js";
@@ -17,7 +17,7 @@ const owningRelations = new WeakMap<Model, Relation[]>();
 
 /** Fewest columns first: a tenant is chosen before the things that belong to it. */
 function owning(model: Model): Relation[] {
-  return remember(owningRelations, model, () =>
+  return getOrCreate(owningRelations, model, () =>
     [...model.relations.values()]
       .filter(({ from }) => from.length > 0)
       .sort((one, other) => one.from.length - other.from.length),
@@ -53,7 +53,7 @@ export class Parents {
 
   async #choose(node: Node, open: readonly Relation[]): Promise<void> {
     const { call } = this.#walk;
-    const draft = present(node.draft);
+    const draft = assertDefined(node.draft);
     const { sources } = draft;
     const computed = open.filter(({ name }) => isComputed(sources[name]));
     const unnamed = open.filter(({ name }) => !(name in sources));
@@ -94,7 +94,7 @@ export class Parents {
   /** For a relation that nobody named. */
   async #supply(node: Node, relation: Relation): Promise<void> {
     const { call } = this.#walk;
-    const draft = present(node.draft);
+    const draft = assertDefined(node.draft);
     // The parent that `fill` asked for has the same `fill`, and so would its parent.
     const isRepeat =
       !relation.required &&
@@ -146,7 +146,7 @@ export class Parents {
         why: why ?? "there is no current one",
         supplied: relation,
       };
-      parent = await this.#walk.imagine(kind, { ...NOTHING_ASKED, shared }, askedBy);
+      parent = await this.#walk.imagine(kind, { ...NO_OVERRIDES, shared }, askedBy);
     }
     node.parents.set(relation, parent);
   }
@@ -165,7 +165,9 @@ export class Parents {
     const fields = Object.keys(values);
     if (fields.length > 0 && parent.state === "queued") await this.#walk.call.writer.flush();
     const { row, kind } = parent;
-    return !row || fields.every((field) => sameValue(present(kind.model).column(field), row[field], values[field]));
+    return (
+      !row || fields.every((field) => sameValue(assertDefined(kind.model).column(field), row[field], values[field]))
+    );
   }
 
   async #blankReference({ to }: Relation, parent: Node): Promise<string | undefined> {
@@ -190,7 +192,7 @@ export class Parents {
       node,
       after: [parent],
       apply: async () => {
-        await writer.update(node, relation.keyFor(present(parent.row)));
+        await writer.update(node, relation.keyFor(assertDefined(parent.row)));
         node.parents.set(relation, parent);
       },
     });

@@ -1,4 +1,4 @@
-import { remember } from "../support/objects.js";
+import { getOrCreate } from "../support/objects.js";
 import { table } from "../support/table.js";
 import { notice } from "../support/words.js";
 import type { Call } from "./call.js";
@@ -50,6 +50,6 @@ export class Profile {
   }
 
   #of(kind: string): Tally {
-    return remember(this.#tallies, kind, () => ({ asked: 0, onTheWay: 0, brought: 0, reused: 0, milliseconds: 0 }));
+    return getOrCreate(this.#tallies, kind, () => ({ asked: 0, onTheWay: 0, brought: 0, reused: 0, milliseconds: 0 }));
   }
 }

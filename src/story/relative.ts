@@ -1,10 +1,10 @@
 import type { Kind } from "../builder/kind.js";
 import { BadAttributesError } from "../errors.js";
 import { isIdentifier } from "../plan/graph.js";
-import { type Asked, checkedAttributes, NOTHING_ASKED, originOfValue } from "../plan/layers.js";
+import { checkedAttributes, NO_OVERRIDES, type Overrides, originOfValue } from "../plan/layers.js";
 import { given, isSlotsOf } from "../plan/names.js";
 import type { Node } from "../plan/node.js";
-import { originOf } from "../plan/presented.js";
+import { originOf } from "../plan/result.js";
 import type { Relation } from "../schema/model.js";
 import { findExactly } from "../store/match.js";
 import { isRecord, type Row } from "../support/objects.js";
@@ -47,19 +47,15 @@ export function reachRelative(
   owner: Node,
   relation: Relation,
   relative: Relative,
-  extra: Partial<Asked> = {},
+  extra: Partial<Overrides> = {},
 ): Promise<Node> {
   const askedBy = { node: owner, field: relation.name, optional: !relation.required };
   if (!("node" in relative)) {
     const origin = originOfValue(owner.draft?.layers ?? [], relation.name);
-    return walk.imagine(
-      relative.kind,
-      { ...NOTHING_ASKED, attributes: relative.attributes, origin, ...extra },
-      askedBy,
-    );
+    return walk.imagine(relative.kind, { ...NO_OVERRIDES, attributes: relative.attributes, origin, ...extra }, askedBy);
   }
   if (relative.node.state === "planned") relative.node.askedBy ??= askedBy;
-  return walk.child(relative.node, { ...NOTHING_ASKED, ...extra });
+  return walk.child(relative.node, { ...NO_OVERRIDES, ...extra });
 }
 
 /** Whether a row that exists will do for these attributes, so that spawning twice makes one. */

@@ -2,9 +2,9 @@ import type { Kind } from "../builder/kind.js";
 import { expandTraits } from "../builder/traits.js";
 import { BadAttributesError, ObjectExistsError, ObjectNotFoundError } from "../errors.js";
 import type { Wanted } from "../plan/batch.js";
-import { type Asked, checkedAttributes, NOTHING_ASKED } from "../plan/layers.js";
+import { checkedAttributes, NO_OVERRIDES, type Overrides } from "../plan/layers.js";
 import type { Node } from "../plan/node.js";
-import { isRecord, present } from "../support/objects.js";
+import { assertDefined, isRecord } from "../support/objects.js";
 import { didYouMean, show, showFields } from "../support/words.js";
 import type { Walk } from "./walk.js";
 
@@ -29,8 +29,8 @@ function callOptions(options: unknown): CallOptions {
   return checkedOptions<CallOptions>(options, ["traits", "include"], (message) => new BadAttributesError(message));
 }
 
-export function askedOf(kind: Kind, attributes: unknown, options: unknown): Asked {
-  if (attributes === undefined && options === undefined) return NOTHING_ASKED;
+export function askedOf(kind: Kind, attributes: unknown, options: unknown): Overrides {
+  if (attributes === undefined && options === undefined) return NO_OVERRIDES;
   return {
     attributes: checkedAttributes(kind, attributes),
     traits: expandTraits(kind, [callOptions(options).traits ?? []].flat()),
@@ -63,7 +63,7 @@ export async function create(walk: Walk, wanted: Wanted, options: unknown): Prom
     );
   await walk.prefetch([child]);
   if (child.row) throw exists();
-  const node = present((await spawnAll(walk, [wanted], options))[0]);
+  const node = assertDefined((await spawnAll(walk, [wanted], options))[0]);
   if (node.outcome !== "made") throw exists();
   return node;
 }
@@ -117,6 +117,6 @@ export async function get(walk: Walk, kind: Kind): Promise<Node> {
   const { call } = walk;
   return (
     (await call.characters.current(call.cast(kind))) ??
-    present((await imagineMany(walk, kind, 1, undefined, undefined))[0])
+    assertDefined((await imagineMany(walk, kind, 1, undefined, undefined))[0])
   );
 }

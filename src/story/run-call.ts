@@ -2,8 +2,8 @@ import { Caution } from "../store/caution.js";
 import { elapsed } from "../support/clock.js";
 import { Call, type Mode } from "./call.js";
 import type { Engine } from "./engine.js";
+import type { Place } from "./open-stories.js";
 import type { Scope } from "./scope.js";
-import type { Place } from "./stage.js";
 import { Walk } from "./walk.js";
 
 /** Runs a call in its turn, all or nothing, and again if a refusal may not recur. */

@@ -1,14 +1,14 @@
 import type { Connection } from "../database/connection.js";
 import { StoryError } from "../errors.js";
-import { layerAbove, type Memory } from "../plan/memory.js";
 import type { Node } from "../plan/node.js";
+import { layerAbove, type StoryState } from "../plan/story-state.js";
 import type { Checkpoint } from "../rollback/checkpoint.js";
 import type { Session } from "../store/session.js";
-import { Turnstile } from "../support/turnstile.js";
+import { Mutex } from "../support/mutex.js";
 
 interface Opening {
   readonly parent: Scope;
-  readonly memory: Memory;
+  readonly memory: StoryState;
   readonly checkpoint: Checkpoint;
   /** The test's title, or the line that began the story. */
   readonly title: string;
@@ -21,10 +21,10 @@ interface Opening {
 export class Scope {
   readonly opening: Opening | undefined;
   readonly connection: Connection;
-  readonly memory: Memory;
+  readonly memory: StoryState;
   readonly inner = new Set<Scope>();
   /** Inner stories share one journal or one transaction, so they can't overlap. */
-  readonly turnstile = new Turnstile();
+  readonly mutex = new Mutex();
   readonly calls = new Set<Promise<unknown>>();
   readonly sessions = new Set<Session>();
   /** What its calls found and made, for the log and for failure reports. */

@@ -1,6 +1,6 @@
 import { BadAttributesError } from "../errors.js";
 import { slotParents } from "../plan/key.js";
-import type { Asked } from "../plan/layers.js";
+import type { Overrides } from "../plan/layers.js";
 import type { Node } from "../plan/node.js";
 import type { Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
@@ -10,7 +10,7 @@ import { isComputed } from "../values/computed.js";
 import type { Call } from "./call.js";
 
 /** What a new sibling must hold to agree with the others, as with a tenant id. */
-export async function sharedValues(call: Call, node: Node, slot: string, asked: Asked): Promise<Row | undefined> {
+export async function sharedValues(call: Call, node: Node, slot: string, asked: Overrides): Promise<Row | undefined> {
   const relation = node.kind.relationAt(slot);
   if (!relation || !canShare(relation)) return undefined;
   const known: Row = { ...asked.shared };

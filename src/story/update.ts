@@ -3,10 +3,10 @@ import { BadAttributesError } from "../errors.js";
 import { Draft } from "../plan/draft.js";
 import { isIdentifier } from "../plan/graph.js";
 import { keyChange, slotParents } from "../plan/key.js";
-import { type Asked, askedLayers, merge, slotValues } from "../plan/layers.js";
+import { merge, type Overrides, overrideLayers, slotValues } from "../plan/layers.js";
 import type { Node } from "../plan/node.js";
 import type { Relation } from "../schema/model.js";
-import { isRecord, present, type Row } from "../support/objects.js";
+import { assertDefined, isRecord, type Row } from "../support/objects.js";
 import { identitySignature, sameValue } from "../values/compare.js";
 import { isChanging, isComputed } from "../values/computed.js";
 import type { Call } from "./call.js";
@@ -14,15 +14,15 @@ import { fits, reachRelative, readRelative } from "./relative.js";
 import type { Walk } from "./walk.js";
 
 /** Applies a call's attributes and traits to a child that exists. */
-export async function update(walk: Walk, node: Node, asked: Asked): Promise<void> {
+export async function update(walk: Walk, node: Node, asked: Overrides): Promise<void> {
   const { call } = walk;
   const { model, transient } = node.kind;
   await call.writer.flush();
-  const row = present(node.row);
+  const row = assertDefined(node.row);
   const n = call.memory.counters.get(model?.name ?? node.kind.name) ?? 1;
   const draft = new Draft(node, {
     n,
-    layers: askedLayers(asked),
+    layers: overrideLayers(asked),
     asked,
     invent: [],
     rules: call.rules,
@@ -54,7 +54,7 @@ export async function update(walk: Walk, node: Node, asked: Asked): Promise<void
 /** Writes those values that differ, unless the child would then not be found again. */
 export async function change(call: Call, node: Node, values: Row): Promise<void> {
   const { model } = node.kind;
-  const row = present(node.row);
+  const row = assertDefined(node.row);
   const differing = Object.keys(values).filter(
     (field) =>
       !(model
@@ -80,8 +80,8 @@ export async function change(call: Call, node: Node, values: Row): Promise<void>
 }
 
 /** A relation that a slot fills may be repeated in the attributes, but not contradicted. */
-export function refuseOtherSiblings({ graph, namer }: Call, node: Node, asked: Asked): void {
-  const values = merge(node.kind, askedLayers(asked));
+export function refuseOtherSiblings({ graph, namer }: Call, node: Node, asked: Overrides): void {
+  const values = merge(node.kind, overrideLayers(asked));
   for (const [relation, sibling] of slotParents(node)) {
     const value = values[relation.name];
     if (value === undefined || isComputed(value)) continue;
@@ -97,7 +97,7 @@ export function refuseOtherSiblings({ graph, namer }: Call, node: Node, asked: A
 
 async function keyInForce(call: Call, node: Node): Promise<Row> {
   if (!node.name) return {};
-  if (!node.kind.find) return call.finder.ensureKeys([node]).then(() => present(node.key));
+  if (!node.kind.find) return call.finder.ensureKeys([node]).then(() => assertDefined(node.key));
   return Object.assign(
     slotValues(node.name),
     ...slotParents(node).map(([relation, { row }]) => row && relation.keyFor(row)),
@@ -111,7 +111,7 @@ async function foreignKey(walk: Walk, node: Node, relation: Relation, value: unk
       relation.from.filter(({ optional }) => optional || relation.required).map(({ name }) => [name, null]),
     );
   const relative = await readRelative(call, node, relation, value);
-  const held = relation.parentFor(present(node.row));
+  const held = relation.parentFor(assertDefined(node.row));
   if (!("node" in relative) && !Object.values(held).includes(null)) {
     const [parent] = await call.store.near(relation.target, [held]);
     if (parent && fits(relation, parent, relative.attributes)) return {};
@@ -119,5 +119,5 @@ async function foreignKey(walk: Walk, node: Node, relation: Relation, value: unk
   const parent = await reachRelative(walk, node, relation, relative);
   await call.writer.flush();
   node.parents.set(relation, parent);
-  return relation.keyFor(present(parent.row));
+  return relation.keyFor(assertDefined(parent.row));
 }

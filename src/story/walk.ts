@@ -2,11 +2,11 @@ import type { Kind } from "../builder/kind.js";
 import { NotPersistedError } from "../errors.js";
 import { isIdentifier } from "../plan/graph.js";
 import { slotParents } from "../plan/key.js";
-import { type Asked, isEmpty, merge, NOTHING_ASKED, standingLayers } from "../plan/layers.js";
+import { isEmpty, merge, NO_OVERRIDES, type Overrides, standingLayers } from "../plan/layers.js";
 import { Node } from "../plan/node.js";
 import { Twins } from "../plan/twins.js";
 import { chainOf } from "../store/refusal.js";
-import { present, type Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { AfterHooks } from "./after-hooks.js";
 import type { Call } from "./call.js";
 import { Dependents, dependentRelations } from "./dependents.js";
@@ -48,7 +48,7 @@ export class Walk {
   }
 
   /** Finds or makes a child. The result is another node where two names turn out to be one child. */
-  async child(named: Node, asked: Asked = NOTHING_ASKED): Promise<Node> {
+  async child(named: Node, asked: Overrides = NO_OVERRIDES): Promise<Node> {
     let node = this.#twins.resolve(named);
     if (node.state === "open") return node;
     let isNew = false;
@@ -82,7 +82,7 @@ export class Walk {
     return node;
   }
 
-  async imagine(kind: Kind, asked: Asked = NOTHING_ASKED, askedBy?: Node["askedBy"]): Promise<Node> {
+  async imagine(kind: Kind, asked: Overrides = NO_OVERRIDES, askedBy?: Node["askedBy"]): Promise<Node> {
     const node = new Node(this.call.cast(kind));
     node.askedBy = askedBy;
     await this.#make(node, asked);
@@ -91,7 +91,7 @@ export class Walk {
   }
 
   /** Gives a new object its values and its parents, but doesn't queue it. */
-  async prepare(node: Node, asked: Asked): Promise<void> {
+  async prepare(node: Node, asked: Overrides): Promise<void> {
     node.state = "open";
     const { caution, store } = this.call;
     const { model } = node.kind;
@@ -136,20 +136,20 @@ export class Walk {
     for (const sibling of node.siblings.values()) if (sibling.state !== "open") this.#meetAgain(sibling);
   }
 
-  async #sibling(node: Node, slot: string, sibling: Node, asked: Asked): Promise<Node> {
+  async #sibling(node: Node, slot: string, sibling: Node, asked: Overrides): Promise<Node> {
     if (sibling.state === "planned") sibling.askedBy ??= { node, field: slot, optional: false };
     const shared = node.row || sibling.isAssured ? undefined : await sharedValues(this.call, node, slot, asked);
-    return this.child(sibling, shared ? { ...NOTHING_ASKED, shared } : NOTHING_ASKED);
+    return this.child(sibling, shared ? { ...NO_OVERRIDES, shared } : NO_OVERRIDES);
   }
 
-  async #make(node: Node, asked: Asked): Promise<void> {
+  async #make(node: Node, asked: Overrides): Promise<void> {
     await this.prepare(node, asked);
     this.call.writer.add(node);
     this.lookalikes.made(node);
     this.call.characters.meet(node);
     // Its `save` may do anything, so nothing is planned on top of it before it has run.
     if (node.kind.save) await this.call.writer.flush();
-    const draft = present(node.draft);
+    const draft = assertDefined(node.draft);
     // Most objects have none, and in a large batch every await counts.
     if (dependentRelations(node, draft).length > 0) await this.dependents.resolve(node, draft, false);
     if (this.#hooks.add(node)) {

@@ -16,7 +16,7 @@ export function dictionary<T = unknown>(): Record<string, T> {
   return Object.create(NO_MEMBERS);
 }
 
-export function remember<K, V>(
+export function getOrCreate<K, V>(
   cache: { get(key: K): V | undefined; set(key: K, value: V): unknown },
   key: K,
   compute: () => V,
@@ -31,7 +31,7 @@ export function remember<K, V>(
 
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
-  for (const item of items) remember(groups, keyOf(item), (): T[] => []).push(item);
+  for (const item of items) getOrCreate(groups, keyOf(item), (): T[] => []).push(item);
   return groups;
 }
 
@@ -42,7 +42,7 @@ export function chunks<T>(items: readonly T[], size: number): T[][] {
 }
 
 /** For an element that the code around it has shown to be there. */
-export function present<T>(value: T | undefined | null): T {
+export function assertDefined<T>(value: T | undefined | null): T {
   if (value === undefined || value === null)
     throw new Error("prisma-mother lost track of a value: please report this bug.");
   return value;

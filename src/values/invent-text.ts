@@ -1,6 +1,6 @@
 import type { Column } from "../schema/model.js";
 import { stableHash, uuidFrom } from "../support/hash.js";
-import { remember } from "../support/objects.js";
+import { getOrCreate } from "../support/objects.js";
 import { titled, wordsOf } from "../support/words.js";
 import { isEmail, isUuid, maxLength } from "./limits.js";
 
@@ -36,7 +36,7 @@ export function inventText(column: Column, { n, name }: Invention): string {
     case "ObjectId":
       return stableHash(column.model.name, String(n)).slice(0, 24);
   }
-  const style = remember(styles, column, () => styleOf(column, isId));
+  const style = getOrCreate(styles, column, () => styleOf(column, isId));
   const fitting = style(n, name).find((text) => text.length <= room);
   return fitting ?? fixedWidth(n.toString(36), room);
 }

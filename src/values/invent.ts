@@ -1,5 +1,5 @@
 import type { Column } from "../schema/model.js";
-import { present } from "../support/objects.js";
+import { assertDefined } from "../support/objects.js";
 import { type Invention, inventText, textCapacity } from "./invent-text.js";
 import { integerRange, maxLength } from "./limits.js";
 
@@ -13,7 +13,7 @@ export function invent(column: Column, invention: Invention): unknown {
   if (column.list) return [invent({ ...column, list: false }, invention)];
   const { n } = invention;
   const index = (n - 1) % capacity(column);
-  if (column.enum) return present(column.enum[index]).name;
+  if (column.enum) return assertDefined(column.enum[index]).name;
   switch (column.type) {
     case "String":
       return inventText(column, invention);

@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve, sep } from "node:path";
 import { applyEdits, modify, parse } from "jsonc-parser";
 import { type Located, shown } from "../../project/project.js";
 import { specifier } from "../../schema/client-generator.js";
-import { present } from "../../support/objects.js";
+import { assertDefined } from "../../support/objects.js";
 import { dependsOn, readIfThere } from "../../support/workspace.js";
 import { paint, print } from "../output.js";
 
@@ -19,7 +19,7 @@ interface TsConfig {
 }
 
 export function addGeneratorBlock(blocks: readonly Located[], file: string, output: string): void {
-  const name = present(["mother", "prismaMother"].find((free) => !blocks.some((block) => block.name === free)));
+  const name = assertDefined(["mother", "prismaMother"].find((free) => !blocks.some((block) => block.name === free)));
   const path = JSON.stringify(specifier(dirname(file), output));
   append(file, `\ngenerator ${name} {\n  provider = "prisma-mother"\n  output   = ${path}\n}\n`, "the generator block");
 }

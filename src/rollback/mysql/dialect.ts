@@ -3,7 +3,7 @@ import { copyOf } from "../../database/copy-name.js";
 import { backtickName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
 import { stableHash } from "../../support/hash.js";
-import { groupBy, present } from "../../support/objects.js";
+import { assertDefined, groupBy } from "../../support/objects.js";
 import type { Change } from "../checkpoint.js";
 import { MIGRATIONS_TABLE } from "../coverage.js";
 import {
@@ -51,7 +51,7 @@ export class MysqlDialect implements Dialect {
     const [row] = await this.#client.$queryRawUnsafe<{ name: string; server: string }>(
       `SELECT ${asText({ name: "DATABASE()", server: "CONCAT(@@hostname, ':', @@port)" })}`,
     );
-    const { name, server } = present(row);
+    const { name, server } = assertDefined(row);
     this.#isCopy = copyOf(name) !== undefined;
     return { name, location: name, address: `${server} ${name}` };
   }
@@ -195,7 +195,7 @@ export class MysqlDialect implements Dialect {
 
   async mark(token: string, depth: number): Promise<Mark> {
     const [row] = await this.#client.$queryRawUnsafe<{ id: string }>("SELECT CAST(UUID_SHORT() AS CHAR) AS id");
-    const mark = { token, depth, after: depth === 0 ? "0" : present(row).id };
+    const mark = { token, depth, after: depth === 0 ? "0" : assertDefined(row).id };
     for (const [index, layout] of this.#layouts.entries())
       if (isKeyless(layout))
         await this.#session((client) => takeSnapshot(client, layout, index, snapshotName(mark), depth === 0));

@@ -1,5 +1,5 @@
 import { backtickName } from "../../database/sql.js";
-import { present } from "../../support/objects.js";
+import { assertDefined } from "../../support/objects.js";
 import { reachedEdges } from "./cascades.js";
 import { type Edge, isKeyless, type Layout } from "./survey.js";
 
@@ -29,7 +29,7 @@ export function storedCells(layout: Layout): { columns: string[]; cells: string[
  * as it is before, and after a change of key, as not having existed under its new key.
  */
 export function triggersFor(layouts: readonly Layout[], edges: readonly Edge[], index: number): string[] {
-  const layout = present(layouts[index]);
+  const layout = assertDefined(layouts[index]);
   const updateEdges = reachedEdges(edges, index, "update");
   const watched = new Set([...layout.keys, ...updateEdges.flatMap(({ parent, to }) => (parent === index ? to : []))]);
   const isRekeyed = [...watched]
@@ -63,7 +63,7 @@ export function triggersFor(layouts: readonly Layout[], edges: readonly Edge[], 
 
 /** Records the children of the rows that this run has recorded so far. */
 function step(layouts: readonly Layout[], { parent, child, from, to }: Edge, existed: number): string {
-  const layout = present(layouts[child]);
+  const layout = assertDefined(layouts[child]);
   const joined = from.map((cell, index) => `${column(layout, cell, "t")} = p.c${to[index]}`).join(" AND ");
   return `INSERT IGNORE INTO _mother_${child} SELECT ${shadowRow(layout, "t", existed)} FROM _mother_${parent} p STRAIGHT_JOIN ${backtickName(layout.table)} t ON ${joined} WHERE p.id = _mother_run;
     IF ROW_COUNT() > 0 THEN SET _mother_grew = 1; INSERT IGNORE INTO _mother_journal VALUES (_mother_run, ${child}); END IF;`;
@@ -105,5 +105,5 @@ function shadowRow(layout: Layout, row: string, existed: number): string {
 }
 
 function column({ columns }: Layout, cell: number, row?: string): string {
-  return (row ? `${row}.` : "") + backtickName(present(columns[cell]).name);
+  return (row ? `${row}.` : "") + backtickName(assertDefined(columns[cell]).name);
 }

@@ -1,6 +1,6 @@
 import type { Client } from "../../database/client.js";
 import { backtickName } from "../../database/sql.js";
-import { groupBy, present } from "../../support/objects.js";
+import { assertDefined, groupBy } from "../../support/objects.js";
 import { coveredIds, type ExtraTables, isOurTable, type Tie, withTied } from "../coverage.js";
 import type { OutwardKey } from "../safeguards.js";
 
@@ -178,7 +178,7 @@ export function survey(catalog: Catalog, own: readonly string[], extra: ExtraTab
 
   const indexOf = (table: string) => layouts.findIndex((layout) => layout.table === table && !isKeyless(layout));
   const cellOf = (table: number, column: string) =>
-    present(layouts[table]).columns.findIndex(({ name }) => name.toLowerCase() === column.toLowerCase());
+    assertDefined(layouts[table]).columns.findIndex(({ name }) => name.toLowerCase() === column.toLowerCase());
   const edges = inside.flatMap(({ columns, onDelete, onUpdate, ...key }) => {
     const [parent, child] = [indexOf(key.parent), indexOf(key.table)];
     if (parent < 0 || child < 0) return [];

@@ -1,5 +1,5 @@
 import type { Client } from "../../database/client.js";
-import { present } from "../../support/objects.js";
+import { assertDefined } from "../../support/objects.js";
 import { type Mark, snapshotName, TURN_LOST } from "../dialect.js";
 import type { Session } from "../safeguards.js";
 import { park, triggersInTheWay, unpark } from "./parking.js";
@@ -18,7 +18,7 @@ export async function touchedTables(client: Client, layouts: readonly Layout[], 
     "SELECT DISTINCT tbl FROM _mother_journal WHERE id > CAST(? AS UNSIGNED)",
     after,
   );
-  return rows.map(({ tbl }) => [Number(tbl), present(layouts[Number(tbl)])]);
+  return rows.map(({ tbl }) => [Number(tbl), assertDefined(layouts[Number(tbl)])]);
 }
 
 /** Leaves the token in the turn table. */

@@ -5,7 +5,7 @@ import { escapedLiteral, quoteName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
 import { StoryError } from "../../errors.js";
 import { stableHash } from "../../support/hash.js";
-import { present } from "../../support/objects.js";
+import { assertDefined } from "../../support/objects.js";
 import type { Change } from "../checkpoint.js";
 import { type Dialect, type Installation, type JournalSettings, MAX_CHANGES, type Mark } from "../dialect.js";
 import { havingRows, type Session } from "../safeguards.js";
@@ -33,11 +33,11 @@ export class PostgresDialect implements Dialect {
   }
 
   get #home(): string {
-    return quoteName(present(this.#homeName));
+    return quoteName(assertDefined(this.#homeName));
   }
 
   get #hasOwnHome(): boolean {
-    return /^_mother_[0-9a-f]{8}$/.test(present(this.#homeName));
+    return /^_mother_[0-9a-f]{8}$/.test(assertDefined(this.#homeName));
   }
 
   /** JIT would spend longer on a catalog query than the query takes. */
@@ -65,7 +65,7 @@ export class PostgresDialect implements Dialect {
       `_mother_${stableHash(this.#namespace).slice(0, 8)}`,
       this.#namespace,
     );
-    const { name, server, home } = present(row);
+    const { name, server, home } = assertDefined(row);
     this.#homeName ??= home;
     const known = pgliteOf(this.#client)?.isInMemory ? "" : name;
     return { name: known, location: known, address: `${server} ${name} ${this.#namespace}` };

@@ -1,6 +1,6 @@
 import type { Client } from "../../database/client.js";
 import { quoteName } from "../../database/sql.js";
-import { groupBy, present } from "../../support/objects.js";
+import { assertDefined, groupBy } from "../../support/objects.js";
 import { indexTerms } from "./index-terms.js";
 
 /** How one table's rows lie in the journal: `columns` are c0, c1…, and the first `keys` of them identify a row. */
@@ -60,7 +60,11 @@ function describe(table: string, columns: readonly ColumnRow[], indexes: readonl
   const isKeyed = !hasRowid || (primary.length === 1 && !indexes.some(({ origin }) => origin === "pk"));
   const keys = isKeyed
     ? primary
-    : [present(["_rowid_", "rowid", "oid"].find((alias) => !columns.some(({ name }) => name.toLowerCase() === alias)))];
+    : [
+        assertDefined(
+          ["_rowid_", "rowid", "oid"].find((alias) => !columns.some(({ name }) => name.toLowerCase() === alias)),
+        ),
+      ];
   const stored = columns.filter(({ name, hidden }) => !Number(hidden) && !keys.includes(name)).map(({ name }) => name);
   const newRow = `(SELECT ${columns.map(({ name }) => `NEW.${quoteName(name)} AS ${quoteName(name)}`).join(", ")})`;
 
@@ -73,6 +77,6 @@ function describe(table: string, columns: readonly ColumnRow[], indexes: readonl
     );
     return [...equalities, ...(condition ? [`(${condition})`] : [])].join(" AND ");
   });
-  if (hasRowid) conflicts.push(`${quoteName(present(keys[0]))} = NEW.${quoteName(present(keys[0]))}`);
+  if (hasRowid) conflicts.push(`${quoteName(assertDefined(keys[0]))} = NEW.${quoteName(assertDefined(keys[0]))}`);
   return { layout: { table, columns: [...keys, ...stored], keys: keys.length }, conflicts };
 }

@@ -1,6 +1,6 @@
 import type { Client } from "../../database/client.js";
 import { quoteName } from "../../database/sql.js";
-import { present } from "../../support/objects.js";
+import { assertDefined } from "../../support/objects.js";
 import { type Mark, snapshotName, TURN_LOST } from "../dialect.js";
 import { undoStatements } from "./statements.js";
 import type { Layout } from "./survey.js";
@@ -21,7 +21,7 @@ export async function touchedTables(client: Client, { layouts }: Recording, afte
     "SELECT DISTINCT tbl FROM _mother_journal WHERE id > ?",
     BigInt(after),
   );
-  return rows.map(({ tbl }) => [Number(tbl), present(layouts[Number(tbl)])]);
+  return rows.map(({ tbl }) => [Number(tbl), assertDefined(layouts[Number(tbl)])]);
 }
 
 /** Runs in a transaction with foreign keys off, and leaves the turn without a token. */

@@ -7,7 +7,7 @@ interface Waiter {
 }
 
 /** Lets one holder through at a time, in order of arrival. */
-export class Turnstile {
+export class Mutex {
   #holder: string | undefined;
   readonly #waiting = new Set<Waiter>();
 

@@ -1,4 +1,4 @@
-import { present, type Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import type { Node } from "./node.js";
 
 class Adopting {
@@ -22,10 +22,10 @@ class Origin extends Adopting {
 }
 
 /** The object that users see: the row, its siblings, and the builder's helpers. */
-export function presented(node: Node, seen = new Map<Node, Row>()): Row {
+export function toResult(node: Node, seen = new Map<Node, Row>()): Row {
   const known = seen.get(node);
   if (known) return known;
-  const row = present(node.row);
+  const row = assertDefined(node.row);
   // A copy of a class's instance would lose its methods.
   const isInstance = !node.kind.model && Object.getPrototypeOf(row)?.constructor?.name !== "Object";
   const object = isInstance ? row : { ...row };
@@ -33,7 +33,7 @@ export function presented(node: Node, seen = new Map<Node, Row>()): Row {
   for (const { name, relation } of node.kind.slots) {
     const sibling = node.siblings.get(name) ?? (relation && node.parents.get(relation));
     if (!sibling?.row) continue;
-    const attached = presented(sibling, seen);
+    const attached = toResult(sibling, seen);
     // What `include` fetched for a sibling stays on it.
     object[name] = node.kind.model && row[name] ? Object.assign(attached, row[name]) : attached;
     if (relation && relation.name !== name) object[relation.name] ??= attached;

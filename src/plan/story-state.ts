@@ -18,7 +18,7 @@ export interface Fill {
 }
 
 /** What a story knows. A call and an inner story each work on a layer above it. */
-export interface Memory {
+export interface StoryState {
   readonly current: LayeredMap<Node>;
   readonly names: LayeredMap<Acquaintance>;
   /** The tick at which each row was made: names met before it meant an earlier row with that id. */
@@ -33,7 +33,7 @@ export interface Memory {
   readonly plays: LayeredMap<readonly object[]>;
 }
 
-export function layerAbove(below?: Memory): Memory {
+export function layerAbove(below?: StoryState): StoryState {
   return {
     current: new LayeredMap(below?.current),
     names: new LayeredMap(below?.names),
@@ -48,6 +48,6 @@ export function layerAbove(below?: Memory): Memory {
   };
 }
 
-export function commitLayer(memory: Memory): void {
+export function commitLayer(memory: StoryState): void {
   for (const map of Object.values(memory)) map.commit();
 }

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { Memory } from "../plan/memory.js";
+import type { StoryState } from "../plan/story-state.js";
 import type { Rollback } from "../rollback/rollback.js";
 import type { Call } from "./call.js";
 import type { Log } from "./log.js";
@@ -9,7 +9,7 @@ import { Scope } from "./scope.js";
 /** Where a piece of the user's code is running. */
 export interface Place {
   readonly scope: Scope;
-  readonly memory: Memory;
+  readonly memory: StoryState;
   /** The call whose hook or attribute function this is. */
   readonly call?: Call | undefined;
   readonly play?: Play | undefined;
@@ -17,10 +17,10 @@ export interface Place {
 }
 
 // One for all mothers: before Node 24, each storage that was ever used slows down every promise of the process.
-const places = new AsyncLocalStorage<ReadonlyMap<Stage, Place>>();
+const places = new AsyncLocalStorage<ReadonlyMap<OpenStories, Place>>();
 
 /** A mother's open stories, and which of them a call belongs to. */
-export class Stage {
+export class OpenStories {
   readonly rollback: Rollback;
   readonly log: Log;
   readonly root: Scope;

@@ -1,5 +1,5 @@
 import { loadBuilders as load } from "./builder/load.js";
-import { type Script, scenario as script } from "./story/scenario.js";
+import { type Script, scenario as script } from "./story/script.js";
 import { CallSite } from "./support/call-site.js";
 import type { Row } from "./support/objects.js";
 import type { WorkerDatabase } from "./testing/own-database.js";

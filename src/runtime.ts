@@ -1,7 +1,7 @@
 // For generated code only. The types are here so that a user's declaration files can name them.
 import { define } from "./builder/define.js";
+import { createMother } from "./mother/create-mother.js";
 import { type PrismaValues, Schema } from "./schema/schema.js";
-import { createMother } from "./story/create-mother.js";
 import type { Bound } from "./types/create-mother.js";
 import type { SchemaTypes } from "./types/world.js";
 

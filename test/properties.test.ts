@@ -1,8 +1,9 @@
 import fc from "fast-check";
-import { BadChildIdentifierError } from "prisma-mother";
+import { BadChildIdentifierError, MotherError, sequence } from "prisma-mother";
 import { expect, test } from "vitest";
 import { blog } from "./support/blog.js";
-import { onDatabases } from "./support/database.js";
+import { onDatabases, temporaryFolder } from "./support/database.js";
+import { attributesIn, batch, buildersWith, contentsOf, features, richBatch } from "./support/random-calls.js";
 
 const seed = 20_261_220;
 const fragment = fc.constantFrom(
@@ -29,21 +30,6 @@ const normalized = (text) =>
   text.normalize("NFC").replace(/[’‘]/g, "'").replace(/[“”]/g, '"').replace(/\s+/g, " ").trim();
 const anyName = anyText.map(normalized).filter((name) => name !== "" && !name.includes("\0"));
 
-const person = fc.constantFrom("Joe", "Ann", "Scott", "scott", "Scott Pilgrim");
-const post = fc.constantFrom("Birds", "Tea", "C++").map((subject) => `Post about ${subject}`);
-const comment = fc.tuple(person, post).map(([author, on]) => `${author}'s Comment on ${on}`);
-const vote = fc.tuple(person, comment).map(([voter, on]) => `${voter}'s Upvote for ${on}`);
-const batch = fc
-  .shuffledSubarray(
-    [
-      ["users", person],
-      ["posts", post],
-      ["comments", comment],
-      ["votes", vote],
-    ],
-    { minLength: 1 },
-  )
-  .chain((keys) => fc.record(Object.fromEntries(keys.map(([key, id]) => [key, fc.array(id, { maxLength: 5 })]))));
 const files = { "users.yml": "Scott: { name: Scott Pilgrim, manager: Joe }" };
 /** A row without a name that holds the key of a child. */
 const UNNAMED = "Tea: { comments: [{ author: Ann }] }";
@@ -95,19 +81,6 @@ onDatabases(
 );
 
 onDatabases("blog", (db) => {
-  /** The rows, with ids as positions, since the database's counters don't rewind. */
-  async function contents() {
-    const all = (kind) => db.prisma[kind].findMany({ orderBy: { id: "asc" } });
-    const [users, posts, comments, votes] = await Promise.all(["user", "post", "comment", "vote"].map(all));
-    const at = (rows, id) => rows.findIndex((row) => row.id === id);
-    return {
-      users: users.map(({ name, email, managerId }) => [name, email, at(users, managerId)]),
-      posts: posts.map(({ title, body, authorId }) => [title, body, at(users, authorId)]),
-      comments: comments.map(({ body, authorId, postId }) => [body, at(users, authorId), at(posts, postId)]),
-      votes: votes.map(({ userId, commentId }) => [at(users, userId), at(comments, commentId)]),
-    };
-  }
-
   test("spawning twice equals spawning once", async () => {
     const [mother, other] = [blog(db, { files }), blog(db, { files })];
     await fc.assert(
@@ -128,15 +101,44 @@ onDatabases("blog", (db) => {
     const mother = blog(db, { files: { ...files, "posts.yml": UNNAMED } });
     await fc.assert(
       fc.asyncProperty(batch, async (wanted) => {
-        const together = await mother.story((story) => story.spawn(wanted).then(contents));
+        const together = await mother.story((story) => story.spawn(wanted).then(() => contentsOf(db.prisma)));
         const apart = await mother.story(async (story) => {
           for (const [plural, ids] of Object.entries(wanted))
             for (const id of ids) await story.spawn(plural.slice(0, -1), id);
-          return contents();
+          return contentsOf(db.prisma);
         });
         expect(together).toEqual(apart);
       }),
       { seed, numRuns: 60 },
     );
+  });
+
+  test("it does so with attributes, unique values, sequences, hooks and functions that call the mother", async () => {
+    const attributes = temporaryFolder({ ...files, "posts.yml": UNNAMED });
+    const outcome = (chosen, spawn) => {
+      const ran = [];
+      return db
+        .mother({ attributes, builders: buildersWith(db.define, sequence, chosen, ran) })
+        .story((story) => spawn(story).then(async () => ({ ran, ...(await contentsOf(db.prisma)) })))
+        .catch((error) => (error instanceof MotherError ? "refused" : Promise.reject(error)));
+    };
+    let refusals = 0;
+    const numRuns = Number(process.env.MOTHER_TEST_RUNS ?? 60);
+    await fc.assert(
+      fc.asyncProperty(richBatch, features, async (wanted, chosen) => {
+        const together = await outcome(chosen, (story) => {
+          const map = (children) => Object.fromEntries(children.map(([id, given]) => [id, attributesIn(story, given)]));
+          return story.spawn(Object.fromEntries(wanted.map(([plural, children]) => [plural, map(children)])));
+        });
+        const apart = await outcome(chosen, async (story) => {
+          for (const [plural, children] of wanted)
+            for (const [id, given] of children) await story.spawn(plural.slice(0, -1), id, attributesIn(story, given));
+        });
+        if (apart === "refused") refusals++;
+        expect(together).toEqual(apart);
+      }),
+      { seed, numRuns },
+    );
+    expect(refusals).toBeLessThan(numRuns / 2);
   });
 });

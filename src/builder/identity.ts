@@ -55,6 +55,7 @@ export function keyNeeded(kind: Kind, model: Model, identifier: string): BadBuil
   const fix = text
     ? `key: ["${text.name}"]`
     : `identifier: "${model.name} of ${slots.map((slot) => `{${slot}}`).join(" and ")}", key: ${JSON.stringify(slots).replaceAll(",", ", ")}`;
+  kind.refuseMisspeltSlot();
   return kind.fault(
     `"${identifier}" could not be found again, because ${model.name} has no naming column and its primary key can't be derived from a name. ` +
       `Say what identifies it:\n  define("${model.name}", { ${fix} })\nor use imagine("${kind.name}") for an unnamed one.`,

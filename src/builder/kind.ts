@@ -1,10 +1,13 @@
 import { noSuchField } from "../attributes/fields.js";
 import { BadBuilderError } from "../errors.js";
 import { type Grammar, Template } from "../identifier/template.js";
-import type { Model, Relation } from "../schema/model.js";
+import type { Column, Model, Relation } from "../schema/model.js";
 import { assertDefined, dictionary, type Row } from "../support/objects.js";
+import { isComputed } from "../values/computed.js";
 import type { BuilderOptions, Hook } from "./define.js";
 import type { Kinds } from "./kinds.js";
+import type { Layer } from "./layers.js";
+import { fieldMeantBy } from "./misspelt-slot.js";
 import { resolveSlots, type Slot } from "./slots.js";
 
 /** One builder of an inheritance chain, with its kind's name if the mother was given it. */
@@ -32,7 +35,14 @@ export class Kind implements Grammar {
   readonly find: BuilderOptions["find"];
   readonly save: Hook | undefined;
   readonly destroy: Hook | undefined;
+  readonly builderLayers: readonly Layer[];
+  /** The relations whose foreign key the model holds. Fewest columns first: a tenant comes before what belongs to it. */
+  readonly owningRelations: readonly Relation[];
+  /** Narrow constraints first: a value that is unique alone is unique in any company. */
+  readonly uniques: readonly (readonly Column[])[];
   readonly #kinds: Kinds;
+  #freeSlots: readonly string[] | undefined;
+  #doubtfulSlots: Map<string, string> | undefined;
   #slots: readonly Slot[] | undefined;
 
   constructor(kinds: Kinds, name: string, model: Model | undefined, generations: readonly Generation[]) {
@@ -59,12 +69,53 @@ export class Kind implements Grammar {
     this.find = all("find").at(-1);
     this.save = all("save").at(-1);
     this.destroy = all("destroy").at(-1);
+    this.builderLayers = generations.flatMap(({ name: builder = "parent", options }) =>
+      options.attributes ? { values: options.attributes, origin: `${builder} builder` } : [],
+    );
+    this.owningRelations = [...(model?.relations.values() ?? [])]
+      .filter(({ from }) => from.length > 0)
+      .sort((one, other) => one.from.length - other.from.length);
+    this.uniques = model?.uniques.toSorted((one, other) => one.length - other.length) ?? [];
   }
 
   /** Lazy, because kinds may name each other. */
   get slots(): readonly Slot[] {
     this.#slots ??= resolveSlots(this, this.#kinds);
     return this.#slots;
+  }
+
+  /** The slots that fill no field, so that only attribute functions give them meaning. */
+  get freeSlots(): readonly string[] {
+    this.#freeSlots ??= this.slots.filter(({ column, relation }) => !column && !relation).map(({ name }) => name);
+    return this.#freeSlots;
+  }
+
+  /** Whether a child's key is just what its slots name. */
+  get isKeyedBySlots(): boolean {
+    return !this.key && this.slots.length > 0 && this.freeSlots.length === 0;
+  }
+
+  /** Free slots that look like a misspelt field, with that field. A slot is taken out once a function reads it. */
+  get doubtfulSlots(): Map<string, string> {
+    this.#doubtfulSlots ??= new Map(
+      this.slots.flatMap(({ name, column, sibling }) => {
+        const meant = !column && !sibling && fieldMeantBy(name, this.model, this.template?.slots ?? []);
+        return meant ? [[name, meant] as const] : [];
+      }),
+    );
+    return this.#doubtfulSlots;
+  }
+
+  /** Called once the builder's functions have had their chance to read the slots. */
+  refuseMisspeltSlot(): void {
+    const mayReadLater =
+      this.doubtfulSlots.size === 0 ||
+      this.destroy ||
+      Object.values(this.traits).some((trait) => Object.values(trait).some(isComputed));
+    for (const [slot, meant] of mayReadLater ? [] : this.doubtfulSlots)
+      throw this.fault(
+        `{${slot}} is no field of ${this.model?.name}, and no function of the builder names it. Did you mean {${meant}}? If not, give the slot another name.`,
+      );
   }
 
   /** The kind at the other end of a relation. */

@@ -1,27 +1,18 @@
-import { isRecord } from "../support/objects.js";
+import type { Model } from "../schema/model.js";
 import { isOneSlipFrom } from "../support/words.js";
 import { isSearchable } from "../values/compare.js";
-import type { Kind } from "./kind.js";
 
 /** A shorter word is often one letter from another by chance. */
 const MIN_LENGTH = 4;
 
-/** Any name makes a free slot, so `{autor}` would quietly give every comment the current user. */
-export function refuseMisspeltSlot(kind: Kind, slot: string): void {
-  const { model, template } = kind;
-  if (!model || slot.length < MIN_LENGTH) return;
-  const meant = [
+/**
+ * The field that a free slot is one slip away from. Any name makes a free slot, so without this
+ * `{autor}` would quietly give every comment the current user.
+ */
+export function fieldMeantBy(slot: string, model: Model | undefined, slots: readonly string[]): string | undefined {
+  if (!model || slot.length < MIN_LENGTH) return undefined;
+  return [
     ...[...model.relations.values()].filter(({ from }) => from.length > 0),
     ...[...model.columns.values()].filter(isSearchable),
-  ].find(({ name }) => !template?.slots.includes(name) && isOneSlipFrom(slot, name));
-  if (meant && !kind.generations.some(({ options }) => mentions({ ...options, parent: undefined }, slot))) {
-    throw kind.fault(
-      `{${slot}} is no field of ${model.name}, and no function of the builder names it. Did you mean {${meant.name}}? If not, give the slot another name.`,
-    );
-  }
-}
-
-function mentions(value: unknown, word: string, depth = 4): boolean {
-  if (typeof value === "function") return String(value).includes(word);
-  return depth > 0 && isRecord(value) && Object.values(value).some((inner) => mentions(inner, word, depth - 1));
+  ].find(({ name }) => !slots.includes(name) && isOneSlipFrom(slot, name))?.name;
 }

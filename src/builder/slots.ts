@@ -7,7 +7,6 @@ import { readText } from "../values/read.js";
 import { Unreadable } from "../values/unreadable.js";
 import type { Kind } from "./kind.js";
 import type { Kinds } from "./kinds.js";
-import { refuseMisspeltSlot } from "./misspelt-slot.js";
 
 /** A slot with neither column nor relation is free: only attribute functions give it meaning. */
 export interface Slot extends SlotRule {
@@ -48,10 +47,7 @@ function resolveSlot(kind: Kind, kinds: Kinds, name: string): Slot {
     const sibling = kinds.get(siblingKind);
     return { name, sibling, relation: relation ?? relationTo(kind, name, sibling.model) };
   }
-  if (!column) {
-    refuseMisspeltSlot(kind, name);
-    return { name };
-  }
+  if (!column) return { name };
   if (!isSearchable(column))
     throw kind.fault(`{${name}} can't be a slot, because a row can't be found by a list or Json. Use another field.`);
   if (column.type === "String" && !isUuid(column)) return { name, column };

@@ -1,4 +1,4 @@
-import type { Internals } from "../story/internals.js";
+import type { Internals } from "../mother/internals.js";
 import { table } from "../support/table.js";
 import { paint, print } from "./output.js";
 

@@ -1,5 +1,5 @@
 import { canCopy, sweep } from "../copies/run.js";
-import type { Internals } from "../story/internals.js";
+import type { Internals } from "../mother/internals.js";
 import { print } from "./output.js";
 
 export async function clean(mother: Internals, { force = false, variable = "DATABASE_URL" }): Promise<void> {
@@ -16,16 +16,16 @@ export async function clean(mother: Internals, { force = false, variable = "DATA
 }
 
 async function removeJournal(mother: Internals, force: boolean): Promise<boolean> {
-  const { outcome, story } = await mother.engine.stage.rollback.clean(force);
+  const { outcome, story } = await mother.core.stories.rollback.clean(force);
   if (story && force && outcome !== "live") print(`Kept the rows of the story "${story}".`);
   if (outcome === "live") print(`The story "${story}" is still running, so the journal stays.`);
   if (outcome === "removed") print("Removed the journal and its triggers.");
   return outcome !== "absent";
 }
 
-async function dropCopies({ engine }: Internals, variable: string): Promise<boolean> {
-  const ownFile = async () => `file:${(await engine.stage.rollback.database())?.location}`;
-  const url = process.env[variable] || (engine.schema.provider === "sqlite" ? await ownFile() : "");
+async function dropCopies({ core }: Internals, variable: string): Promise<boolean> {
+  const ownFile = async () => `file:${(await core.stories.rollback.database())?.location}`;
+  const url = process.env[variable] || (core.catalog.schema.provider === "sqlite" ? await ownFile() : "");
   if (!canCopy(url)) return false;
   const { dropped, unclaimed } = await sweep(url);
   for (const name of dropped) print(`Dropped the copy ${name}.`);

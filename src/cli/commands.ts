@@ -1,4 +1,4 @@
-import type { Internals } from "../story/internals.js";
+import type { Internals } from "../mother/internals.js";
 import { check } from "./check.js";
 import { clean } from "./clean.js";
 import { explain } from "./explain.js";

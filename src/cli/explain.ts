@@ -1,9 +1,10 @@
+import { originOfValue } from "../builder/layers.js";
 import { spellOut } from "../identifier/format.js";
-import { originOfValue } from "../plan/layers.js";
+import type { Internals } from "../mother/internals.js";
+import { describe } from "../mother/log.js";
+import { concrete } from "../plan/cell.js";
 import type { Node } from "../plan/node.js";
 import type { Column } from "../schema/model.js";
-import type { Internals } from "../story/internals.js";
-import { describe } from "../story/log.js";
 import { assertDefined } from "../support/objects.js";
 import { table } from "../support/table.js";
 import { showFields, showValue } from "../support/words.js";
@@ -18,7 +19,8 @@ const EXPLAINED: TreeStyle = {
       : `${describe(node)} ${paint("cyan", "exists")}`,
   details(node) {
     const { kind, key, row, draft, askedBy } = node;
-    if (!draft || node.outcome !== "made") return key ? [paint("dim", `found by ${showFields(key)}`)] : [];
+    if (!draft || node.outcome !== "made")
+      return key ? [paint("dim", `found by ${showFields(concrete(key) ?? key)}`)] : [];
     const fields = kind.model
       ? [...kind.model.columns.values()].filter((column) => !isHeld(node, column)).map(({ name }) => name)
       : Object.keys(row ?? {});
@@ -38,12 +40,12 @@ export async function explain(
   identifiers: readonly string[],
   kind: string | undefined,
 ): Promise<void> {
-  const { nodes, call } = await mother.spawn(wantedBy(identifiers, kind), "explain");
+  const { nodes, met } = await mother.spawn(wantedBy(mother, identifiers, kind), "explain");
   for (const node of nodes) {
     const { template } = node.kind;
     if (template)
       print(`Template: ${template.text}\nRead as:  ${spellOut(node.kind, assertDefined(node.name).reading)}\n`);
-    print(`${tree(node, call, EXPLAINED)}\n`);
+    print(`${tree(node, met, EXPLAINED)}\n`);
   }
   print("Nothing was written.");
 }

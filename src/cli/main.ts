@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { parseArgs } from "node:util";
-import type { Internals } from "../story/internals.js";
+import type { Internals } from "../mother/internals.js";
 import { didYouMean, messageOf } from "../support/words.js";
 import { COMMANDS, OPTIONS, type Options } from "./commands.js";
 import { commandHelp, generalHelp } from "./help.js";

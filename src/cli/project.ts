@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { findInternals, type Internals } from "../mother/internals.js";
 import { refreshMothers } from "../project/generate.js";
 import { motherFileIn, projectsNear, shown } from "../project/project.js";
 import { schemaHash } from "../schema/source.js";
-import { findInternals, type Internals } from "../story/internals.js";
 import { readEnvFiles } from "../support/environment.js";
 import { importFile } from "../support/import-file.js";
 import type { Row } from "../support/objects.js";
@@ -41,7 +41,7 @@ export async function loadMother(file: string): Promise<Internals> {
   const mother = [exports.mother, exports.default, ...Object.values(exports)].map(findInternals).find(Boolean);
   if (!mother)
     throw new CommandError(`${shown(file)} exports no mother. Add: export const mother = createMother({ prisma });`);
-  const { path, hash } = mother.engine.schema.source;
+  const { path, hash } = mother.core.catalog.schema.source;
   const schema = join(nearestPackage(dirname(file)), path);
   if (existsSync(schema) && schemaHash(schema) !== hash) {
     throw new CommandError(

@@ -1,13 +1,14 @@
 import { Mention } from "../attributes/fields.js";
 import { entriesOf, fault, isNull, type Tree } from "../attributes/tree.js";
 import { readYamlFile } from "../attributes/yaml-file.js";
+import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import { BadChildIdentifierError } from "../errors.js";
-import { readBatchKey, type Wanted } from "../plan/batch.js";
-import type { Engine } from "../story/engine.js";
+import { readBatchKey } from "../mother/batch.js";
+import type { Wanted } from "../plan/request.js";
 
 /** A YAML file in the batch form of `spawn`. */
-export function readSeedFile({ kinds, canned }: Engine, path: string): Wanted[] {
+export function readSeedFile({ kinds, canned }: Catalog, path: string): Wanted[] {
   return entriesOf(readYamlFile(path), [], "kinds, such as `users:`, each with its children below it").flatMap(
     (entry): Wanted[] => {
       const { key, value } = entry;

@@ -1,13 +1,15 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
-import type { Wanted } from "../plan/batch.js";
+import type { Internals } from "../mother/internals.js";
+import { describe } from "../mother/log.js";
+import { Namer } from "../plan/names.js";
 import type { Outcome } from "../plan/node.js";
+import type { Wanted } from "../plan/request.js";
 import { shown } from "../project/project.js";
-import type { Engine } from "../story/engine.js";
-import type { Internals } from "../story/internals.js";
-import { describe } from "../story/log.js";
-import { isScript, play, type Script } from "../story/scenario.js";
+import { play } from "../story/scenario.js";
+import { isScript, type Script } from "../story/script.js";
 import { chunks, groupBy } from "../support/objects.js";
 import { table } from "../support/table.js";
 import { notice } from "../support/words.js";
@@ -19,19 +21,17 @@ import { readSeedFile } from "./seed-file.js";
 const STEP = 2000;
 
 export async function seed(mother: Internals, files: readonly string[]): Promise<void> {
-  const { engine, scope } = mother;
+  const { core, scope } = mother;
   // Everything is read, and every identifier parsed, before anything is written.
-  const parts: (Wanted | Script)[][] = files.length === 0 ? [cannedChildren(engine)] : [];
-  for (const file of files) parts.push(await readPart(engine, file));
-  await mother.spawn(({ namer }) => {
-    for (const part of parts.flat()) if (!isScript(part)) namer.name(part.kind, part.id);
-    return [];
-  }, "stub");
+  const parts: (Wanted | Script)[][] = files.length === 0 ? [cannedChildren(core.catalog)] : [];
+  for (const file of files) parts.push(await readPart(core.catalog, file));
+  const namer = new Namer(core.catalog.canned, (kind) => kind);
+  for (const part of parts.flat()) if (!isScript(part) && part.kind) namer.name(part.kind, part.id);
 
   const seen = new Map<string, { kind: string; outcome: Outcome }>();
   const showProgress = (text: string) => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
-  engine.stage.log.watch(({ characters }) => {
-    for (const node of characters.met) {
+  core.log.watch(({ met }) => {
+    for (const node of met) {
       const id = describe(node);
       if ((seen.get(id)?.outcome ?? "found") === "found")
         seen.set(id, { kind: node.kind.name, outcome: node.outcome ?? "found" });
@@ -41,12 +41,12 @@ export async function seed(mother: Internals, files: readonly string[]): Promise
   showProgress("Seeding");
   try {
     for (const part of parts) {
-      for (const script of part.filter(isScript)) await play(engine, scope, script);
+      for (const script of part.filter(isScript)) await play(core, scope, script);
       for (const wanted of chunks(
         part.filter((item): item is Wanted => !isScript(item)),
         STEP,
       ))
-        await mother.spawn(() => wanted);
+        await mother.spawn(wanted);
     }
   } finally {
     showProgress("");
@@ -55,7 +55,7 @@ export async function seed(mother: Internals, files: readonly string[]): Promise
   if (seen.size === 0)
     return print(
       files.length === 0
-        ? `There are no canned children in ${shown(engine.canned.folder.path)}.`
+        ? `There are no canned children in ${shown(core.catalog.canned.folder.path)}.`
         : "There was nothing to seed.",
     );
   const outcomes = (["made", "found", "updated"] as const).filter(
@@ -68,10 +68,10 @@ export async function seed(mother: Internals, files: readonly string[]): Promise
   print(table([["kind", ...outcomes], ...rows]));
 }
 
-async function readPart(engine: Engine, file: string): Promise<Wanted[] | Script[]> {
+async function readPart(catalog: Catalog, file: string): Promise<Wanted[] | Script[]> {
   if (!existsSync(file))
     throw new CommandError(`There is no file ${file}. Give a YAML file, or a module that exports a scenario.`);
-  if (!/\.[cm]?[jt]sx?$/.test(file)) return readSeedFile(engine, resolve(file));
+  if (!/\.[cm]?[jt]sx?$/.test(file)) return readSeedFile(catalog, resolve(file));
   const exports = await loadModule(resolve(file));
   const scripts = isScript(exports.default) ? [exports.default] : Object.values(exports).filter(isScript);
   if (scripts.length > 0) return scripts;
@@ -79,7 +79,7 @@ async function readPart(engine: Engine, file: string): Promise<Wanted[] | Script
 }
 
 /** Parents first, so that a canned post's author is a canned user rather than an imagined one. */
-function cannedChildren({ kinds, canned }: Engine): Wanted[] {
+function cannedChildren({ kinds, canned }: Catalog): Wanted[] {
   for (const file of canned.folder.strays()) notice(`no kind reads ${file}, so it is not seeded.`);
   const visited = new Set<Kind>();
   const visit = (kind: Kind): Wanted[] => {

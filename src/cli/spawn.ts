@@ -1,18 +1,13 @@
-import type { Wanted } from "../plan/batch.js";
-import { inferKind } from "../plan/infer.js";
+import type { Internals } from "../mother/internals.js";
 import type { Node } from "../plan/node.js";
-import type { Call } from "../story/call.js";
-import type { Internals } from "../story/internals.js";
+import type { Wanted } from "../plan/request.js";
 import { isSecret } from "../support/words.js";
 import { print } from "./output.js";
 import { tree } from "./tree.js";
 
-export function wantedBy(identifiers: readonly string[], kind: string | undefined): (call: Call) => Wanted[] {
-  return ({ engine: { kinds, canned }, memory }) =>
-    identifiers.map((id) => ({
-      id,
-      kind: kind === undefined ? inferKind(id, kinds, canned, memory, (name) => `--kind ${name}`) : kinds.get(kind),
-    }));
+export function wantedBy({ core }: Internals, identifiers: readonly string[], kind: string | undefined): Wanted[] {
+  const named = kind === undefined ? undefined : core.catalog.kinds.get(kind);
+  return identifiers.map((id) => ({ id, kind: named, naming: (name) => `--kind ${name}` }));
 }
 
 export async function spawn(
@@ -20,10 +15,10 @@ export async function spawn(
   identifiers: readonly string[],
   options: { kind?: string; json?: boolean },
 ): Promise<void> {
-  const { nodes, objects, call } = await mother.spawn(wantedBy(identifiers, options.kind));
+  const { nodes, objects, met } = await mother.spawn(wantedBy(mother, identifiers, options.kind));
   const seen = new Set<Node>();
   if (options.json) print(JSON.stringify(objects, asJson, 2));
-  else for (const node of nodes) print(tree(node, call, undefined, seen));
+  else for (const node of nodes) print(tree(node, met, undefined, seen));
 }
 
 function asJson(field: string, value: unknown): unknown {

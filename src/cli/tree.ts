@@ -1,6 +1,5 @@
+import { describe } from "../mother/log.js";
 import type { Node } from "../plan/node.js";
-import type { Call } from "../story/call.js";
-import { describe } from "../story/log.js";
 import { paint } from "./output.js";
 
 export interface TreeStyle {
@@ -16,13 +15,13 @@ const OUTCOMES: TreeStyle = {
 };
 
 /** Each object that a call met, under the one that needed it. */
-export function tree(root: Node, call: Call, style = OUTCOMES, seen = new Set<Node>()): string {
+export function tree(root: Node, met: ReadonlySet<Node>, style = OUTCOMES, seen = new Set<Node>()): string {
   const lines: string[] = [];
   const visit = (node: Node, label: string, indent: string) => {
     if (seen.has(node)) return void lines.push(`${label}${node.label} ${paint("dim", "(see above)")}`);
     seen.add(node);
     lines.push(label + style.heading(node));
-    const branches = call.characters.met.has(node) ? branchesOf(node) : [];
+    const branches = met.has(node) ? branchesOf(node) : [];
     for (const detail of style.details?.(node) ?? [])
       lines.push(`${indent}${branches.length > 0 ? "│" : " "}  ${detail}`);
     branches.forEach(([field, next], index) => {

@@ -1,65 +1,78 @@
+import { inspect } from "node:util";
+import { type Layer, merge } from "../builder/layers.js";
 import type { Trait } from "../builder/traits.js";
-import { type Column, hasDefault } from "../schema/model.js";
-import { dictionary, isThenable, type Row } from "../support/objects.js";
-import { type Context, isComputed, SEQUENCES } from "../values/computed.js";
+import { type Column, needsValue } from "../schema/model.js";
+import { dictionary, isThenable, lazyRow, type Row } from "../support/objects.js";
+import { type Computed, type Context, isChanging, isComputed, SEQUENCES } from "../values/computed.js";
+import { type Guard, guarded, NotReady } from "../values/guard.js";
 import type { ValueRules } from "../values/rules.js";
-import { lazyRow, nameOf, siblingsOf, slotsOf } from "./context.js";
-import { isEmpty, type Layer, merge, type Overrides, overrideLayers, slotValues } from "./layers.js";
-import type { Node } from "./node.js";
+import { Ref, resolved } from "./cell.js";
+import { nameOf, siblingsOf, slotsOf, slotValues } from "./context.js";
+import type { Node, Values } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import { isEmpty, type Overrides, overrideLayers } from "./overrides.js";
 import { toResult } from "./result.js";
+import type { Plan } from "./round.js";
 import type { StoryState } from "./story-state.js";
+import { whenReady } from "./user-code.js";
 
-/** Thrown through a function that read a value which isn't there yet; the function is run again after. */
-class Wait {
-  constructor(readonly until: Promise<unknown>) {}
+/** What the drafts of one call share. */
+export interface DraftTools {
+  readonly rules: ValueRules;
+  readonly sequences: StoryState["sequences"];
+  readonly outbox: Outbox;
+  /** The fields whose functions have run in this call without needing a saved parent. */
+  readonly selfContained: Set<string>;
 }
 
 interface DraftOptions {
   readonly n: number;
   readonly layers: readonly Layer[];
-  readonly asked: Overrides;
-  /** Optional fields that a story's `fill` wants invented. */
+  readonly overrides: Overrides;
+  /** Optional fields to invent. */
   readonly invent: readonly string[];
-  readonly rules: ValueRules;
-  readonly memory: StoryState;
 }
 
-/** The values of an object that is about to be written. Each is computed once, and only if it is used. */
-export class Draft {
-  readonly n: number;
+/** Functions that have run without awaiting anything or reading a parent. */
+const selfContained = new WeakSet<Computed>();
+
+export class Draft implements Values {
+  n: number;
   readonly layers: readonly Layer[];
   readonly traits: readonly Trait[];
-  /** The strongest value, or function, of each field. */
   readonly sources: Row;
-  /** The part of them that comes from the call and its traits. */
-  readonly asked: Row;
+  /** The part of the sources that comes from the call and its traits. */
+  readonly overrides: Row;
+  /** The fields that the user's functions have read. */
+  readonly fieldsRead = new Set<string>();
   readonly #node: Node;
-  readonly #options: DraftOptions;
+  readonly #tools: DraftTools;
+  readonly #invent: readonly string[];
   readonly #values = dictionary();
   #running: Map<string, Promise<unknown>> | undefined;
   #needs: Map<string, string> | undefined;
+  /** What sequences gave each field's function, so that it gets the same if it has to run again. */
+  #drawn: Map<string, unknown[]> | undefined;
 
-  constructor(node: Node, options: DraftOptions) {
+  constructor(node: Node, tools: DraftTools, { n, layers, overrides, invent }: DraftOptions) {
     this.#node = node;
-    this.#options = options;
-    this.n = options.n;
-    this.layers = options.layers;
-    this.traits = options.asked.traits;
-    this.asked = isEmpty(options.asked) ? options.asked.attributes : merge(node.kind, overrideLayers(options.asked));
-    this.sources = merge(node.kind, options.layers);
+    this.#tools = tools;
+    this.#invent = invent;
+    this.n = n;
+    this.layers = layers;
+    this.traits = overrides.traits;
+    this.overrides = isEmpty(overrides) ? overrides.attributes : merge(node.kind, overrideLayers(overrides));
+    this.sources = merge(node.kind, layers);
   }
 
   isInvented(column: Column): boolean {
     if (column.name in this.sources || this.#parentHolding(column)) return false;
-    return (
-      (!column.optional && !column.list && !hasDefault(column)) ||
-      (this.isWanted(column.name) && column.relations.length === 0)
-    );
+    return needsValue(column) || (this.isWanted(column.name) && column.relations.length === 0);
   }
 
-  /** Whether a story's `fill` asks for this optional field. */
+  /** Whether this optional field was asked for. */
   isWanted(field: string): boolean {
-    return this.#options.invent.includes(field);
+    return this.#invent.includes(field);
   }
 
   isSettled(field: string): boolean {
@@ -70,20 +83,24 @@ export class Draft {
     this.#values[field] = value;
   }
 
+  unsettle(field: string): void {
+    delete this.#values[field];
+  }
+
   /** Puts a child's key above all other sources. */
   pin(key: Row): void {
     Object.assign(this.sources, key);
     Object.assign(this.#values, key);
   }
 
-  /** One field's value, at once if nothing has to be awaited. */
-  value(field: string): unknown {
-    return this.#patiently(() => this.#get(field));
+  /** One field's value, which may be a `Ref`. */
+  value(field: string): Plan<unknown> {
+    return whenReady(this.#tools.outbox, () => this.#get(field));
   }
 
   /** Every value to save, foreign keys included. */
-  data(): Row | Promise<Row> {
-    return this.#patiently(() => {
+  data(): Plan<Row> {
+    return whenReady(this.#tools.outbox, () => {
       const { model, transient } = this.#node.kind;
       // In the order written, so that a function rarely reads an async value that hasn't been awaited.
       for (const field in this.sources) if (!model?.relations.has(field) && !(field in transient)) this.#get(field);
@@ -97,81 +114,83 @@ export class Draft {
         if (value !== undefined) data[field] = value;
       }
       return data;
-    });
+    }) as Plan<Row>;
   }
 
-  transients(): Row | Promise<Row> {
-    return this.#patiently(() =>
-      Object.fromEntries(Object.keys(this.#node.kind.transient).map((input) => [input, this.#get(input)])),
-    );
+  *transients(): Plan<Row> {
+    const inputs: Row = {};
+    for (const input in this.#node.kind.transient) inputs[input] = yield* this.value(input);
+    return inputs;
   }
 
-  /** Runs a function of a to-many list, which is no field's own value. */
-  compute(field: string, source: (context: Context) => unknown): unknown {
-    return this.#patiently(() => source(this.#context(field)));
+  /** Runs a function whose result is no field's own value, such as an item of a to-many list. */
+  compute(field: string, source: Computed): Plan<unknown> {
+    this.#drawn?.delete(field);
+    return whenReady(this.#tools.outbox, () => this.#run(field, source));
   }
 
-  #patiently<T>(work: () => T): T | Promise<T> {
-    const again = (error: unknown) => {
-      if (error instanceof Wait) return error.until.then(() => this.#patiently(work));
-      throw error;
-    };
-    try {
-      const result = work();
-      return isThenable(result) ? (Promise.resolve(result).catch(again) as Promise<T>) : result;
-    } catch (error) {
-      return again(error);
-    }
+  read(field: string, asker?: string): unknown {
+    if (this.#node.kind.model?.relations.has(field)) return siblingsOf(this.#node)[field];
+    this.fieldsRead.add(field);
+    const value = resolved(this.#get(field, asker));
+    if (value instanceof Ref && value.cell.data) throw new NotReady();
+    return value instanceof Ref ? undefined : value;
   }
 
   #get(field: string, asker?: string): unknown {
     if (field in this.#values) return this.#values[field];
     if (asker !== undefined) this.#refuseCircle(asker, field);
     const running = this.#running?.get(field);
-    if (running) throw new Wait(running);
+    if (running) throw new NotReady(running);
 
-    const { model, transient } = this.#node.kind;
-    const column = model?.columns.get(field);
-    const holder = column && this.#parentHolding(column);
-    if (holder) return holder[1].row && holder[0].keyFor(holder[1].row)[field];
-    const source = field in this.sources ? this.sources[field] : transient[field];
-    let value = isComputed(source) ? source(this.#context(field)) : source;
-    if (isThenable(value)) throw new Wait(this.#await(field, value));
-    if (
-      value === undefined &&
-      column &&
-      (isComputed(source) ? !column.optional && !column.list && !hasDefault(column) : this.isInvented(column))
-    ) {
-      value = this.#options.rules.invent(column, { n: this.n, name: this.#node.name?.text });
+    const { kind, probed } = this.#node;
+    const column = kind.model?.columns.get(field);
+    const held = column && this.#parentHolding(column);
+    if (held) return held.parent.cell.value(held.field);
+    const source = field in this.sources ? this.sources[field] : kind.transient[field];
+    if (source === undefined && !(column && this.isInvented(column))) return column?.default;
+    const value = !isComputed(source) ? source : probed?.has(source) ? probed.get(source) : this.#run(field, source);
+    const keep = (result: unknown) => {
+      const isLacking = result === undefined && column && (source === undefined || needsValue(column));
+      this.settle(
+        field,
+        isLacking ? this.#tools.rules.invent(column, { n: this.n, name: this.#node.name?.text }) : result,
+      );
+    };
+    if (isThenable(value)) {
+      const finished = Promise.resolve(value)
+        .then(keep)
+        .finally(() => this.#running?.delete(field));
+      // Whoever needs the value hears of a failure, but only after the runner has come round.
+      finished.catch(() => {});
+      this.#running ??= new Map();
+      this.#running.set(field, finished);
+      throw new NotReady(finished);
     }
-    if (value === undefined && source === undefined) return column?.default;
-    this.#values[field] = value;
-    return value;
+    keep(value);
+    return this.#values[field];
   }
 
-  #await(field: string, value: PromiseLike<unknown>): Promise<unknown> {
-    const finished = Promise.resolve(value)
-      .then(
-        (result) => this.settle(field, result),
-        (error) => (error instanceof Wait ? error.until : Promise.reject(error)),
-      )
-      .finally(() => this.#running?.delete(field));
-    // A function's own try/catch may swallow the Wait, and with it the only listener.
-    finished.catch(() => {});
-    this.#running ??= new Map();
-    this.#running.set(field, finished);
-    return finished;
+  /** Parents are saved first unless the function is known not to need them, so that it runs only once. */
+  #run(field: string, source: Computed): unknown {
+    const node = this.#node;
+    const place = `${node.kind.name}.${field}`;
+    const isKnown = isChanging(source) || selfContained.has(source) || this.#tools.selfContained.has(place);
+    if (!isKnown && [...node.needs, node.askedBy?.node].some((other) => other?.isPending)) throw new NotReady();
+    let readsParents = false;
+    const result = guarded((guard) => source(this.#context(field, guard, () => (readsParents = true))));
+    if (!readsParents && !isThenable(result)) {
+      selfContained.add(source);
+      this.#tools.selfContained.add(place);
+    }
+    return result;
   }
 
   #refuseCircle(asker: string, field: string): void {
     this.#needs ??= new Map();
     this.#needs.set(asker, field);
     const path = [asker];
-    for (
-      let next: string | undefined = field;
-      next !== undefined && !(next in this.#values);
-      next = this.#needs.get(next)
-    ) {
+    for (let next = this.#needs.get(asker); next !== undefined && !this.isSettled(next); next = this.#needs.get(next)) {
       if (path.includes(next))
         throw this.#node.kind.fault(
           `attributes depend on each other: ${[...path, next].join(" → ")}. Give one of them a value of its own.`,
@@ -180,40 +199,32 @@ export class Draft {
     }
   }
 
-  #parentHolding(column: Column) {
+  #parentHolding(column: Column): { parent: Node; field: string } | undefined {
     for (const relation of column.relations) {
       const parent = this.#node.parents.get(relation);
-      if (parent) return [relation, parent] as const;
+      if (parent) return { parent, field: relation.to[relation.from.indexOf(column)] as string };
     }
     return undefined;
   }
 
-  #fields(): string[] {
+  #fields(): Iterable<string> {
     const { model, transient } = this.#node.kind;
-    return model ? [...model.columns.keys()] : Object.keys(this.sources).filter((field) => !(field in transient));
+    return model ? model.columns.keys() : Object.keys(this.sources).filter((field) => !(field in transient));
   }
 
-  #row(asker: string | undefined): Row {
-    const fields = () => this.#fields().filter((field) => field !== asker);
-    return lazyRow(fields, (field) =>
-      this.#node.kind.model?.relations.has(field) ? siblingsOf(this.#node)[field] : this.#get(field, asker),
-    );
-  }
-
-  #context(field: string): Context {
+  #context(field: string, guard: Guard, onParent: () => void): Context {
     const node = this.#node;
-    const read = (other: string) => this.#get(other, field);
-    const row = () => this.#row(field);
-    // A child is drafted after its siblings, and until then only its slots are known.
-    const askerRow = (asker: Node) => {
-      if (asker.row) return toResult(asker);
-      return asker.draft ? asker.draft.#row(undefined) : asker.name && slotValues(asker.name);
+    const { model, transient } = node.kind;
+    const read = (other: string) => {
+      if (model?.relations.has(other) || model?.columns.get(other)?.relations.length) onParent();
+      return guard(() => this.read(other, field));
     };
-    const groupOf = (other: string) => {
-      if (!node.kind.hasField(other))
-        throw node.kind.fault(`a sequence counts per "${other}". ${node.kind.noSuchField(other)}`);
-      return (node.kind.model?.relations.get(other)?.from.map(({ name }) => name) ?? [other]).map(read);
+    const fromParents = <T>(get: () => T) => {
+      onParent();
+      return guard(get);
     };
+    const fields = () => [...this.#fields()].filter((other) => other !== field);
+    let draws = 0;
     return {
       name: nameOf(node),
       n: this.n,
@@ -221,18 +232,57 @@ export class Draft {
         return slotsOf(node, read);
       },
       get siblings() {
-        return siblingsOf(node);
+        return fromParents(() => siblingsOf(node));
       },
       get row() {
-        return row();
+        return lazyRow(fields, read);
       },
       get transient() {
-        return lazyRow(() => Object.keys(node.kind.transient), read);
+        return lazyRow(() => Object.keys(transient), read);
       },
       get askedBy() {
-        return node.askedBy && askerRow(node.askedBy.node);
+        return fromParents(() => node.askedBy && rowOfAsker(node.askedBy.node, guard));
       },
-      [SEQUENCES]: { states: this.#options.memory.sequences, groupOf },
+      [SEQUENCES]: (id, per, next) => {
+        this.#drawn ??= new Map();
+        const drawn = this.#drawn.get(field) ?? [];
+        if (draws === drawn.length)
+          drawn.push(
+            next(
+              this.#tools.sequences,
+              guard(() => this.#sequenceKey(field, id, per)),
+            ),
+          );
+        this.#drawn.set(field, drawn);
+        return drawn[draws++];
+      },
     };
   }
+
+  /** A sequence can count per parent before the parent has an id. Its count is filed under the id later. */
+  #sequenceKey(field: string, id: number, per: readonly string[]): string {
+    const { kind } = this.#node;
+    const { outbox, sequences } = this.#tools;
+    const groups = per.map((other) => {
+      if (!kind.hasField(other)) throw kind.fault(`a sequence counts per "${other}". ${kind.noSuchField(other)}`);
+      const fields = kind.model?.relations.get(other)?.from.map(({ name }) => name) ?? [other];
+      return fields.map((name) => this.#get(name, field));
+    });
+    const shown = (value: unknown) => (value instanceof Ref ? `#${value.cell.id}.${value.field}` : value);
+    const currentKey = () => `${id} ${inspect(groups.map((group) => group.map(resolved).map(shown)))}`;
+    const key = currentKey();
+    if (!sequences.get(key) && groups.flat().some((value) => resolved(value) instanceof Ref))
+      outbox.later([], () => sequences.set(currentKey(), sequences.get(key)));
+    return key;
+  }
+}
+
+/** A child is drafted after its siblings, and until then only its slots are known. */
+function rowOfAsker(asker: Node, guard: Guard): Row | undefined {
+  const { draft, kind, name } = asker;
+  if (asker.isPending) throw new NotReady();
+  if (asker.row) return toResult(asker);
+  if (!draft) return name && slotValues(name);
+  const fields = () => (kind.model ? [...kind.model.columns.keys()] : Object.keys(draft.sources));
+  return lazyRow(fields, (field) => guard(() => draft.read(field)));
 }

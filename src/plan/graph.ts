@@ -1,23 +1,36 @@
 import { Mention } from "../attributes/fields.js";
 import type { Canned } from "../builder/canned.js";
+import type { Kind } from "../builder/kind.js";
+import { merge, standingLayers } from "../builder/layers.js";
+import type { Row } from "../support/objects.js";
 import { assertDefined, getOrCreate } from "../support/objects.js";
-import { merge, standingLayers } from "./layers.js";
-import { isGiven, type Namer } from "./names.js";
+import { RowCell } from "./cell.js";
+import { given, isGiven, type Namer } from "./names.js";
 import { type Given, type Name, Node } from "./node.js";
 import { originOf } from "./result.js";
+import type { RowIndex } from "./row-index.js";
 
 /** The children of one call, each once, linked to their siblings. */
 export class Graph {
-  readonly #namer: Namer;
-  readonly #canned: Canned;
   readonly #nodes = new Map<string, Node>();
 
-  constructor(namer: Namer, canned: Canned) {
-    this.#namer = namer;
-    this.#canned = canned;
+  constructor(
+    private readonly namer: Namer,
+    private readonly canned: Canned,
+    private readonly rows: RowIndex,
+  ) {}
+
+  /** The child that an identifier, or an object of slots, names. */
+  named(kind: Kind, id: unknown): Node {
+    return this.#child(this.namer.name(kind, id));
   }
 
-  child(name: Name): Node {
+  /** The node of a row that stands for itself. */
+  ofRow(kind: Kind, row: Row): Node {
+    return this.#given(given(kind, row));
+  }
+
+  #child(name: Name): Node {
     const known = this.#nodes.get(name.token);
     if (known) return known;
     const node = new Node(name.kind, name);
@@ -26,15 +39,19 @@ export class Graph {
       if (typeof part !== "string")
         node.siblings.set(
           assertDefined(name.kind.slots[index]).name,
-          isGiven(part) ? this.given(part) : this.child(part),
+          isGiven(part) ? this.#given(part) : this.#child(part),
         );
     });
     if (name.kind.key) this.#addKeySiblings(node, name, name.kind.key);
     return node;
   }
 
-  given(given: Given): Node {
-    return getOrCreate(this.#nodes, given.token, () => nodeOfGiven(given));
+  #given(part: Given): Node {
+    return getOrCreate(this.#nodes, part.token, () => {
+      const node = nodeOfGiven(part);
+      node.cell = this.rows.cellOfGiven(part.kind.model, node.row ?? part.row);
+      return node;
+    });
   }
 
   get children(): Node[] {
@@ -47,9 +64,9 @@ export class Graph {
     for (const relation of kind.model?.relations.values() ?? []) {
       const isInKey = key.includes(relation.name) || relation.from.some((column) => key.includes(column.name));
       if (!isInKey || kind.slots.some((slot) => slot.relation === relation)) continue;
-      const value = merge(kind, standingLayers(kind, name, this.#canned))[relation.name];
+      const value = merge(kind, standingLayers(kind, this.canned, name.canned))[relation.name];
       if (!isIdentifier(value)) continue;
-      const sibling = this.child(this.#namer.name(kind.related(relation), value));
+      const sibling = this.named(kind.related(relation), value);
       if (dependsOn(sibling, node))
         throw kind.fault(
           `the key of ${node.label} needs that child itself, through ${relation.name}. Take ${relation.name} out of the key.`,
@@ -61,8 +78,16 @@ export class Graph {
 
 export function nodeOfGiven({ kind, row }: Given): Node {
   const origin = originOf(row);
-  const node = new Node(kind, origin?.name, kind.model ? { ...row } : row);
-  for (const [slot, sibling] of origin?.siblings ?? []) node.siblings.set(slot, sibling);
+  const node = new Node(kind, origin?.name, new RowCell(kind.model, kind.model ? { ...row } : row));
+  return withSiblingsOf(origin, node);
+}
+
+/** Copies, because an earlier call's nodes must stay as that call left them. */
+function withSiblingsOf(origin: Node | undefined, node: Node): Node {
+  for (const [slot, sibling] of origin?.siblings ?? []) {
+    const { kind, name, row } = sibling;
+    if (row) node.siblings.set(slot, withSiblingsOf(sibling, new Node(kind, name, new RowCell(kind.model, row))));
+  }
   return node;
 }
 
@@ -80,7 +105,7 @@ export function siblingLevels(children: Iterable<Node>): Node[][] {
   const levelOf = new Map<Node, number>();
   const place = (node: Node): number =>
     getOrCreate(levelOf, node, () => {
-      if (node.state !== "planned") return -1;
+      if (node.state !== "named") return -1;
       let level = 0;
       for (const sibling of node.siblings.values()) level = Math.max(level, place(sibling) + 1);
       levels[level] ??= [];
@@ -89,22 +114,4 @@ export function siblingLevels(children: Iterable<Node>): Node[][] {
     });
   for (const child of children) place(child);
   return levels;
-}
-
-/**
- * Queued objects in groups that one statement can write, each after those it needs.
- * A model's rows keep their order, so a batch gets the ids that single calls would.
- */
-export function writeGroups(queue: readonly Node[]): Node[][] {
-  const levels: Map<unknown, Node[]>[] = [];
-  const levelOf = new Map<unknown, number>();
-  for (const node of queue) {
-    const table = node.kind.model ?? node.kind;
-    let level = levelOf.get(table) ?? 0;
-    for (const needed of node.needs) level = Math.max(level, (levelOf.get(needed) ?? -1) + 1);
-    levelOf.set(node, level).set(table, level);
-    levels[level] ??= new Map();
-    getOrCreate(assertDefined(levels[level]), table, (): Node[] => []).push(node);
-  }
-  return levels.flatMap((groups) => [...groups.values()]);
 }

@@ -19,14 +19,12 @@ type Part = Name["parts"][number];
 
 /** Turns what users write for a child, text or an object of slots, into its one canonical name. */
 export class Namer {
-  readonly #canned: Canned;
-  readonly #cast: (kind: Kind) => Kind;
   readonly #names = new Map<string, Name>();
 
-  constructor(canned: Canned, cast: (kind: Kind) => Kind) {
-    this.#canned = canned;
-    this.#cast = cast;
-  }
+  constructor(
+    private readonly canned: Canned,
+    private readonly cast: (kind: Kind) => Kind,
+  ) {}
 
   name(kind: Kind, id: unknown, level = 1): Name {
     if (level > MAX_LEVELS) throw tooDeep(kind.name);
@@ -92,9 +90,9 @@ export class Namer {
   }
 
   #assemble(written: Kind, writtenReading: Reading, writtenParts: Part[], parsedFrom?: string): Name {
-    const cast = this.#cast(written);
+    const cast = this.cast(written);
     const kind = cast.template?.text === written.template?.text ? cast : written;
-    const canned = this.#canned.entriesFor(kind, writtenReading);
+    const canned = this.canned.entriesFor(kind, writtenReading);
     const spelling = canned[0]?.reading ?? writtenReading;
     const parts = canned[0]
       ? this.#partsOf(kind, spelling).map((part, index) => (isGiven(writtenParts[index]) ? writtenParts[index] : part))

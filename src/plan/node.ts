@@ -1,10 +1,12 @@
 import type { CannedChild } from "../builder/canned.js";
 import type { Kind } from "../builder/kind.js";
+import type { Layer } from "../builder/layers.js";
+import type { Trait } from "../builder/traits.js";
 import type { Reading } from "../identifier/template.js";
-import type { Relation } from "../schema/model.js";
+import type { Column, Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
-import { identitySignature } from "../values/compare.js";
-import type { Draft } from "./draft.js";
+import { RowCell } from "./cell.js";
+import type { Plan } from "./round.js";
 
 /** A parsed identifier. */
 export interface Name {
@@ -27,7 +29,7 @@ export interface Given extends Pick<Name, "kind" | "text" | "reading" | "token">
 export type Outcome = "found" | "made" | "updated";
 
 /** The object whose relation or slot led to another. */
-interface Link {
+export interface Link {
   readonly node: Node;
   readonly field: string;
   readonly optional: boolean;
@@ -36,16 +38,25 @@ interface Link {
   readonly why?: string;
 }
 
-let nodes = 0;
+/** The values of an object that is about to be written. Each is computed once, and only if it is used. */
+export interface Values {
+  readonly n: number;
+  readonly layers: readonly Layer[];
+  readonly traits: readonly Trait[];
+  /** The strongest value, or function, of each field. */
+  readonly sources: Row;
+  isInvented(column: Column): boolean;
+  isSettled(field: string): boolean;
+  /** A field's value for the user's code. */
+  read(field: string, asker?: string): unknown;
+  transients(): Plan<Row>;
+}
 
 /** One object of a call's graph. */
 export class Node {
-  readonly #serial = ++nodes;
-  readonly kind: Kind;
-  readonly name: Name | undefined;
+  cell: RowCell;
   /** `open` while its relations are being planned, which is how a cycle shows. */
-  state: "planned" | "open" | "waiting" | "queued" | "settled" = "planned";
-  row: Row | undefined;
+  state: "named" | "open" | "planned" = "named";
   outcome: Outcome | undefined;
   readonly siblings = new Map<string, Node>();
   readonly parents = new Map<Relation, Node>();
@@ -56,32 +67,38 @@ export class Node {
   isUnsaved = false;
   /** The column values by which a child is found. */
   key: Row | undefined;
-  draft: Draft | undefined;
-  /** The moment of its call at which the database was last asked about it. */
-  checkedAt: object | undefined;
+  /** The fields that the call sets, whose functions in the builder need not run. */
+  overridden: Row | undefined;
+  /** What functions gave while the key was worked out, so that they don't run again. */
+  probed: Map<unknown, unknown> | undefined;
+  draft: Values | undefined;
 
-  constructor(kind: Kind, name?: Name, row?: Row) {
-    this.kind = kind;
-    this.name = name;
-    if (!row) return;
-    this.row = row;
-    this.state = "settled";
+  constructor(
+    readonly kind: Kind,
+    readonly name?: Name,
+    cell?: RowCell,
+  ) {
+    this.cell = cell ?? new RowCell(kind.model);
+    if (!cell) return;
+    this.state = "planned";
     this.outcome = "found";
+  }
+
+  get row(): Row | undefined {
+    return this.cell.row;
   }
 
   get label(): string {
     return this.name ? `${this.kind.name} "${this.name.text}"` : `an unnamed ${this.kind.name}`;
   }
 
-  /** Equal for two nodes of one row, and steady while a new one is written. */
-  get signature(): string {
-    const { model } = this.kind;
-    return model && this.row && !this.draft ? identitySignature(model, this.row) : `#${this.#serial}`;
+  /** Whether it exists, or will once the pending rows are written. */
+  get isAssured(): boolean {
+    return this.cell.row !== undefined || this.cell.data !== undefined;
   }
 
-  addDependents(relation: Relation, dependents: readonly Node[]): void {
-    this.dependents ??= new Map();
-    this.dependents.set(relation, dependents);
+  get isPending(): boolean {
+    return this.cell.data !== undefined;
   }
 
   /** From the object that the user asked for down to this one. */
@@ -96,8 +113,13 @@ export class Node {
     return [...this.siblings.values(), ...this.parents.values()];
   }
 
-  /** Whether it exists, or will once the queue is written. */
-  get isAssured(): boolean {
-    return this.row !== undefined || this.state === "queued";
+  /** The relations that its siblings fill. */
+  get slotParents(): [Relation, Node][] {
+    const parents: [Relation, Node][] = [];
+    for (const [name, sibling] of this.siblings) {
+      const relation = this.kind.relationAt(name);
+      if (relation) parents.push([relation, sibling]);
+    }
+    return parents;
   }
 }

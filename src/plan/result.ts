@@ -1,25 +1,8 @@
+import { hiddenField } from "../support/hidden-field.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import type { Node } from "./node.js";
 
-class Adopting {
-  constructor(object: object) {
-    // biome-ignore lint/correctness/noConstructorReturn: it makes `object` the subclass's `this`
-    return object;
-  }
-}
-
-/** A private field on the user's object: as unseen as an entry in a WeakMap, and far less work to collect. */
-class Origin extends Adopting {
-  #node: Node | undefined;
-
-  static set(object: object, node: Node): void {
-    (#node in object ? object : new Origin(object)).#node = node;
-  }
-
-  static of(object: object): Node | undefined {
-    return #node in object ? object.#node : undefined;
-  }
-}
+const origins = hiddenField<Node>();
 
 /** The object that users see: the row, its siblings, and the builder's helpers. */
 export function toResult(node: Node, seen = new Map<Node, Row>()): Row {
@@ -45,11 +28,11 @@ export function toResult(node: Node, seen = new Map<Node, Row>()): Row {
       Object.defineProperty(object, key, { ...helper, enumerable: Object.hasOwn(row, key), configurable: true });
     }
   }
-  Origin.set(object, node);
+  origins.set(object, node);
   return object;
 }
 
 /** The node behind an object that a call returned. */
 export function originOf(object: object): Node | undefined {
-  return Origin.of(object);
+  return origins.of(object);
 }

@@ -1,7 +1,13 @@
+import type { Catalog } from "../builder/catalog.js";
 import type { Hook } from "../builder/define.js";
+import { inferKind } from "../builder/infer.js";
+import type { Kind } from "../builder/kind.js";
 import { LayeredMap } from "../support/layered-map.js";
 import type { Row } from "../support/objects.js";
+import { identitySignature, stampOf } from "../values/compare.js";
 import type { SequenceState } from "../values/computed.js";
+import { tick } from "./cell.js";
+import { tokenOf } from "./names.js";
 import type { Node } from "./node.js";
 
 /** The row that a name last meant. */
@@ -48,6 +54,24 @@ export function layerAbove(below?: StoryState): StoryState {
   };
 }
 
-export function commitLayer(memory: StoryState): void {
-  for (const map of Object.values(memory)) map.commit();
+export function commitLayer(state: StoryState): void {
+  for (const map of Object.values(state)) map.commit();
+}
+
+/** Notes the row behind a name, so that the child is still itself after the app renames it. */
+export function rememberRow({ names, births }: StoryState, { kind: { model }, name, row, cell, outcome }: Node): void {
+  if (!row) return;
+  if (model && outcome === "made") births.set(identitySignature(model, row), cell.id);
+  if (name)
+    names.set(name.token, { identity: model?.identityOf(row), stamp: model && stampOf(model, row), tick: tick() });
+}
+
+/** The kind of an identifier that was given without one. */
+export function kindOf(
+  id: string,
+  { kinds, canned }: Catalog,
+  { names }: StoryState,
+  naming?: (kind: string) => string,
+): Kind {
+  return inferKind(id, kinds, canned, (kind, reading) => names.get(tokenOf(kind, reading)) !== undefined, naming);
 }

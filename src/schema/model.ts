@@ -121,6 +121,16 @@ export function hasDefault(column: Column): boolean {
   return column.default !== undefined || column.generated !== undefined;
 }
 
+/** Whether a new row can't be saved without a value for it. */
+export function needsValue(column: Column): boolean {
+  return !column.optional && !column.list && !hasDefault(column);
+}
+
+/** Whether the column's default differs from row to row, as an id's does. */
+export function isFreshEachTime({ generated }: Column): boolean {
+  return generated !== undefined && generated !== "now" && generated !== "updatedAt";
+}
+
 export function describeColumn({ model, name, type, native, size }: Column): string {
   return `${model.name}.${name} (${native ?? type}${size?.length ? `(${size.join(", ")})` : ""})`;
 }

@@ -1,15 +1,19 @@
-import type { Model } from "../schema/model.js";
+import { Ref } from "../plan/cell.js";
+import type { Facts, Lookup, Write } from "../plan/round.js";
 import type { Row } from "../support/objects.js";
 
-/** Batched reads and writes: of the database, or of nothing for a call that mustn't write. */
+/** Answers the planner's rounds: from the database, or from nothing for a call that mustn't write. */
 export interface Store {
-  /** Whether writes are real. The user's hooks and `save` run only then. */
-  readonly writes: boolean;
-  /** At least the rows that match any of the keys by the database's collation, and maybe more. */
-  near(model: Model, keys: readonly Row[], query?: Row): Promise<Row[]>;
-  all(model: Model, query: Row): Promise<Row[]>;
-  count(model: Model, where?: Row): Promise<number>;
-  /** The saved rows, in order. `keys` say how each can be told from all others, where that is known. */
-  insert(model: Model, rows: readonly Row[], keys: readonly (Row | undefined)[]): Promise<Row[]>;
-  update(model: Model, row: Row, data: Row, undo?: Row): Promise<Row>;
+  read(lookups: readonly Lookup[]): Promise<Facts>;
+  write(writes: readonly Write[]): Promise<Facts>;
+}
+
+/** A new row's values, with each `Ref` replaced from the rows that were saved before it. */
+export function withRefsFilled(data: Row, saved: ReadonlyMap<number, Row>): Row {
+  const filled = { ...data };
+  for (const field in data) {
+    const value = data[field];
+    if (value instanceof Ref) filled[field] = saved.get(value.cell.id)?.[value.field];
+  }
+  return filled;
 }

@@ -1,122 +1,115 @@
-import type { Canned } from "../builder/canned.js";
-import type { HookContext } from "../builder/define.js";
-import type { Kind } from "../builder/kind.js";
-import { nameOf, siblingsOf, slotsOf } from "../plan/context.js";
-import { Graph } from "../plan/graph.js";
-import { Namer } from "../plan/names.js";
-import type { Node } from "../plan/node.js";
-import { commitLayer, layerAbove, type StoryState } from "../plan/story-state.js";
-import type { Caution } from "../store/caution.js";
-import { DatabaseStore } from "../store/database-store.js";
-import { DryStore } from "../store/dry-store.js";
-import { Finder } from "../store/finder.js";
-import { Session } from "../store/session.js";
-import type { Store } from "../store/store.js";
-import type { Workshop } from "../store/workshop.js";
-import { Writer } from "../store/writer.js";
+import type { Catalog } from "../builder/catalog.js";
+import { plan } from "../plan/plan.js";
+import type { Mode, Report, Request } from "../plan/request.js";
+import { commitLayer, layerAbove } from "../plan/story-state.js";
+import { resultsOf } from "../run/results.js";
+import { type KnownConflicts, RetryPolicy } from "../run/retry-policy.js";
+import { Runner } from "../run/runner.js";
+import { elapsed } from "../support/clock.js";
 import { LayeredMap } from "../support/layered-map.js";
-import type { ValueRules } from "../values/rules.js";
-import { Characters } from "./characters.js";
-import type { Engine } from "./engine.js";
-import type { Place } from "./open-stories.js";
+import type { Row } from "../support/objects.js";
+import { notice } from "../support/words.js";
+import type { OpenStories, Place, RunningCall } from "./open-stories.js";
+import type { Scope } from "./scope.js";
 
-/** `stub` touches no database; `explain` reads it and pretends to write. */
-export type Mode = "write" | "stub" | "explain";
+/** The mother that makes a call. Mothers made by `extend` share their stories, and each has a catalog. */
+export interface Caller {
+  readonly catalog: Catalog;
+  readonly stories: OpenStories;
+  readonly conflicts: KnownConflicts;
+  /** The object through which users make calls in a scope: a story, or the mother itself. */
+  handleFor(scope: Scope): object;
+}
 
-/** One attempt at one call: everything that the walk over its graph shares. */
-export class Call implements Workshop {
-  readonly engine: Engine;
-  readonly place: Place;
-  readonly mode: Mode;
-  readonly caution: Caution;
-  readonly canned: Canned;
-  readonly rules: ValueRules;
-  readonly reads: boolean;
-  readonly session: Session;
-  readonly memory: StoryState;
-  readonly store: Store;
-  readonly finder: Finder;
-  readonly writer: Writer;
-  readonly namer: Namer;
-  readonly graph: Graph;
-  readonly characters: Characters;
-  /** Each use of a current character as a parent. */
-  readonly reuses: { readonly parent: Node; readonly node: Node; readonly field: string }[] = [];
-  moment = {};
-  isOver = false;
-  readonly #destroys: (() => unknown)[] = [];
+export interface CallResult extends Report {
+  readonly objects: readonly Row[];
+}
 
-  constructor(engine: Engine, place: Place, mode: Mode, caution: Caution) {
-    this.engine = engine;
-    this.place = place;
-    this.mode = mode;
-    this.caution = caution;
-    this.canned = engine.canned;
-    this.rules = engine.rules;
-    this.reads = mode !== "stub";
-    // No refusal will come to show that an invented value is taken.
-    if (mode === "explain") caution.isLastChance = true;
-    this.session = new Session(place.scope.connection, () => {
-      if (place.scope.state === "ended") throw place.scope.hasEnded();
+/** Runs a call in its turn, all or nothing, and again if a refusal may not recur. */
+export async function runCall(
+  caller: Caller,
+  own: Scope,
+  request: Request,
+  asked: Mode = "write",
+): Promise<CallResult> {
+  const place = caller.stories.placeFor(own);
+  const { scope, call: outer } = place;
+  // What a stub's attribute function asks for is a stub too.
+  const mode = outer && asked === "write" ? outer.mode : asked;
+  const result = scope.connection.queue.run(async () => {
+    if (!outer && !scope.opening && mode === "write") await caller.stories.rollback.recover();
+    if (outer && mode !== "stub") await outer.runner.makeWay();
+    // In a dry run no refusal will come to show that an invented value is taken.
+    const policy = new RetryPolicy(caller.conflicts, mode !== "explain");
+    for (;;) {
+      try {
+        return await attempt(caller, outer?.isOver ? outer.place : place, request, mode, policy);
+      } catch (error) {
+        if (!policy.allowsRetry(error)) throw error;
+      }
+    }
+  });
+  scope.calls.add(result);
+  try {
+    return await result;
+  } finally {
+    scope.calls.delete(result);
+  }
+}
+
+async function attempt(
+  caller: Caller,
+  place: Place,
+  request: Request,
+  mode: Mode,
+  policy: RetryPolicy,
+): Promise<CallResult> {
+  const { scope, play } = place;
+  const { connection } = scope;
+  const guard = () => {
+    if (scope.status === "ended") throw scope.hasEnded();
+  };
+  guard();
+  const start = elapsed();
+  const layer = layerAbove(place.state);
+  const state = mode === "stub" ? { ...layer, current: new LayeredMap<never>() } : layer;
+  const outside = () => ({ prisma: connection.usersClient, story: caller.handleFor(scope) });
+  const runner = new Runner({ mode, connection, policy, counters: state.counters, guard, outside });
+  const call: RunningCall = { place, mode, runner, isOver: false };
+  let result: CallResult;
+  scope.transactions.add(runner.transaction);
+  try {
+    // In a transaction even a failed read would poison the story, so the savepoint comes first.
+    if (connection.isPrivate && mode !== "stub") await runner.transaction.writer();
+    result = await caller.stories.enter({ scope, state, call, play }, async () => {
+      const report = await runner.run(
+        plan(request, caller.catalog, state, { mode, precautions: policy, vet: scope.vet }),
+      );
+      return { ...report, objects: resultsOf(request, report) };
     });
-    const memory = layerAbove(place.memory);
-    this.memory = mode === "stub" ? { ...memory, current: new LayeredMap() } : memory;
-    const database = new DatabaseStore(this.session);
-    this.store = mode === "write" ? database : new DryStore(this.memory.counters, this.reads ? database : undefined);
-    this.finder = new Finder(this);
-    this.writer = new Writer(this, this.finder);
-    this.namer = new Namer(this.canned, (kind) => this.cast(kind));
-    this.graph = new Graph(this.namer, this.canned);
-    this.characters = new Characters(this, this.finder);
+    await runner.transaction.commit();
+    if (mode === "stub") for (const counts of [state.counters, state.sequences]) counts.commit();
+    if (mode === "write") {
+      commitLayer(state);
+      keep(place, runner, result);
+    }
+  } catch (error) {
+    await runner.transaction.fail();
+    throw error;
+  } finally {
+    call.isOver = true;
+    scope.transactions.delete(runner.transaction);
+    runner.release();
   }
+  for (const message of result.notices) notice(message);
+  if (mode === "write") caller.stories.observer.called(result, elapsed() - start, place.call !== undefined);
+  return result;
+}
 
-  cast(kind: Kind): Kind {
-    const part = this.memory.casts.get(kind.name);
-    return part === undefined || part === kind.name ? kind : this.cast(this.engine.kinds.get(part));
-  }
-
-  async runHook<T>(node: Node, hook: (context: HookContext) => T, effect: "reads" | "writes"): Promise<Awaited<T>> {
-    const { draft, kind } = node;
-    const context: HookContext = {
-      name: nameOf(node),
-      slots: slotsOf(node, (field) => node.row?.[field] ?? draft?.value(field)),
-      siblings: siblingsOf(node),
-      transient: (await draft?.transients()) ?? { ...kind.transient },
-      prisma: this.place.scope.connection.usersClient,
-      story: this.engine.handleFor(this.place.scope),
-    };
-    if (this.store.writes) await this.session.publish();
-    if (effect === "writes") this.#hadEffects();
-    return await hook(context);
-  }
-
-  destroyLater(destroy: () => unknown): void {
-    this.#destroys.push(destroy);
-  }
-
-  /** Readies the database for a call that the user's code makes in the middle of this one. */
-  async makeWay(): Promise<void> {
-    await this.writer.flush();
-    if (this.store.writes) await this.session.publish();
-    this.#hadEffects();
-  }
-
-  async commit(): Promise<void> {
-    await this.session.commit();
-    const { scope, call: outer } = this.place;
-    if (this.mode === "explain") return;
-    this.memory.counters.commit();
-    this.memory.sequences.commit();
-    if (this.mode === "stub") return;
-    commitLayer(this.memory);
-    if (outer) this.session.handTo(outer.session);
-    if (!scope.opening) return;
-    for (const destroy of this.#destroys) (outer ? outer.#destroys : scope.destroys).push(destroy);
-    for (const node of this.characters.met) scope.objects.push(node);
-  }
-
-  #hadEffects(): void {
-    this.caution.isLastChance = true;
-    this.moment = {};
-  }
+/** Hands what a call did to whatever may undo it later: the call whose hook made it, and its story. */
+function keep({ scope, call: outer }: Place, runner: Runner, { met }: Report): void {
+  if (outer) runner.transaction.handTo(outer.runner.transaction);
+  if (!scope.opening) return;
+  for (const destroy of runner.destroys) (outer?.runner ?? scope).destroys.push(destroy);
+  for (const node of met) scope.objects.push(node);
 }

@@ -17,17 +17,17 @@ export interface StoryRequest {
   readonly strategy?: Strategy | undefined;
 }
 
-async function openStory(stage: OpenStories, { scope: parent, memory }: Place, request: StoryRequest): Promise<Scope> {
+async function openStory(stories: OpenStories, { scope: parent, state }: Place, request: StoryRequest): Promise<Scope> {
   const { title, keepsRows } = request;
-  const { turnTimeout } = stage.rollback;
+  const { turnTimeout } = stories.rollback;
   const outer = parent.opening?.checkpoint;
   const leave = outer
     ? await parent.mutex.enter(title, turnTimeout, (holder) => turnTimedOut(holder, turnTimeout))
     : () => {};
   try {
-    if (parent.state === "ended") throw parent.hasEnded();
-    const checkpoint = await (outer ? outer.nest(request) : stage.rollback.begin(request));
-    const scope = new Scope(checkpoint.connection, { parent, memory, checkpoint, title, keepsRows, leave });
+    if (parent.status === "ended") throw parent.hasEnded();
+    const checkpoint = await (outer ? outer.nest(request) : stories.rollback.begin(request));
+    const scope = new Scope(checkpoint.connection, { parent, state, checkpoint, title, keepsRows, leave });
     parent.inner.add(scope);
     return scope;
   } catch (error) {
@@ -37,36 +37,36 @@ async function openStory(stage: OpenStories, { scope: parent, memory }: Place, r
 }
 
 /** Opens a story that calls join until it is ended. */
-export async function beginStory(stage: OpenStories, place: Place, request: StoryRequest): Promise<Scope> {
-  const scope = await openStory(stage, place, request);
+export async function beginStory(stories: OpenStories, place: Place, request: StoryRequest): Promise<Scope> {
+  const scope = await openStory(stories, place, request);
   place.scope.begun = scope;
   return scope;
 }
 
 export async function runStory<T>(
-  stage: OpenStories,
+  stories: OpenStories,
   place: Place,
   request: StoryRequest,
   work: (scope: Scope) => T,
 ): Promise<Awaited<T>> {
-  const scope = await openStory(stage, place, request);
+  const scope = await openStory(stories, place, request);
   let result: Awaited<T>;
   try {
-    result = await stage.enter({ scope, memory: scope.memory, play: place.play }, () => work(scope));
+    result = await stories.enter({ scope, state: scope.state, play: place.play }, () => work(scope));
   } catch (error) {
-    await endStory(stage, scope).catch((failure) => {
+    await endStory(stories, scope).catch((failure) => {
       throw new StoryError(`${messageOf(failure)}\nThe story itself had failed: ${messageOf(error)}`, { cause: error });
     });
     throw error;
   }
   const disorder = outOfOrder(scope);
-  await endStory(stage, scope);
+  await endStory(stories, scope);
   if (disorder) throw disorder;
   return result;
 }
 
 export function outOfOrder(scope: Scope): StoryError | undefined {
-  const inner = [...scope.inner].find(({ state }) => state === "open");
+  const inner = [...scope.inner].find(({ status }) => status === "open");
   return (
     inner &&
     new StoryError(
@@ -77,26 +77,26 @@ export function outOfOrder(scope: Scope): StoryError | undefined {
 
 /** Ends a story, and any still open inside it. Ending twice is ending once. */
 export function endStory(
-  stage: OpenStories,
+  stories: OpenStories,
   scope: Scope,
   keepsRows = assertDefined(scope.opening).keepsRows,
 ): Promise<void> {
   if (scope.ending) return scope.ending.catch(() => {});
-  scope.state = "ending";
-  scope.ending = finish(stage, scope, keepsRows);
+  scope.status = "ending";
+  scope.ending = finish(stories, scope, keepsRows);
   return scope.ending;
 }
 
-export async function closeStage(stage: OpenStories): Promise<void> {
+export async function closeStories(stories: OpenStories): Promise<void> {
   try {
-    for (const open of stage.root.inner) await endStory(stage, open);
+    for (const open of stories.root.inner) await endStory(stories, open);
   } finally {
-    stage.log.close();
-    await stage.rollback.close();
+    stories.observer.close();
+    await stories.rollback.close();
   }
 }
 
-async function finish(stage: OpenStories, scope: Scope, keepsRows: boolean): Promise<void> {
+async function finish(stories: OpenStories, scope: Scope, keepsRows: boolean): Promise<void> {
   const { parent, checkpoint, leave } = assertDefined(scope.opening);
   const failures: unknown[] = [];
   const attempt = async (step: () => unknown) => {
@@ -106,13 +106,14 @@ async function finish(stage: OpenStories, scope: Scope, keepsRows: boolean): Pro
       failures.push(error);
     }
   };
-  for (const inner of scope.inner) await attempt(() => endStory(stage, inner));
+  for (const inner of scope.inner) await attempt(() => endStory(stories, inner));
   const hangs = scope.calls.size > 0 && !(await settlesWithin(Promise.allSettled(scope.calls), GRACE));
-  scope.state = "ended";
+  scope.status = "ended";
   if (parent.begun === scope) parent.begun = undefined;
   if (hangs) {
     // A rollback waits for the statement that hangs.
-    for (const session of [...scope.sessions].reverse()) await attempt(() => settlesWithin(session.fail(), GRACE));
+    for (const transaction of [...scope.transactions].reverse())
+      await attempt(() => settlesWithin(transaction.fail(), GRACE));
     scope.connection.queue.abandon();
   }
   if (!keepsRows) {
@@ -124,7 +125,7 @@ async function finish(stage: OpenStories, scope: Scope, keepsRows: boolean): Pro
   await attempt(() => checkpoint.end(keepsRows));
   parent.inner.delete(scope);
   leave();
-  if (!keepsRows) stage.log.undone(scope);
+  if (!keepsRows) stories.observer.undone(scope);
   if (failures.length === 1 && failures[0] instanceof StoryError) throw failures[0];
   if (failures.length > 0) {
     throw new StoryError(

@@ -1,19 +1,34 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import type { Mode, Report } from "../plan/request.js";
 import type { StoryState } from "../plan/story-state.js";
 import type { Rollback } from "../rollback/rollback.js";
-import type { Call } from "./call.js";
-import type { Log } from "./log.js";
-import type { Play } from "./scenario.js";
+import type { Runner } from "../run/runner.js";
 import { Scope } from "./scope.js";
+import type { Play } from "./script.js";
 
 /** Where a piece of the user's code is running. */
 export interface Place {
   readonly scope: Scope;
-  readonly memory: StoryState;
+  readonly state: StoryState;
   /** The call whose hook or attribute function this is. */
-  readonly call?: Call | undefined;
+  readonly call?: RunningCall | undefined;
   readonly play?: Play | undefined;
   readonly outer?: Place | undefined;
+}
+
+export interface RunningCall {
+  /** Where the call was made. */
+  readonly place: Place;
+  readonly mode: Mode;
+  readonly runner: Runner;
+  isOver: boolean;
+}
+
+/** Hears what calls and stories did. */
+export interface Observer {
+  called(report: Report, milliseconds: number, isNested: boolean): void;
+  undone(scope: Scope): void;
+  close(): void;
 }
 
 // One for all mothers: before Node 24, each storage that was ever used slows down every promise of the process.
@@ -21,15 +36,14 @@ const places = new AsyncLocalStorage<ReadonlyMap<OpenStories, Place>>();
 
 /** A mother's open stories, and which of them a call belongs to. */
 export class OpenStories {
-  readonly rollback: Rollback;
-  readonly log: Log;
   readonly root: Scope;
   /** Opens a worker's shared story, which must be outermost, before the user begins one. */
   prelude: (() => Promise<unknown>) | undefined;
 
-  constructor(rollback: Rollback, log: Log) {
-    this.rollback = rollback;
-    this.log = log;
+  constructor(
+    readonly rollback: Rollback,
+    readonly observer: Observer,
+  ) {
     this.root = new Scope(rollback.outside);
   }
 
@@ -45,17 +59,17 @@ export class OpenStories {
   placeFor(own: Scope): Place {
     let place = places.getStore()?.get(this);
     // Work that outlives its story must not commit through the mother, so only a story's own handle looks further out.
-    const isSpent = ({ call, scope }: Place) => call?.isOver || (own !== this.root && scope.state === "ended");
+    const isSpent = ({ call, scope }: Place) => call?.isOver || (own !== this.root && scope.status === "ended");
     while (place && (isSpent(place) || !place.scope.isWithin(own))) {
       place = place.call?.isOver ? place.call.place : place.outer;
     }
-    place ??= { scope: own, memory: own.memory };
+    place ??= { scope: own, state: own.state };
     let { scope } = place;
-    if (scope.state === "ended" || (scope.state === "ending" && !place.call)) throw scope.hasEnded();
-    while (scope.begun && (!place.call || scope.begun.opening?.memory === place.memory || scope !== place.scope))
+    if (scope.status === "ended" || (scope.status === "ending" && !place.call)) throw scope.hasEnded();
+    while (scope.begun && (!place.call || scope.begun.opening?.state === place.state || scope !== place.scope))
       scope = scope.begun;
     if (scope === place.scope) return place;
-    if (scope.state !== "open") throw scope.hasEnded();
-    return { scope, memory: scope.memory, play: place.play };
+    if (scope.status !== "open") throw scope.hasEnded();
+    return { scope, state: scope.state, play: place.play };
   }
 }

@@ -1,14 +1,15 @@
+import type { Kind } from "../builder/kind.js";
+import type { CallTransaction } from "../database/call-transaction.js";
 import type { Connection } from "../database/connection.js";
 import { StoryError } from "../errors.js";
 import type { Node } from "../plan/node.js";
 import { layerAbove, type StoryState } from "../plan/story-state.js";
 import type { Checkpoint } from "../rollback/checkpoint.js";
-import type { Session } from "../store/session.js";
 import { Mutex } from "../support/mutex.js";
 
 interface Opening {
   readonly parent: Scope;
-  readonly memory: StoryState;
+  readonly state: StoryState;
   readonly checkpoint: Checkpoint;
   /** The test's title, or the line that began the story. */
   readonly title: string;
@@ -19,26 +20,27 @@ interface Opening {
 
 /** The state of one story, or of a mother outside all stories. */
 export class Scope {
-  readonly opening: Opening | undefined;
-  readonly connection: Connection;
-  readonly memory: StoryState;
+  readonly state: StoryState;
   readonly inner = new Set<Scope>();
   /** Inner stories share one journal or one transaction, so they can't overlap. */
   readonly mutex = new Mutex();
   readonly calls = new Set<Promise<unknown>>();
-  readonly sessions = new Set<Session>();
+  readonly transactions = new Set<CallTransaction>();
   /** What its calls found and made, for the log and for failure reports. */
   readonly objects: Node[] = [];
   readonly destroys: (() => unknown)[] = [];
-  /** The inner story opened by `begin`, which has no callback for calls to be told by. */
+  /** The inner story opened by `begin`, if any. It has no callback, so calls on this story are sent on to it. */
   begun: Scope | undefined;
-  state: "open" | "ending" | "ended" = "open";
+  status: "open" | "ending" | "ended" = "open";
+  /** Throws if calls in this story may not make an object of the kind. */
+  vet: ((kind: Kind) => void) | undefined;
   ending: Promise<void> | undefined;
 
-  constructor(connection: Connection, opening?: Opening) {
-    this.connection = connection;
-    this.opening = opening;
-    this.memory = layerAbove(opening?.memory);
+  constructor(
+    readonly connection: Connection,
+    readonly opening?: Opening,
+  ) {
+    this.state = layerAbove(opening?.state);
   }
 
   get depth(): number {

@@ -47,3 +47,16 @@ export function assertDefined<T>(value: T | undefined | null): T {
     throw new Error("prisma-mother lost track of a value: please report this bug.");
   return value;
 }
+
+/** An object whose properties are worked out when they are read. */
+export function lazyRow(fields: () => readonly string[], read: (field: string) => unknown): Row {
+  return new Proxy(dictionary(), {
+    get: (_, field) => (typeof field === "string" ? read(field) : undefined),
+    has: (_, field) => fields().includes(String(field)),
+    ownKeys: () => [...new Set(fields())],
+    getOwnPropertyDescriptor: (_, field) =>
+      fields().includes(String(field))
+        ? { enumerable: true, configurable: true, get: () => read(String(field)) }
+        : undefined,
+  });
+}

@@ -26,10 +26,14 @@ export function isOneSlipFrom(name: string, other: string): boolean {
   return distance(one, two) <= (letters(one) === letters(two) ? 2 : 1);
 }
 
-/** A sentence to append to an error, with its leading space. */
+/** A sentence to append to an error, with its leading space. There is none if no candidate is close. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
   const best = nearest(String(name), candidates);
-  return best === undefined ? "" : ` Did you mean "${best}"?`;
+  if (best === undefined) return "";
+  const [one, other] = [loosely(String(name).slice(0, 200)), loosely(best)];
+  const isPart = Math.min(one.length, other.length) > 2 && (one.includes(other) || other.includes(one));
+  const isNear = distance(one, other) <= Math.max(one.length, other.length) / 2 || isOneSlipFrom(one, other);
+  return isPart || isNear ? ` Did you mean "${best}"?` : "";
 }
 
 export function lowerFirst(name: string): string {

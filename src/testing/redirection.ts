@@ -2,8 +2,8 @@ import { canCopy, locationOf, type Run } from "../copies/run.js";
 import { copyOf } from "../database/copy-name.js";
 import { notOnCopy, overwritten, type WorkersCopy, workersCopy } from "../database/workers-copy.js";
 import { StoryError } from "../errors.js";
-import { onCreateMother } from "../story/announcement.js";
-import { type Internals, internalsOf } from "../story/internals.js";
+import { type Internals, internalsOf } from "../mother/internals.js";
+import { onCreateMother } from "../support/announcement.js";
 import { CallSite } from "../support/call-site.js";
 import { pointAtCopy } from "./worker-database.js";
 
@@ -14,7 +14,7 @@ let isInSetup = false;
 /** Stops a worker whose client is connected to anything but its copy. */
 export async function checkConnection(mother: Internals): Promise<void> {
   const copy = workersCopy();
-  const database = copy && (await mother.engine.stage.rollback.database());
+  const database = copy && (await mother.core.stories.rollback.database());
   // An in-memory database is the worker's own already.
   if (copy && database?.location && !isCopy(database.location, copy)) throw notOnCopy(database.location, copy, culprit);
 }
@@ -43,7 +43,7 @@ export function endSetup(): void {
 
 /** A mother that no fixture has named may be meant for a second database, or for none. */
 async function checkNotRedirected(mother: Internals, copy: WorkersCopy): Promise<void> {
-  const { location } = (await mother.engine.stage.rollback.database().catch(() => undefined)) ?? {};
+  const { location } = (await mother.core.stories.rollback.database().catch(() => undefined)) ?? {};
   if (!location || isCopy(location, copy)) return;
   if (location === copy.source || process.env[copy.variable] !== copy.url) throw notOnCopy(location, copy, culprit);
 }

@@ -1,10 +1,11 @@
 import { keepCopy } from "../copies/run.js";
 import { workersCopy } from "../database/workers-copy.js";
-import type { Internals } from "../story/internals.js";
+import type { Internals } from "../mother/internals.js";
 import { messageOf, notice } from "../support/words.js";
 import type { Scenario } from "../types/scenario.js";
 import type { Nothing } from "../types/world.js";
 import { checkConnection } from "./redirection.js";
+import { storyReport } from "./report.js";
 
 export interface FixtureOptions<Story, Shared> {
   /** Played once per worker, in a story that is the outer story of all its tests. Its results are the `shared` fixture. */
@@ -41,7 +42,7 @@ export class SharedStory {
       this.#results = undefined;
       await this.#story?.end();
       // A copy is dropped whole, and its next test file can use the journal that is there.
-      if (workersCopy()) this.#mother.engine.stage.log.close();
+      if (workersCopy()) this.#mother.core.log.close();
       else await this.#mother.close();
     }
   }
@@ -58,8 +59,8 @@ export class SharedStory {
 
 /** What a failed test's story holds. Under MOTHER_KEEP its database is kept too. */
 export async function failureReport(story: Internals): Promise<string> {
-  if (story.scope.state !== "open") return "The test ended its story itself.";
-  const report = await story.report();
+  if (story.scope.status !== "open") return "The test ended its story itself.";
+  const report = await storyReport(story.scope);
   if (!process.env.MOTHER_KEEP || process.env.MOTHER_KEEP === "0") return report;
   const kept = await keepDatabase(story).catch(
     (error) => `MOTHER_KEEP couldn't keep the database: ${messageOf(error)}`,

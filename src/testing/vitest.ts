@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { StoryError } from "../errors.js";
-import { internalsOf } from "../story/internals.js";
+import { internalsOf } from "../mother/internals.js";
 import { EMPTY_MODULE } from "../support/server-only.js";
 import { isOlderThan } from "../support/workspace.js";
 import { checkConnection } from "./redirection.js";
@@ -33,7 +33,7 @@ export function storyFixtures<Story, Shared = undefined>(
   const hold = (use: Use<never>) =>
     hasWorkerFixtures ? shared.hold(use) : checkConnection(internals).then(() => use(undefined as never));
   // Vitest runs `beforeAll` hooks before it sets up a worker's fixtures.
-  if (options.shared) internals.engine.stage.prelude = () => shared.openFirst();
+  if (options.shared) internals.core.stories.prelude = () => shared.openFirst();
   // Vitest reads a fixture's needs from the names that its first parameter takes apart.
   const story = async ({ task, shared: _ }: Context & { shared?: unknown }, use: Use<Story>) => {
     if (task.concurrent) {

@@ -1,5 +1,5 @@
 import type { Column, Model } from "../schema/model.js";
-import { isRecord, type Row } from "../support/objects.js";
+import { getOrCreate, groupBy, isRecord, type Row } from "../support/objects.js";
 import { isUuid } from "./limits.js";
 
 /** Text that is equal for values that the column holds as equal, but for its collation. */
@@ -67,4 +67,26 @@ function byName([one]: [string, unknown], [other]: [string, unknown]): number {
 /** Tells one row from all others, of any model. */
 export function identitySignature(model: Model, row: Row): string {
   return `${model.name} ${rowSignature(model.identity, row)}`;
+}
+
+/** Picks the rows that hold exactly a key's values, whatever the database's collation took for equal. */
+export function matchKeys(model: Model, rows: readonly Row[]): (key: Row) => Row[] {
+  const indexes = new Map<string, { columns: Column[]; rows: Map<string, Row[]> }>();
+  return (key) => {
+    if (rows.length === 0) return [];
+    const fields = Object.keys(key);
+    const index = getOrCreate(indexes, fields.join(), () => {
+      const columns = fields.map((field) => model.column(field));
+      return { columns, rows: groupBy(rows, (row) => rowSignature(columns, row)) };
+    });
+    return index.rows.get(rowSignature(index.columns, key)) ?? [];
+  };
+}
+
+/** A row's creation time, if it has one. */
+export function stampOf(model: Model, row: Row): string | undefined {
+  for (const column of model.columns.values()) {
+    if (column.generated === "now" && /creat|insert/i.test(column.name)) return signature(column, row[column.name]);
+  }
+  return undefined;
 }

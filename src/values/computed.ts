@@ -17,7 +17,12 @@ export interface Context {
   readonly n: number;
   readonly transient: Row;
   readonly askedBy: Row | undefined;
-  readonly [SEQUENCES]: { readonly states: LayeredMap<SequenceState>; groupOf(field: string): unknown };
+  /** Draws from a sequence. `key` says under which of `states` its count for this object is kept. */
+  readonly [SEQUENCES]: (
+    id: number,
+    per: readonly string[],
+    next: (states: LayeredMap<SequenceState>, key: string) => unknown,
+  ) => unknown;
 }
 
 export type Computed = (context: Context) => unknown;

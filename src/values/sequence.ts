@@ -1,4 +1,3 @@
-import { inspect } from "node:util";
 import { isThenable } from "../support/objects.js";
 import { type Computed, type Context, markChanging, SEQUENCES } from "./computed.js";
 
@@ -18,16 +17,15 @@ export function sequence<T>(
 ): (context: object) => T {
   const id = ++sequences;
   const { start = 1, per = [] } = options;
-  const compute: Computed = (context: Context) => {
-    const { states, groupOf } = context[SEQUENCES];
-    const key = `${id} ${inspect([per].flat().map(groupOf))}`;
-    const { count, previous } = states.get(key) ?? { count: 0, previous: undefined };
-    const advance = (value: unknown) => {
-      states.set(key, { count: count + 1, previous: value });
-      return value;
-    };
-    const value = next(start + count, previous as Awaited<T> | undefined);
-    return isThenable(value) ? value.then(advance) : advance(value);
-  };
+  const compute: Computed = (context: Context) =>
+    context[SEQUENCES](id, [per].flat(), (states, key) => {
+      const { count, previous } = states.get(key) ?? { count: 0, previous: undefined };
+      const advance = (value: unknown) => {
+        states.set(key, { count: count + 1, previous: value });
+        return value;
+      };
+      const value = next(start + count, previous as Awaited<T> | undefined);
+      return isThenable(value) ? value.then(advance) : advance(value);
+    });
   return markChanging(compute) as (context: object) => T;
 }

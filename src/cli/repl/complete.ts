@@ -1,9 +1,9 @@
-import type { Engine } from "../../story/engine.js";
+import type { Catalog } from "../../builder/catalog.js";
 
 type Completion = [matches: string[], typed: string];
 
 /** Completes commands, members, kinds, canned names and the words of templates. */
-export function complete(line: string, engine: Engine, commands: readonly string[]): Completion {
+export function complete(line: string, catalog: Catalog, commands: readonly string[]): Completion {
   const matching = (typed: string, choices: readonly string[]): Completion => [
     [...new Set(choices)].filter((choice) => choice.startsWith(typed)).sort(),
     typed,
@@ -18,12 +18,12 @@ export function complete(line: string, engine: Engine, commands: readonly string
   const owner = path?.split(".").reduce<unknown>((object, key) => Reflect.get(Object(object), key), globalThis);
   if (owner && member !== undefined) return matching(member, membersOf(owner));
 
-  const { kinds } = engine;
+  const { kinds } = catalog;
   const [, first = "", afterKind] = /^(\S+) (.*)$/.exec(line) ?? [];
   const quoted = /[(,]\s*"([^"]*)$/.exec(line)?.[1];
   const hasKind = kinds.has(first) && quoted === undefined;
   const sentence = quoted ?? (hasKind ? afterKind : line) ?? "";
-  const names = cannedNames(engine, hasKind ? [first] : kinds.names);
+  const names = cannedNames(catalog, hasKind ? [first] : kinds.names);
   const words = kinds
     .all()
     .flatMap(({ template, slots }) => [
@@ -42,7 +42,7 @@ export function complete(line: string, engine: Engine, commands: readonly string
       ...continuations.map((text) => text.replace(/'s$/, "")),
       ...kinds.all().flatMap(({ template }) => template?.literals[0]?.match(/^\S+/) ?? []),
     ]);
-  const all = cannedNames(engine, kinds.names).filter((name) => !name.includes(" "));
+  const all = cannedNames(catalog, kinds.names).filter((name) => !name.includes(" "));
   return matching(
     word,
     word === "" && continuations.length > 0
@@ -51,7 +51,7 @@ export function complete(line: string, engine: Engine, commands: readonly string
   );
 }
 
-function cannedNames({ canned }: Engine, kinds: readonly string[]): string[] {
+function cannedNames({ canned }: Catalog, kinds: readonly string[]): string[] {
   return kinds.flatMap((kind) => {
     try {
       return [...(canned.ownFile(kind)?.children.values() ?? [])].map(({ text }) => text);

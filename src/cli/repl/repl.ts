@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { Recoverable, start } from "node:repl";
-import type { Internals } from "../../story/internals.js";
+import type { Internals } from "../../mother/internals.js";
 import { hasColour, print, printError } from "../output.js";
 import { complete } from "./complete.js";
 import { isUnfinished } from "./evaluate.js";
@@ -62,7 +62,8 @@ async function converse(session: Session): Promise<void> {
     useGlobal: true,
     ignoreUndefined: true,
     preview: false,
-    completer: (line: string) => complete(line, session.mother.engine, [...Object.keys(COMMANDS), "help", "exit"]),
+    completer: (line: string) =>
+      complete(line, session.mother.core.catalog, [...Object.keys(COMMANDS), "help", "exit"]),
     eval: (code, _context, _file, done) =>
       needsMore(code)
         ? done(new Recoverable(new SyntaxError()), undefined)

@@ -1,9 +1,9 @@
 import type { Kind } from "../../builder/kind.js";
 import { readingsOf } from "../../identifier/parser.js";
 import { normalize, unquote } from "../../identifier/text.js";
-import type { Wanted } from "../../plan/batch.js";
-import { inferKind } from "../../plan/infer.js";
-import type { Internals } from "../../story/internals.js";
+import type { Internals } from "../../mother/internals.js";
+import type { Wanted } from "../../plan/request.js";
+import { kindOf } from "../../plan/story-state.js";
 import { type Evaluator, isValid } from "./evaluate.js";
 
 /** Code often quotes a sentence, and would then fit its template. */
@@ -17,19 +17,19 @@ export function looksLikeCode(line: string): boolean {
 /** The child that a line names, or nothing if the line is JavaScript. */
 export async function readSentence(
   line: string,
-  { engine, innermost }: Internals,
+  { core, innermost }: Internals,
   evaluator: Evaluator,
 ): Promise<Wanted | undefined> {
   const [, first = "", rest = ""] = /^(\S+)\s+([^=].*)$/.exec(line) ?? [];
   const isCode = isValid(line);
-  if (engine.kinds.has(first) && !isCode) return withKind(engine.kinds.get(first), line, rest);
+  if (core.catalog.kinds.has(first) && !isCode) return withKind(core.catalog.kinds.get(first), line, rest);
   if (looksLikeCode(line)) return undefined;
   const name = /^[\p{L}_$][\p{L}\p{N}_$]*/u.exec(line)?.[0];
   if (isCode && (!name || (await evaluator.isDefined(name)))) return undefined;
   try {
     return {
       id: line,
-      kind: inferKind(line, engine.kinds, engine.canned, innermost.memory, (kind) => `\`${kind} ${line}\``),
+      kind: kindOf(line, core.catalog, innermost.state, (kind) => `\`${kind} ${line}\``),
     };
   } catch (error) {
     if (isCode && !/^\p{Lu}[\p{L} ]*$/u.test(line)) return undefined;

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import { sep } from "node:path";
 import { inspect } from "node:util";
-import { findInternals, Internals } from "../../story/internals.js";
-import { describe } from "../../story/log.js";
+import { findInternals, Internals } from "../../mother/internals.js";
+import { describe } from "../../mother/log.js";
 import { table } from "../../support/table.js";
 import { counted, didYouMean } from "../../support/words.js";
 import { CommandError, hasColour, print, printError } from "../output.js";
@@ -35,7 +35,7 @@ export class Session {
     const provide = (name: string, get: () => unknown) =>
       Object.defineProperty(globalThis, name, { get, configurable: true });
     provide("mother", () => this.mother.handle);
-    provide("story", () => this.mother.engine.handleFor(this.mother.innermost));
+    provide("story", () => this.mother.core.handleFor(this.mother.innermost));
     provide("prisma", () => this.mother.innermost.connection.usersClient);
     provide("require", () => createRequire(file));
   }
@@ -50,7 +50,7 @@ export class Session {
     const line = input.trim();
     try {
       // A line may write through `prisma`, past the mother.
-      if (line !== "" && !this.mother.innermost.opening) await this.mother.engine.stage.rollback.recover();
+      if (line !== "" && !this.mother.innermost.opening) await this.mother.core.stories.rollback.recover();
       if (/^\.[a-z]/.test(line)) await this.#command(line.slice(1));
       else if (line !== "") await this.#evaluate(line);
     } catch (error) {
@@ -61,15 +61,15 @@ export class Session {
 
   async leave(): Promise<void> {
     const { depth } = this.mother.innermost;
-    for (const scope of this.mother.scope.inner) await new Internals(this.mother.engine, scope).end();
+    for (const scope of this.mother.scope.inner) await new Internals(this.mother.core, scope).end();
     if (depth > 0) print(`Rolled back ${counted(depth, "open story", "open stories")}.`);
   }
 
   async #evaluate(line: string): Promise<void> {
     const wanted = line.includes("\n") ? undefined : await readSentence(line, this.mother, this.#evaluator);
     if (wanted) {
-      const { nodes, call } = await this.mother.spawn(() => [wanted]);
-      for (const node of nodes) print(tree(node, call));
+      const { nodes, met } = await this.mother.spawn([wanted]);
+      for (const node of nodes) print(tree(node, met));
       return;
     }
     const result = await this.#evaluator.run(line);
@@ -82,16 +82,16 @@ export class Session {
   }
 
   async #command(name: string): Promise<void> {
-    const { engine, innermost } = this.mother;
+    const { core, innermost } = this.mother;
     switch (name) {
       case "begin": {
-        const story = await this.mother.begin("the REPL", await engine.stage.rollback.safeStrategy());
+        const story = await this.mother.begin("the REPL", await core.stories.rollback.safeStrategy());
         return print(`Began a story${story.scope.connection.isPrivate ? ", in a transaction" : ""}.`);
       }
       case "rollback":
       case "commit":
         if (!innermost.opening) throw new CommandError("No story is open. Open one with .begin.");
-        await new Internals(engine, innermost).end(name === "commit");
+        await new Internals(core, innermost).end(name === "commit");
         return print(
           name === "rollback"
             ? "Rolled back."
@@ -100,10 +100,12 @@ export class Session {
               : "Committed.",
         );
       case "kinds":
-        return print(table(engine.kinds.all().map(({ name: kind, template }) => [kind, template?.text ?? "any name"])));
+        return print(
+          table(core.catalog.kinds.all().map(({ name: kind, template }) => [kind, template?.text ?? "any name"])),
+        );
       case "current": {
-        const rows = engine.kinds.names.flatMap((kind) => {
-          const node = innermost.memory.current.get(kind);
+        const rows = core.catalog.kinds.names.flatMap((kind) => {
+          const node = innermost.state.current.get(kind);
           return node ? [[kind, describe(node)]] : [];
         });
         return print(table(rows) || "There are no current characters yet.");
@@ -117,15 +119,15 @@ export class Session {
     }
   }
 
-  /** The new builders go onto the old stage, so open stories and their characters stay. */
+  /** The new builders share the old mother's open stories, so those and their characters stay. */
   async #reload(): Promise<void> {
-    const { engine, scope } = this.mother;
+    const { core, scope } = this.mother;
     for (const [path, module] of Object.entries(require.cache)) {
       const holdsClient = path !== this.#file && Object.values(module?.exports ?? {}).includes(scope.connection.client);
       if (!path.includes(`${sep}node_modules${sep}`) && /\.[cm]?tsx?$|mothers/.test(path) && !holdsClient)
         delete require.cache[path];
     }
-    this.mother = new Internals(engine.with((await loadMother(this.#file)).engine.recipes), scope);
+    this.mother = new Internals(core.with((await loadMother(this.#file)).core.catalog.recipes), scope);
     print("Reloaded.");
   }
 }

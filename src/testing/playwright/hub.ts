@@ -31,7 +31,7 @@ export interface Admission {
   readonly setupURLs: readonly string[];
 }
 
-export interface Calls {
+interface Calls {
   enter(arrival: Arrival): Promise<Admission>;
   /** Waits until a slot's server has answered everything, and gives what it has printed since the last time. */
   settle(slot: string): Promise<string>;

@@ -1,0 +1,43 @@
+import type { Column, Model } from "../schema/model.js";
+import type { Row } from "../support/objects.js";
+import { loosely } from "../support/words.js";
+import { isUnfit } from "../values/limits.js";
+import { isUniqueViolation, reasonOf, setUpAdvice } from "./failures.js";
+
+/** What to change after the database refused a row. `invented` are the columns whose values we made up. */
+export function adviceFor(model: Model, data: Row, invented: readonly Column[], cause: unknown): string {
+  const setUp = setUpAdvice(cause);
+  if (setUp) return setUp;
+  const [reason, isUnique] = [reasonOf(cause), isUniqueViolation(cause)];
+  const columns = [...model.columns.values()];
+  const words = loosely(reason).replaceAll(loosely(model.table), " ");
+  const mentioned = columns.filter(({ name, mapped = name }) =>
+    mapped.length > 2
+      ? words.includes(loosely(mapped))
+      : new RegExp(`(?<![a-z])${mapped.replace(/\W/g, ".")}(?![a-z])`).test(reason),
+  );
+  const given = columns.filter(({ name }) => name in data && !invented.some((column) => column.name === name));
+  const guesses = [
+    isUnique && /_pkey\b|'PRIMARY'/.test(reason) ? model.identity : [],
+    isUnique ? [] : given.filter((column) => isUnfit(column, data[column.name])),
+    isUnique
+      ? mentioned.filter((column) =>
+          model.uniques.some((unique) => unique.includes(column) && unique.every((part) => mentioned.includes(part))),
+        )
+      : [],
+    mentioned,
+    invented,
+    given,
+    columns,
+  ];
+  const suspects = guesses.find((some) => some.length > 0) ?? [];
+  const line = suspects.slice(0, 4).map((column) => `${fieldFor(column)}: ${isUnique ? "({ n }) => …" : "…"}`);
+  return (
+    `Give ${isUnique ? "a value that no other row has" : "values that the database accepts"}, in the call, in canned attributes, or in the builder:\n` +
+    `  define("${model.name}", { attributes: { ${[...new Set(line)].join(", ")} } })`
+  );
+}
+
+function fieldFor(column: Column): string {
+  return column.relations[0]?.name ?? column.name;
+}

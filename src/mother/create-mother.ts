@@ -1,0 +1,92 @@
+import { attributesPath } from "../attributes/folder.js";
+import { Catalog, type Recipes } from "../builder/catalog.js";
+import { type Client, delegateOf } from "../database/client.js";
+import { BadBuilderError } from "../errors.js";
+import { isExtraTables } from "../rollback/coverage.js";
+import { Rollback } from "../rollback/rollback.js";
+import type { Schema } from "../schema/schema.js";
+import { OpenStories } from "../story/open-stories.js";
+import { announce } from "../support/announcement.js";
+import { CallSite } from "../support/call-site.js";
+import { isRecord, type Row } from "../support/objects.js";
+import { checkedOptions } from "../support/options.js";
+import { show } from "../support/words.js";
+import type { LogOption } from "../types/log.js";
+import { MotherCore } from "./core.js";
+import { makeHandle } from "./handle.js";
+import { Log } from "./log.js";
+
+interface Options {
+  readonly prisma?: Client;
+  readonly builders?: Row;
+  readonly attributes?: string | URL;
+  readonly rollback?: unknown;
+  readonly disposable?: unknown;
+  readonly turnTimeout?: unknown;
+  readonly tables?: unknown;
+  readonly rewindIds?: unknown;
+  readonly values?: Recipes["values"];
+  readonly log?: LogOption;
+}
+
+const OPTIONS = [
+  "prisma",
+  "builders",
+  "attributes",
+  "rollback",
+  "disposable",
+  "turnTimeout",
+  "tables",
+  "rewindIds",
+  "values",
+  "log",
+] as const;
+
+export function createMother(schema: Schema, given: unknown): object {
+  const fault = (message: string) => new BadBuilderError(`createMother: ${message}`);
+  const options = checkedOptions<Options>(given, OPTIONS, fault);
+  const {
+    prisma,
+    builders = {},
+    rollback = "journal",
+    disposable,
+    turnTimeout = 60_000,
+    tables = [],
+    rewindIds = false,
+  } = options;
+  if (typeof prisma?.$queryRawUnsafe !== "function")
+    throw fault("the prisma option must be your Prisma client, as in createMother({ prisma }).");
+  const unknown = [...schema.models.values()].find((model) => !delegateOf(prisma, model));
+  if (unknown)
+    throw fault(
+      `the Prisma client has no model ${unknown.name}, so it and the mother were generated from different schemas. Run \`npx prisma generate\` and \`npx mother generate\`.`,
+    );
+  if (!isRecord(builders))
+    throw fault(
+      `builders must be an object of builders by kind, not ${show(builders)}. If it comes from loadBuilders(), await it.`,
+    );
+  if (rollback !== "journal" && rollback !== "transaction")
+    throw fault(`rollback is "journal" or "transaction", not ${show(rollback)}.`);
+  if (disposable !== undefined && typeof disposable !== "boolean")
+    throw fault(`disposable is true or false, not ${show(disposable)}.`);
+  if (typeof turnTimeout !== "number" || !(turnTimeout >= 0))
+    throw fault(`turnTimeout is a number of milliseconds, not ${show(turnTimeout)}.`);
+  if (!isExtraTables(tables))
+    throw fault(`tables is "all" or a list of names and patterns, such as ["pgboss.*"], not ${show(tables)}.`);
+  if (typeof rewindIds !== "boolean") throw fault(`rewindIds is true or false, not ${show(rewindIds)}.`);
+
+  const kinds = [...[...schema.models.values()].map(({ kind }) => kind), ...Object.keys(builders)];
+  const log = new Log(options.log, kinds);
+  const stories = new OpenStories(
+    new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout, tables, rewindIds }),
+    log,
+  );
+  const recipes = {
+    builders,
+    attributes: attributesPath(options.attributes, new CallSite().place?.file),
+    values: options.values,
+  };
+  const mother = new MotherCore(new Catalog(schema, recipes), stories, log, makeHandle).handleFor(stories.root);
+  announce(mother);
+  return mother;
+}

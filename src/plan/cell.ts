@@ -1,0 +1,84 @@
+import type { Column, Model, Relation } from "../schema/model.js";
+import type { Row } from "../support/objects.js";
+import { signature } from "../values/compare.js";
+
+let ticks = 0;
+
+/** A number that is larger than all before it, in any call. */
+export function tick(): number {
+  return ++ticks;
+}
+
+/** Holds one row, saved or still to be saved. Two names for one row share a cell. */
+export class RowCell {
+  readonly id = tick();
+  row: Row | undefined;
+  /** The values of a row that waits to be written. */
+  data: Row | undefined;
+  /** Whether its call makes the row. */
+  isNew = false;
+  /** Whether `data` was given to the user to save, so that it only stands for values that are taken. */
+  isReserved = false;
+  /** The version of the facts in which `row` was read. */
+  factsVersion = 0;
+
+  constructor(
+    readonly model: Model | undefined,
+    row?: Row,
+  ) {
+    this.row = row;
+  }
+
+  /** A field's value, or a `Ref` if only saving the row will tell. */
+  value(field: string): unknown {
+    if (this.row) return this.row[field];
+    if (this.data?.[field] !== undefined) return resolved(this.data[field]);
+    const column = this.model?.columns.get(field);
+    return this.data && column && !column.generated ? (column.default ?? null) : new Ref(this, field);
+  }
+}
+
+/** A value of a row that isn't saved yet, such as a new parent's id. */
+export class Ref {
+  constructor(
+    readonly cell: RowCell,
+    readonly field: string,
+  ) {}
+}
+
+/** The value behind a `Ref`, as far as it is known by now. */
+export function resolved(value: unknown): unknown {
+  return value instanceof Ref ? value.cell.value(value.field) : value;
+}
+
+/** The values to ask the database for, or nothing if one is a `Ref`: no saved row can hold that. */
+export function concrete(values: Row): Row | undefined {
+  const known: Row = {};
+  for (const field in values) {
+    known[field] = resolved(values[field]);
+    if (known[field] instanceof Ref) return undefined;
+  }
+  return known;
+}
+
+export function signatureOf(column: Column, value: unknown): string {
+  const known = resolved(value);
+  return known instanceof Ref ? `\u0001${known.cell.id}.${known.field}` : signature(column, known);
+}
+
+export function holds(cell: RowCell, values: Row): boolean {
+  for (const field in values) {
+    const column = cell.model?.columns.get(field);
+    if (column && signatureOf(column, cell.value(field)) !== signatureOf(column, values[field])) return false;
+  }
+  return true;
+}
+
+/** The foreign key that points at a parent, saved or not. */
+export function foreignKey({ from, to }: Relation, parent: RowCell): Row {
+  const key: Row = {};
+  from.forEach(({ name }, index) => {
+    key[name] = parent.value(to[index] as string);
+  });
+  return key;
+}

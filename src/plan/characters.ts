@@ -1,0 +1,59 @@
+import type { Kind } from "../builder/kind.js";
+import type { Kinds } from "../builder/kinds.js";
+import { RowCell } from "./cell.js";
+import { Node } from "./node.js";
+import type { Reuse } from "./request.js";
+import type { Plan } from "./round.js";
+import type { RowIndex } from "./row-index.js";
+import type { StoryState } from "./story-state.js";
+
+/** The current characters, as one call sees them. */
+export class Characters {
+  /** Every object that the call found or made. */
+  readonly met = new Set<Node>();
+  readonly reuses: Reuse[] = [];
+  /** The call's own copies of earlier calls' characters, which must stay as their story knew them. */
+  readonly #copies = new Set<Node>();
+
+  constructor(
+    private readonly kinds: Kinds,
+    private readonly state: StoryState,
+    private readonly rows: RowIndex,
+  ) {}
+
+  /** The kind that the story has cast in this one's role. */
+  cast(kind: Kind): Kind {
+    const part = this.state.casts.get(kind.name);
+    return part === undefined || part === kind.name ? kind : this.cast(this.kinds.get(part));
+  }
+
+  setCurrent(node: Node): void {
+    if (!this.#copies.has(node)) this.met.add(node);
+    for (const kind of node.kind.lineage) this.state.current.set(kind, node);
+  }
+
+  /** The current character as the database has it now, unless it is gone. */
+  *current(kind: Kind): Plan<Node | undefined> {
+    const { current } = this.state;
+    const known = current.get(kind.name);
+    if (!known) return undefined;
+    const isOwn = this.met.has(known) || this.#copies.has(known);
+    if (isOwn && known.cell.factsVersion === this.rows.factsVersion && known.row) return known;
+    if (!known.row) return isOwn && (known.isPending || !known.outcome) ? known : undefined;
+
+    const fresh = new RowCell(known.kind.model, known.row);
+    yield* this.rows.refresh([fresh]);
+    const node = fresh.row && (isOwn ? known : this.#copy(known));
+    if (node && fresh.row) node.cell = this.rows.cellOf(fresh.model, fresh.row);
+    for (const name of known.kind.lineage) if (current.get(name) === known) current.set(name, node);
+    return node;
+  }
+
+  #copy(known: Node): Node {
+    const copy = new Node(known.kind, known.name, known.cell);
+    for (const [slot, sibling] of known.siblings) copy.siblings.set(slot, sibling);
+    for (const [relation, parent] of known.parents) copy.parents.set(relation, parent);
+    this.#copies.add(copy);
+    return copy;
+  }
+}

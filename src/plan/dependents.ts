@@ -1,0 +1,94 @@
+import type { Relation } from "../schema/model.js";
+import { assertDefined, chunks } from "../support/objects.js";
+import { identitySignature } from "../values/compare.js";
+import { foreignKey } from "./cell.js";
+import type { Characters } from "./characters.js";
+import type { Draft } from "./draft.js";
+import { Node } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import type { Relative, Relatives } from "./relatives.js";
+import type { Mode } from "./request.js";
+import type { Plan } from "./round.js";
+import type { RowIndex } from "./row-index.js";
+import type { Updater } from "./updater.js";
+
+interface Parts {
+  readonly mode: Mode;
+  readonly rows: RowIndex;
+  readonly outbox: Outbox;
+  readonly characters: Characters;
+  readonly relatives: Relatives;
+  readonly updater: Updater;
+}
+
+/** Fills the relations whose foreign key lies elsewhere: to-many lists, and the far side of a one-to-one. */
+export class Dependents {
+  constructor(private readonly parts: Parts) {}
+
+  /** For an object that existed, what is already there counts, and nothing is removed. */
+  *resolve(node: Node, draft: Draft, existed: boolean): Plan<void> {
+    const { relatives, rows } = this.parts;
+    for (const relation of dependentRelations(node, draft)) {
+      if (isFilledByAsker(node, relation)) continue;
+      const { target } = relation;
+      const wanted = yield* relatives.readAll(node, relation, draft.sources[relation.name], draft);
+      if (existed) yield* this.parts.outbox.flush();
+      const there = existed && node.row && wanted.length > 0 ? yield* relatives.saved(relation, node.row) : [];
+      const matches = yield* relatives.match(wanted, there);
+      const reached: Node[] = [];
+      for (const relative of wanted) {
+        if (relative.node || (!matches.has(relative) && (relation.list || !there[0])))
+          reached.push(yield* this.#reach(node, relation, relative));
+        else if (!matches.has(relative) && there[0]) {
+          // A one-to-one has no room for a second row.
+          const only = new Node(relative.kind, undefined, rows.cellOf(target, there[0]));
+          reached.push(yield* relatives.reach(node, relation, { ...relative, node: only }));
+        }
+      }
+      node.dependents = (node.dependents ?? new Map()).set(relation, reached);
+      if (!relation.back?.list) continue;
+      const linked = new Set(there.map((row) => identitySignature(target, row)));
+      this.#connect(
+        node,
+        relation,
+        reached.filter(({ row }) => !row || !linked.has(identitySignature(target, row))),
+      );
+    }
+  }
+
+  *#reach(node: Node, relation: Relation, relative: Relative): Plan<Node> {
+    const { characters, relatives, outbox, updater } = this.parts;
+    const back = assertDefined(relation.back);
+    // Each starts from the object that asked, whatever the one before it met.
+    characters.setCurrent(node);
+    if (back.list) return yield* relatives.reach(node, relation, relative);
+    const dependent = yield* relatives.reach(node, relation, relative, { link: { relation: back, parent: node } });
+    if (dependent.parents.get(back)?.cell !== node.cell)
+      outbox.later([dependent, node], () => updater.change(dependent, foreignKey(back, node.cell)));
+    return dependent;
+  }
+
+  #connect(node: Node, { name, target }: Relation, others: readonly Node[]): void {
+    const { mode, outbox } = this.parts;
+    for (const some of mode === "write" ? chunks(others, 200) : []) {
+      outbox.later([node, ...some], () => {
+        const keys = some.map(({ row }) => target.whereUnique(assertDefined(row)));
+        return outbox.update(node, { [name]: { connect: keys } }, { [name]: { disconnect: keys } });
+      });
+    }
+  }
+}
+
+/** A profile that needs a new user is that user's profile, whatever the user's builder would have made. */
+function isFilledByAsker({ askedBy }: Node, { list, back }: Relation): boolean {
+  return !list && askedBy?.node.draft !== undefined && askedBy.node.kind.relationAt(askedBy.field) === back;
+}
+
+export function dependentRelations({ kind }: Node, { sources }: Draft): Relation[] {
+  const relations: Relation[] = [];
+  for (const field in sources) {
+    const relation = kind.model?.relations.get(field);
+    if (relation?.from.length === 0) relations.push(relation);
+  }
+  return relations;
+}

@@ -1,0 +1,156 @@
+import type { Catalog } from "../builder/catalog.js";
+import { namingColumn } from "../builder/identity.js";
+import { standingLayers } from "../builder/layers.js";
+import { NotPersistedError } from "../errors.js";
+import { hasDefault } from "../schema/model.js";
+import type { Row } from "../support/objects.js";
+import { isComputed } from "../values/computed.js";
+import { nameValue } from "../values/key-value.js";
+import { signatureOf } from "./cell.js";
+import { slotValues } from "./context.js";
+import { Draft, type DraftTools } from "./draft.js";
+import { keyChange } from "./key.js";
+import type { Node } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import { type Overrides, overrideLayers } from "./overrides.js";
+import { chainOf } from "./refusal.js";
+import type { Conditions } from "./request.js";
+import type { Plan } from "./round.js";
+import type { RowIndex } from "./row-index.js";
+import type { StoryState } from "./story-state.js";
+import type { UniqueValues } from "./unique-values.js";
+
+/** Deeper than any real schema's chain of parents. */
+const MAX_UNNAMED_DEPTH = 64;
+
+/** Starts each object's draft, and works out its values once its parents are chosen. */
+export class Drafter {
+  readonly #tools: DraftTools;
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly state: StoryState,
+    private readonly conditions: Conditions,
+    private readonly rows: RowIndex,
+    outbox: Outbox,
+    private readonly uniques: UniqueValues,
+  ) {
+    this.#tools = { rules: catalog.rules, sequences: state.sequences, outbox, selfContained: new Set() };
+  }
+
+  /** Numbers a new object and stacks its sources of values, weakest first. */
+  start(node: Node, overrides: Overrides): Draft {
+    const { kind, name } = node;
+    const { model } = kind;
+    refuseEndlessChain(node);
+    if (this.conditions.mode === "write") {
+      this.conditions.vet?.(kind);
+      refuseUnwritable(node);
+    }
+    const n = (this.state.counters.get(counterOf(node)) ?? 0) + 1;
+    this.state.counters.set(counterOf(node), n);
+
+    const fills = kind.lineage.flatMap((owner) => this.state.fills.get(owner) ?? []);
+    const layers = standingLayers(
+      kind,
+      this.catalog.canned,
+      name?.canned,
+      fills.map(({ values }) => values),
+    );
+    if (overrides.shared)
+      layers.splice(layers.length - (name?.canned.length ?? 0), 0, {
+        values: overrides.shared,
+        origin: "a shared column",
+      });
+    const naming = name && model && !kind.template ? namingColumn(model) : undefined;
+    if (name && naming)
+      layers.unshift({ values: { [naming.name]: nameValue(naming, name.text) }, origin: "the identifier" });
+    layers.push(...overrideLayers(overrides));
+    if (name) layers.push({ values: slotValues(name), origin: "the identifier" });
+    const invent = [
+      ...fills.flatMap((fill) => fill.invent),
+      ...(model ? this.conditions.precautions.unfilled(model) : []),
+      ...referredTo(node),
+    ];
+    const draft = new Draft(node, this.#tools, { n, layers, overrides, invent });
+    node.draft = draft;
+    return draft;
+  }
+
+  /** A draft of the overrides alone, for an object that exists. */
+  startUpdate(node: Node, overrides: Overrides): Draft {
+    const n = this.state.counters.get(counterOf(node)) ?? 1;
+    return new Draft(node, this.#tools, { n, layers: overrideLayers(overrides), overrides, invent: [] });
+  }
+
+  *values(node: Node, draft: Draft): Plan<Row> {
+    const { model } = node.kind;
+    if (!model) return yield* draft.data();
+    if (node.name) pinKey(node, draft, node.key ?? slotValues(node.name));
+    const { factsVersion } = this.rows;
+    const chosen = yield* this.uniques.choose(node, draft);
+    const data = yield* draft.data();
+    if (this.rows.factsVersion !== factsVersion) {
+      // A function has called the mother, which may have taken a value that we chose.
+      for (const field of chosen) if (!draft.fieldsRead.has(field)) draft.unsettle(field);
+      yield* this.uniques.choose(node, draft);
+    } else if (!(yield* this.uniques.hasComputedClash(node, draft, data))) return data;
+    else if (draft.n <= (yield* this.uniques.tableSize(model))) {
+      draft.n = (yield* this.uniques.tableSize(model)) + 1;
+      this.state.counters.set(counterOf(node), draft.n);
+      for (const field of model.columns.keys())
+        if (isComputed(draft.sources[field]) || (draft.isInvented(model.column(field)) && data[field] !== null))
+          draft.unsettle(field);
+      yield* this.uniques.choose(node, draft);
+    }
+    return yield* draft.data();
+  }
+}
+
+function counterOf({ kind }: Node): string {
+  return kind.model?.name ?? kind.name;
+}
+
+function pinKey(node: Node, draft: Draft, key: Row): void {
+  for (const field in key) {
+    const given = draft.overrides[field];
+    const column = node.kind.model?.column(field);
+    if (
+      column &&
+      given !== undefined &&
+      !isComputed(given) &&
+      signatureOf(column, given) !== signatureOf(column, key[field])
+    )
+      throw keyChange(node, field);
+  }
+  draft.pin(key);
+}
+
+/** A foreign key may refer to an optional column, which the parent then needs a value in. */
+function referredTo({ askedBy }: Node): string[] {
+  const relation = askedBy?.node.kind.relationAt(askedBy.field);
+  return (
+    relation?.to.filter(
+      (field) => relation.target.column(field).optional && !hasDefault(relation.target.column(field)),
+    ) ?? []
+  );
+}
+
+function refuseUnwritable(node: Node): void {
+  const { model, save } = node.kind;
+  if (!model?.unwritable.length || save) return;
+  throw new NotPersistedError(
+    `${node.label} can't be made: Prisma can't write the required column ${model.unwritable.join(", ")} of ${model.name}.${chainOf(node)}\n` +
+      "Give the column a default, make it optional, or give the builder a save that inserts with raw SQL.",
+  );
+}
+
+function refuseEndlessChain(node: Node): void {
+  let depth = 0;
+  for (let link: Node | undefined = node; link && !link.name; link = link.askedBy?.node) depth++;
+  if (depth <= MAX_UNNAMED_DEPTH) return;
+  const steps = node.chain.slice(-5).map(({ askedBy }) => `${askedBy?.node.kind.name}.${askedBy?.field}`);
+  throw node.kind.fault(
+    `its attributes ask for new objects without end: ${steps.join(" → ")} → …. Name a child there, or move the relation to a trait.`,
+  );
+}

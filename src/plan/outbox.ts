@@ -1,0 +1,155 @@
+import type { Model } from "../schema/model.js";
+import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
+import { concrete, Ref, resolved } from "./cell.js";
+import type { Node } from "./node.js";
+import { Refused } from "./refusal.js";
+import type { Conditions } from "./request.js";
+import { type Plan, type UserCallback, type Write, WriteFailure } from "./round.js";
+import { findExactly, type RowIndex } from "./row-index.js";
+import { rememberRow, type StoryState } from "./story-state.js";
+
+/** A step that has to wait until some objects have rows. */
+interface LateStep {
+  readonly after: readonly Node[];
+  run(): Plan<void> | void;
+}
+
+/** Collects new rows for as long as nothing needs them saved, so that many share a statement. */
+export class Outbox {
+  readonly #pending: Node[] = [];
+  readonly #pendingCounts = new Map<Model | undefined, number>();
+  readonly #late: LateStep[] = [];
+  /** The user's code has run since the pending children were looked for, and may have made some. */
+  #isUnsure = false;
+
+  constructor(
+    private readonly rows: RowIndex,
+    private readonly state: StoryState,
+    private readonly conditions: Conditions,
+  ) {}
+
+  add(node: Node, data: Row): void {
+    Object.assign(node.cell, { data, isNew: true });
+    node.outcome = "made";
+    this.#pending.push(node);
+    this.#pendingCounts.set(node.kind.model, this.pendingCount(node.kind.model) + 1);
+    this.rows.add(node.cell);
+  }
+
+  pendingCount(model: Model | undefined): number {
+    return this.#pendingCounts.get(model) ?? 0;
+  }
+
+  later(after: readonly Node[], run: LateStep["run"]): void {
+    this.#late.push({ after, run });
+  }
+
+  *flush(isLast = false): Plan<void> {
+    if (this.#isUnsure && this.#pending.length > 0) yield* this.#dropExisting();
+    const nodes = this.#pending.splice(0).filter(({ isPending }) => isPending);
+    this.#pendingCounts.clear();
+    if (nodes.length > 0) yield* this.#write(nodes, this.#inserts(nodes), isLast && this.#late.length === 0);
+    for (const step of this.#late.splice(0)) {
+      if (step.after.every(({ row }) => row)) yield* step.run() ?? [];
+      else this.#late.push(step);
+    }
+  }
+
+  *update(node: Node, data: Row, undo?: Row): Plan<void> {
+    const { cell, kind } = node;
+    const write = { model: assertDefined(kind.model), id: cell.id, row: assertDefined(cell.row), data, undo };
+    yield* this.#write([node], [{ type: "update", ...write }], false);
+    if (node.outcome !== "made") node.outcome = "updated";
+  }
+
+  /** Has the runner call the user's code. Hooks see all that is planned so far, and attribute functions need not. */
+  *callUser(type: UserCallback["type"], run: UserCallback["run"]): Plan<unknown> {
+    if (type !== "attribute") yield* this.flush();
+    const { result, calledMother } = yield { callback: { type, run, makeWay: () => this.flush() } };
+    if (calledMother || type === "save" || type === "afterCreate") this.rows.expire();
+    else if (type === "attribute" || type === "beforeSave") this.#isUnsure = true;
+    return result;
+  }
+
+  *#write(nodes: readonly Node[], writes: readonly Write[], isLast: boolean): Plan<void> {
+    try {
+      const { saved } = yield { writes, isLast };
+      for (const node of nodes) {
+        this.rows.saved(node.cell, assertDefined(saved?.get(node.cell.id)), this.conditions.mode === "write");
+        rememberRow(this.state, node);
+      }
+    } catch (error) {
+      if (!(error instanceof WriteFailure)) throw error;
+      const ids = new Set(error.ids);
+      throw new Refused(
+        nodes.filter(({ cell }) => ids.has(cell.id)),
+        error.data,
+        error.cause,
+      );
+    }
+  }
+
+  *#dropExisting(): Plan<void> {
+    this.#isUnsure = false;
+    const sought = this.#pending.flatMap((node) => {
+      const key = node.key && concrete(node.key);
+      return key && node.kind.model ? { node, model: node.kind.model, key } : [];
+    });
+    const found = yield* findExactly(sought);
+    sought.forEach(({ node }, index) => {
+      const [row] = found[index] ?? [];
+      if (!row) return;
+      node.outcome = "found";
+      node.cell.isNew = false;
+      this.rows.saved(node.cell, row, true);
+      rememberRow(this.state, node);
+    });
+  }
+
+  /**
+   * One statement for each model and level, each after those that it needs.
+   * A model's rows keep their order, so a batch gets the ids that single calls would.
+   */
+  #inserts(nodes: readonly Node[]): Write[] {
+    const levels: Map<Model, Node[]>[] = [];
+    const levelOf = new Map<unknown, number>();
+    for (const node of nodes) {
+      const model = assertDefined(node.kind.model);
+      const needed: unknown[] = node.needs.map(({ cell }) => cell);
+      for (const value of Object.values(node.cell.data ?? {}).map(resolved))
+        if (value instanceof Ref) needed.push(value.cell);
+      for (const relation of node.kind.owningRelations) {
+        // A foreign key that was given as a value may point at any pending row.
+        const isGiven =
+          !node.parents.has(relation) && relation.from.every(({ name }) => node.cell.value(name) !== null);
+        if (isGiven && relation.target !== model) needed.push(relation.target);
+      }
+      let level = levelOf.get(model) ?? 0;
+      for (const one of needed) level = Math.max(level, (levelOf.get(one) ?? -1) + 1);
+      levelOf.set(node.cell, level).set(model, level);
+      const groups = levels[level] ?? new Map();
+      levels[level] = groups;
+      getOrCreate(groups, model, (): Node[] => []).push(node);
+    }
+    return levels.flatMap((groups) =>
+      [...groups].flatMap(([model, group]) => {
+        const rows = group.map((node) => ({ id: node.cell.id, data: dataOf(node), key: node.key }));
+        const statements = this.conditions.precautions.writesRowByRow(model) ? rows.map((row) => [row]) : [rows];
+        return statements.map((some) => ({ type: "insert" as const, model, rows: some }));
+      }),
+    );
+  }
+}
+
+/** A foreign key is taken from the saved parent, because a trigger or an extension may change what we planned. */
+function dataOf({ cell, parents }: Node): Row {
+  const data = { ...cell.data };
+  for (const field in data) data[field] = resolved(data[field]);
+  for (const [{ from, to }, parent] of parents) {
+    from.forEach(({ name }, index) => {
+      const field = to[index] as string;
+      if (parent.isPending && data[name] === parent.cell.value(field)) data[name] = new Ref(parent.cell, field);
+    });
+  }
+  return data;
+}

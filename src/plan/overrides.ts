@@ -1,0 +1,38 @@
+import type { Kind } from "../builder/kind.js";
+import type { Layer } from "../builder/layers.js";
+import type { Trait } from "../builder/traits.js";
+import type { Relation } from "../schema/model.js";
+import type { Row } from "../support/objects.js";
+import type { Link, Node } from "./node.js";
+import type { Plan } from "./round.js";
+
+/** What a call, or a relation, asks of an object. */
+export interface Overrides {
+  readonly attributes: Row;
+  readonly traits: readonly Trait[];
+  /** Where a relation's attributes are written, if not in the call. */
+  readonly origin?: string | undefined;
+  /** If it is new: the columns on which it must agree with the object that needs it. */
+  readonly shared?: Row;
+  /** If it is new: the parent whose to-many relation asked for it. */
+  readonly link?: { readonly relation: Relation; readonly parent: Node };
+}
+
+export const NO_OVERRIDES: Overrides = { attributes: {}, traits: [] };
+
+export function isEmpty({ attributes, traits }: Overrides): boolean {
+  return traits.length === 0 && Object.keys(attributes).length === 0;
+}
+
+export function overrideLayers({ attributes, traits, origin = "the call" }: Overrides): Layer[] {
+  return [
+    ...traits.map((trait) => ({ values: trait.attributes, origin: `trait ${trait.name}` })),
+    { values: attributes, origin },
+  ];
+}
+
+/** How the planner of one object has a related one planned. */
+export interface ObjectSource {
+  child(node: Node, overrides?: Overrides): Plan<Node>;
+  imagine(kind: Kind, overrides?: Overrides, askedBy?: Link): Plan<Node>;
+}

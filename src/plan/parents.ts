@@ -1,0 +1,181 @@
+import { BadAttributesError } from "../errors.js";
+import type { Relation } from "../schema/model.js";
+import type { Row } from "../support/objects.js";
+import { isComputed } from "../values/computed.js";
+import { foreignKey, holds } from "./cell.js";
+import type { Characters } from "./characters.js";
+import type { Draft } from "./draft.js";
+import { Node } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import { NO_OVERRIDES, type ObjectSource } from "./overrides.js";
+import { requiredCycle } from "./refusal.js";
+import type { Relatives } from "./relatives.js";
+import type { Plan } from "./round.js";
+import type { RowIndex } from "./row-index.js";
+import { refuseDisagreement, settledColumns } from "./shared-columns.js";
+import type { UniqueValues } from "./unique-values.js";
+
+interface Parts {
+  readonly objects: ObjectSource;
+  readonly rows: RowIndex;
+  readonly outbox: Outbox;
+  readonly characters: Characters;
+  readonly relatives: Relatives;
+  readonly uniques: UniqueValues;
+}
+
+/** Gives a new object a parent for each foreign key that needs one. */
+export class Parents {
+  constructor(private readonly parts: Parts) {}
+
+  *resolve(node: Node, draft: Draft): Plan<void> {
+    const open = node.kind.owningRelations.filter((relation) => !node.parents.has(relation));
+    if (open.length > 0) yield* this.#choose(node, draft, open);
+    yield* refuseDisagreement(node, draft, this.parts.outbox);
+    for (const [relation, parent] of node.parents) {
+      const blank = blankReference(relation, parent);
+      if (blank)
+        throw new BadAttributesError(
+          `${node.label} refers to its ${relation.name} by ${blank}, and ${parent.label} has none. Give it a ${blank}.`,
+        );
+      if (!parent.isAssured && !relation.required && !isSlot(node, relation))
+        this.#closeLater(node, draft, relation, parent);
+    }
+  }
+
+  *#choose(node: Node, draft: Draft, open: readonly Relation[]): Plan<void> {
+    const { sources } = draft;
+    const computed = open.filter(({ name }) => isComputed(sources[name]));
+    const unnamed = open.filter(({ name }) => !(name in sources));
+
+    for (const relation of open)
+      if (relation.name in sources && !computed.includes(relation))
+        yield* this.#named(node, draft, relation, sources[relation.name]);
+    // As with a named child, functions see the siblings.
+    for (const relation of computed.length > 0 ? unnamed : [])
+      if (isSlot(node, relation)) yield* this.#supply(node, draft, relation);
+    for (const relation of computed) {
+      const value = yield* draft.value(relation.name);
+      if (value === undefined) unnamed.push(relation);
+      else yield* this.#named(node, draft, relation, value);
+    }
+    for (const relation of unnamed) if (!node.parents.has(relation)) yield* this.#supply(node, draft, relation);
+  }
+
+  *#named(node: Node, draft: Draft, relation: Relation, value: unknown): Plan<void> {
+    const { relatives } = this.parts;
+    if (value === null && relation.required)
+      throw new BadAttributesError(
+        `The ${relation.name} of ${node.label} is required, so it can't be null. Name one, or leave it out.`,
+      );
+    if (value === null) return leaveBlank(draft, relation);
+    const shared = relation.parentFor(yield* settledColumns(node, draft, relation));
+    const relative = yield* relatives.readOne(node, relation, value);
+    node.parents.set(relation, yield* relatives.reach(node, relation, relative, { shared }));
+  }
+
+  /** For a relation that nobody named. */
+  *#supply(node: Node, draft: Draft, relation: Relation): Plan<void> {
+    const { characters, uniques, objects } = this.parts;
+    if (!wantsParent(node, draft, relation)) return;
+    const kind = characters.cast(node.kind.related(relation));
+    const settled = yield* settledColumns(node, draft, relation);
+    if (Object.values(settled).includes(null)) return;
+    const shared = relation.parentFor(settled);
+    const isDetermined = relation.from.every(({ name }) => name in settled);
+    const defaults = Object.fromEntries(relation.from.map((column) => [column.name, column.default]));
+    const whole = { ...relation.parentFor(defaults), ...shared };
+
+    let parent =
+      Object.keys(whole).length === relation.from.length ? yield* this.#withKey(node, relation, whole) : undefined;
+    let why: string | undefined;
+    if (!parent && !isDetermined) {
+      if ([...node.parents.keys()].some(({ target }) => target === relation.target))
+        why = `its other ${kind.name} can't serve twice`;
+      else parent = askerOf(node, kind.name) ?? (yield* characters.current(kind));
+      if (parent?.isAssured && !holds(parent.cell, shared))
+        why = `the current one has another ${Object.keys(shared).join(" and ")}`;
+    }
+    const blank = parent && !why && blankReference(relation, parent);
+    if (blank) why = `the current one has no ${blank}`;
+    if (parent && !why && !isDetermined && (yield* uniques.isFull(node, draft, relation, parent)))
+      why = "the current one would break a unique constraint";
+
+    if (parent && !why) characters.reuses.push({ parent, node, field: relation.name });
+    else {
+      refuseCycle(node, relation);
+      why ??= "there is no current one";
+      const askedBy = { node, field: relation.name, optional: !relation.required, why, supplied: relation };
+      parent = yield* objects.imagine(kind, { ...NO_OVERRIDES, shared }, askedBy);
+    }
+    node.parents.set(relation, parent);
+  }
+
+  *#withKey(node: Node, relation: Relation, key: Row): Plan<Node | undefined> {
+    const kind = node.kind.related(relation);
+    const current = yield* this.parts.characters.current(kind);
+    if (current && (!current.isAssured || holds(current.cell, key))) return current;
+    const cell = yield* this.parts.rows.withKey(relation.target, key);
+    return cell && new Node(kind, undefined, cell);
+  }
+
+  /** Breaks a cycle at its optional side: the row is saved without this parent, and updated when the parent is there. */
+  #closeLater(node: Node, draft: Draft, relation: Relation, parent: Node): void {
+    const { outbox } = this.parts;
+    node.parents.delete(relation);
+    leaveBlank(draft, relation);
+    outbox.later([node, parent], function* () {
+      yield* outbox.update(node, foreignKey(relation, parent.cell));
+      node.parents.set(relation, parent);
+    });
+  }
+}
+
+function wantsParent(node: Node, draft: Draft, relation: Relation): boolean {
+  const { from, required } = relation;
+  // The parent that `fill` asked for has the same `fill`, and so would its parent.
+  const isRepeat =
+    !required && node.askedBy?.supplied && node.chain.some(({ askedBy }) => askedBy?.supplied === relation);
+  if (isRepeat || from.every(({ name }) => name in draft.sources)) return false;
+  const hasDefaults =
+    from.every((column) => column.default !== undefined || column.relations.length > 1) &&
+    from.some((column) => column.default !== undefined);
+  return (
+    required || hasDefaults || isSlot(node, relation) || [relation, ...from].some(({ name }) => draft.isWanted(name))
+  );
+}
+
+function leaveBlank(draft: Draft, { from }: Relation): void {
+  for (const { name, optional, relations } of from) if (optional && relations.length === 1) draft.settle(name, null);
+}
+
+function isSlot({ kind }: Node, relation: Relation): boolean {
+  return kind.slots.some((slot) => slot.relation === relation);
+}
+
+/** A foreign key may refer to an optional column. */
+function blankReference({ to }: Relation, { cell }: Node): string | undefined {
+  return to.find((field) => cell.value(field) === null);
+}
+
+function refuseCycle(node: Node, relation: Relation): void {
+  const steps = [relation];
+  for (let link = node.askedBy; link?.supplied; link = link.node.askedBy) {
+    steps.unshift(link.supplied);
+    if (link.supplied === relation) throw requiredCycle(steps.map(({ model, name }) => `${model.name}.${name}`));
+  }
+}
+
+/** An object further up that is waiting for this one through an optional relation, and so can be its parent. */
+function askerOf(node: Node, kind: string): Node | undefined {
+  let canWait = false;
+  for (
+    let link = node.askedBy;
+    link?.node.state === "open" && link.node.draft && !link.node.isUnsaved;
+    link = link.node.askedBy
+  ) {
+    canWait ||= link.optional;
+    if (canWait && link.node.kind.lineage.includes(kind)) return link.node;
+  }
+  return undefined;
+}

@@ -1,0 +1,48 @@
+import { adviceFor } from "../database/advice.js";
+import { reasonOf } from "../database/failures.js";
+import { BadBuilderError, NotPersistedError } from "../errors.js";
+import type { Model } from "../schema/model.js";
+import { assertDefined, type Row } from "../support/objects.js";
+import { showFields } from "../support/words.js";
+import type { Node } from "./node.js";
+
+export function chainOf(node: Node): string {
+  return node.askedBy ? `\n  needed by: ${node.chain.map(({ label }) => label).join(" → ")}` : "";
+}
+
+/** The database refused a write. */
+export class Refused extends NotPersistedError {
+  readonly #model: Model;
+  readonly #rows: number;
+
+  constructor(nodes: readonly Node[], data: Row, cause: unknown) {
+    const node = assertDefined(nodes[0]);
+    const model = assertDefined(node.kind.model);
+    const reason = reasonOf(cause);
+    const who = nodes.length > 1 ? `one of ${nodes.length} rows, starting with ${node.label}` : node.label;
+    const advice = adviceFor(
+      model,
+      data,
+      [...model.columns.values()].filter((column) => node.draft?.isInvented(column)),
+      cause,
+    );
+    super(
+      `The database refused ${who}: ${reason}.${chainOf(node)}\n  values tried: { ${showFields(data)} }\n${advice}`,
+      { cause },
+    );
+    this.#model = model;
+    this.#rows = nodes.length;
+  }
+
+  /** Static, because test runners print an error's getters, and a model leads to the whole schema. */
+  static about(error: Refused): { readonly model: Model; readonly rows: number } {
+    return { model: error.#model, rows: error.#rows };
+  }
+}
+
+export function requiredCycle(steps: readonly string[]): BadBuilderError {
+  return new BadBuilderError(
+    `These need each other, so none can be written first: ${steps.join(" → ")}. ` +
+      "Make one of the relations optional, or give it a row that exists or a foreign key.",
+  );
+}

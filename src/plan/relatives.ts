@@ -1,0 +1,180 @@
+import type { Kind } from "../builder/kind.js";
+import { checkedAttributes, checkedCount, isAddition, originOfValue } from "../builder/layers.js";
+import { BadAttributesError } from "../errors.js";
+import type { Relation } from "../schema/model.js";
+import { isRecord, type Row } from "../support/objects.js";
+import { show } from "../support/words.js";
+import { identitySignature, sameValue } from "../values/compare.js";
+import { isComputed } from "../values/computed.js";
+import type { Characters } from "./characters.js";
+import type { Draft } from "./draft.js";
+import type { Finder } from "./finder.js";
+import { type Graph, isIdentifier } from "./graph.js";
+import { isSlotsOf } from "./names.js";
+import { Node } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import { NO_OVERRIDES, type ObjectSource, type Overrides } from "./overrides.js";
+import type { Mode } from "./request.js";
+import { originOf } from "./result.js";
+import { type Plan, readRows } from "./round.js";
+import type { RowIndex } from "./row-index.js";
+
+/** What stands at the other end of a relation: a child or a row, or else an object to imagine. */
+export interface Relative {
+  readonly kind: Kind;
+  readonly node?: Node;
+  readonly attributes: Row;
+}
+
+interface Parts {
+  readonly mode: Mode;
+  readonly objects: ObjectSource;
+  readonly graph: Graph;
+  readonly rows: RowIndex;
+  readonly outbox: Outbox;
+  readonly finder: Finder;
+  readonly characters: Characters;
+  readonly notices: Set<string>;
+}
+
+/** Reads the value that attributes give a relation. */
+export class Relatives {
+  constructor(private readonly parts: Parts) {}
+
+  *readOne(owner: Node, relation: Relation, value: unknown): Plan<Relative> {
+    const { graph, characters } = this.parts;
+    const kind = owner.kind.related(relation);
+    const standing = (node: Node) => ({ kind, node, attributes: {} });
+    if (isIdentifier(value)) return standing(graph.named(kind, value));
+    if (!isRecord(value)) {
+      const key =
+        relation.from.length > 0
+          ? ` For a foreign key, set ${relation.from.map(({ name }) => name).join(" and ")}.`
+          : "";
+      throw new BadAttributesError(
+        `The ${relation.name} of ${owner.label} takes a row, an identifier or attributes, not ${show(value)}.${key}`,
+      );
+    }
+    if (originOf(value)) return standing(graph.ofRow(kind, value));
+    if (isSlotsOf(kind, value) && Object.keys(value).some((field) => !kind.hasField(field)))
+      return standing(graph.named(kind, value));
+    const hasId = relation.target.identity.every(({ name }) => value[name] !== undefined && !isComputed(value[name]));
+    const existing = hasId && (yield* this.#byId(kind, relation, value));
+    return existing || { kind, attributes: checkedAttributes(characters.cast(kind), value) };
+  }
+
+  /** A to-many value is counts, items and functions in any nesting. Its named children are looked up together. */
+  *readAll(owner: Node, relation: Relation, value: unknown, draft?: Draft): Plan<Relative[]> {
+    const relatives: Relative[] = [];
+    for (const rest = [value]; rest.length > 0; ) {
+      const item = rest.pop();
+      if (item === undefined || item === null) continue;
+      if (isComputed(item)) rest.push(draft && (yield* draft.compute(relation.name, item)));
+      else if (relation.list && isAddition(item)) rest.push(item.add);
+      else if (relation.list && Array.isArray(item)) for (const one of item.toReversed()) rest.push(one);
+      else if (relation.list && typeof item === "number") {
+        for (let left = checkedCount(item, `The count of ${relation.name} for ${owner.label}`); left > 0; left--)
+          relatives.push({ kind: owner.kind.related(relation), attributes: {} });
+      } else relatives.push(yield* this.readOne(owner, relation, item));
+    }
+    yield* this.parts.finder.findWithSiblings(relatives.flatMap(({ node }) => node ?? []));
+    return relatives;
+  }
+
+  /** Finds or makes it. */
+  reach(
+    owner: Node,
+    relation: Relation,
+    { kind, node, attributes }: Relative,
+    more: Partial<Overrides> = {},
+  ): Plan<Node> {
+    const askedBy = { node: owner, field: relation.name, optional: !relation.required };
+    const origin = originOfValue(owner.draft?.layers ?? [], relation.name);
+    const overrides = { ...NO_OVERRIDES, attributes, origin, ...more };
+    if (!node) return this.parts.objects.imagine(kind, overrides, askedBy);
+    if (node.state === "named") node.askedBy ??= askedBy;
+    return this.parts.objects.child(node, overrides);
+  }
+
+  /** Gives a saved object the parents that its row has, for attribute functions to read. */
+  *readParents(node: Node, row: Row): Plan<void> {
+    for (const relation of node.kind.owningRelations) {
+      const [parent] = yield* this.saved(relation, row);
+      if (parent) node.parents.set(relation, this.parts.graph.ofRow(node.kind.related(relation), parent));
+    }
+  }
+
+  /** The rows at the other end of a saved row's relation. */
+  *saved(relation: Relation, row: Row): Plan<Row[]> {
+    const { target, back, from } = relation;
+    if (from.length > 0) {
+      const key = relation.parentFor(row);
+      const parent = Object.values(key).includes(null) ? undefined : yield* this.parts.rows.withKey(target, key);
+      return parent?.row ? [parent.row] : [];
+    }
+    const where = back?.list ? { [back.name]: { some: back.target.identityOf(row) } } : back?.keyFor(row);
+    return (yield* readRows({ type: "rows", model: target, query: { where } })).flat();
+  }
+
+  /**
+   * Gives each relative a saved row that will do for it, so that spawning twice makes one. Those that ask for most
+   * choose first, because any row does for a bare count.
+   */
+  *match(relatives: readonly Relative[], rows: readonly Row[]): Plan<Map<Relative, Row>> {
+    const matches = new Map<Relative, Row>();
+    const spare = new Set(rows);
+    const demands = ({ node, attributes }: Relative) =>
+      node ? Number.MAX_SAFE_INTEGER : Object.keys(attributes).length;
+    for (const relative of relatives.toSorted((one, other) => demands(other) - demands(one))) {
+      for (const row of spare) {
+        if (!(yield* this.#fits(relative, row))) continue;
+        matches.set(relative, row);
+        spare.delete(row);
+        break;
+      }
+    }
+    return matches;
+  }
+
+  *#fits({ kind, node, attributes }: Relative, row: Row): Plan<boolean> {
+    const { model } = kind;
+    if (!model) return false;
+    if (node) return node.row !== undefined && identitySignature(model, node.row) === identitySignature(model, row);
+    const given = Object.entries(attributes).filter(([, value]) => value !== undefined && !isComputed(value));
+    if (given.some(([field, value]) => model.columns.has(field) && !sameValue(model.column(field), row[field], value)))
+      return false;
+    for (const [field, value] of given) {
+      const relation = model.relations.get(field);
+      if (!relation) continue;
+      const wanted = yield* this.readAll(new Node(kind), relation, value);
+      const there = yield* this.saved(relation, row);
+      if ((value === null && there.length > 0) || (yield* this.match(wanted, there)).size < wanted.length) return false;
+    }
+    return true;
+  }
+
+  /** Attributes beside an id are applied to that row. A whole row is taken for a copy, which may be out of date. */
+  *#byId(kind: Kind, { target, name }: Relation, value: Row): Plan<Relative | undefined> {
+    const { mode, graph, rows, outbox, notices } = this.parts;
+    const columns = [...target.columns.values()];
+    const isWhole = columns.every((column) => column.name in value);
+    const cell = yield* rows.withKey(target, target.identityOf(value));
+    if (cell?.data) yield* outbox.flush();
+    const row = cell?.row ?? (isWhole && mode === "stub" ? value : undefined);
+    if (!row) return undefined;
+    const node = graph.ofRow(kind, row);
+    if (!isWhole) {
+      // What Prisma adds to a selection, such as _count, is no attribute.
+      const given = Object.entries(value).filter(([field]) => kind.hasField(field) || !field.startsWith("_"));
+      return { kind, node, attributes: checkedAttributes(kind, Object.fromEntries(given)) };
+    }
+    const differing = columns.filter(
+      (column) => !column.generated && !sameValue(column, row[column.name], value[column.name]),
+    );
+    if (differing.length > 0)
+      notices.add(
+        `the row given as ${name} differs from the database in ${differing.map((column) => column.name).join(", ")}. A whole row is only linked; to change it, pass its id and just those fields.`,
+      );
+    return { kind, node, attributes: {} };
+  }
+}

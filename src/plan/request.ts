@@ -1,0 +1,70 @@
+import type { Kind } from "../builder/kind.js";
+import type { Model } from "../schema/model.js";
+import type { Row } from "../support/objects.js";
+import type { Node } from "./node.js";
+
+/** A child that a call names. Without a kind, the identifier decides. */
+export interface Wanted {
+  readonly kind: Kind | undefined;
+  readonly id: unknown;
+  readonly attributes?: unknown;
+  /** How the caller would name a kind, for the error when the identifier doesn't decide. */
+  readonly naming?: (kind: string) => string;
+}
+
+export interface CallOptions {
+  readonly traits?: readonly string[] | undefined;
+  readonly include?: unknown;
+}
+
+export type Request = CallOptions &
+  (
+    | { readonly verb: "spawn" | "create" | "find"; readonly wanted: readonly Wanted[] }
+    | {
+        readonly verb: "get" | "imagine" | "build" | "attributesFor" | "stub";
+        readonly kind: Kind;
+        /** The attributes of each object. */
+        readonly each: readonly unknown[];
+      }
+  );
+
+/** `stub` touches no database; `explain` reads it and pretends to write. */
+export type Mode = "write" | "stub" | "explain";
+
+/** Where earlier refusals, or the lack of a second attempt, call for more care than usual. */
+export interface Precautions {
+  /** Whether to ask the database if unique values are free, instead of assuming so. */
+  checksValues(model: Model): boolean;
+  /** Whether an attribute function has failed to tell two rows of one parent apart. */
+  distrustsFunctions(model: Model): boolean;
+  writesRowByRow(model: Model): boolean;
+  /** Columns whose default in the schema the database doesn't have. */
+  unfilled(model: Model): readonly string[];
+}
+
+export interface Conditions {
+  readonly mode: Mode;
+  readonly precautions: Precautions;
+  /** Throws if this call may not make an object of the kind. */
+  readonly vet?: ((kind: Kind) => void) | undefined;
+}
+
+/** A use of a current character as a parent. */
+export interface Reuse {
+  readonly parent: Node;
+  readonly node: Node;
+  readonly field: string;
+}
+
+/** What a call did. */
+export interface Report {
+  /** One for each object that was asked for. */
+  readonly nodes: readonly Node[];
+  /** For `build` and `attributesFor`, the values of each. */
+  readonly values?: readonly Row[] | undefined;
+  /** Every object that the call found or made. */
+  readonly met: ReadonlySet<Node>;
+  readonly reuses: readonly Reuse[];
+  /** What the user passed to no effect. */
+  readonly notices: ReadonlySet<string>;
+}

@@ -1,0 +1,134 @@
+import type { Column, Model } from "../schema/model.js";
+import { getOrCreate, groupBy, type Row } from "../support/objects.js";
+import { identitySignature, matchKeys } from "../values/compare.js";
+import { concrete, holds, RowCell, signatureOf, tick } from "./cell.js";
+import { type Plan, readRows } from "./round.js";
+
+/** A model's cells by the values of some columns. It is filled when it is asked, from `indexed` on. */
+interface Buckets {
+  readonly columns: readonly Column[];
+  readonly cells: Map<string, RowCell[]>;
+  indexed: number;
+}
+
+/**
+ * The rows that one call knows, by any of their values. The database is asked before the call
+ * writes, so this index is what shows a later child the rows of an earlier one.
+ */
+export class RowIndex {
+  /** Changes whenever the user's code may have changed the database. */
+  factsVersion = tick();
+  readonly #firstVersion = this.factsVersion;
+  readonly #byIdentity = new Map<string, RowCell>();
+  readonly #written = new Map<Model, { readonly cells: RowCell[]; readonly byFields: Map<string, Buckets> }>();
+  readonly #lookedUp = new Map<string, RowCell | null>();
+
+  /** The one cell of a row that was just read. */
+  cellOf(model: Model | undefined, row: Row): RowCell {
+    const cell = model
+      ? getOrCreate(this.#byIdentity, identitySignature(model, row), () => new RowCell(model))
+      : new RowCell(model);
+    cell.row = row;
+    cell.factsVersion = this.factsVersion;
+    return cell;
+  }
+
+  /** The cell of a row that the user passed, which may be older than what this call has read. */
+  cellOfGiven(model: Model | undefined, row: Row): RowCell {
+    return (model && this.#byIdentity.get(identitySignature(model, row))) || new RowCell(model, row);
+  }
+
+  /** Notes a row that the call plans to write. */
+  add(cell: RowCell): void {
+    if (cell.model) getOrCreate(this.#written, cell.model, () => ({ cells: [], byFields: new Map() })).cells.push(cell);
+  }
+
+  /** Keeps later rows clear of the unique values in what `build` gave the user. */
+  reserve(model: Model | undefined, data: Row): void {
+    this.add(Object.assign(new RowCell(model), { data, isReserved: true }));
+  }
+
+  /** Notes it again with the values that the database gave it. */
+  saved(cell: RowCell, row: Row, isReal: boolean): void {
+    Object.assign(cell, { row, data: undefined, factsVersion: this.factsVersion });
+    if (cell.model && isReal) this.#byIdentity.set(identitySignature(cell.model, row), cell);
+    this.add(cell);
+  }
+
+  /** After the user's code has run, only the database knows. */
+  expire(): void {
+    this.factsVersion = tick();
+    this.#written.clear();
+    this.#lookedUp.clear();
+  }
+
+  /** The call's own rows that may hold these values, in a collation that is blind to case and accents. */
+  findCandidates(model: Model, values: Row): readonly RowCell[] {
+    const written = this.#written.get(model);
+    if (!written) return [];
+    const fields = Object.keys(values);
+    const buckets = getOrCreate(written.byFields, fields.join(), () => ({
+      columns: fields.map((field) => model.column(field)),
+      cells: new Map(),
+      indexed: 0,
+    }));
+    for (const cell of written.cells.slice(buckets.indexed)) {
+      const key = blindSignature(buckets.columns, (field) => cell.value(field));
+      getOrCreate(buckets.cells, key, (): RowCell[] => []).push(cell);
+    }
+    buckets.indexed = written.cells.length;
+    return buckets.cells.get(blindSignature(buckets.columns, (field) => values[field])) ?? [];
+  }
+
+  holding(model: Model, values: Row, withReserved = false): RowCell[] {
+    const candidates = new Set(this.findCandidates(model, values));
+    return [...candidates].filter((cell) => (withReserved || !cell.isReserved) && holds(cell, values));
+  }
+
+  /** The row with a unique key, saved or pending. The database is asked once for each key. */
+  *withKey(model: Model, values: Row): Plan<RowCell | undefined> {
+    const [own] = this.holding(model, values);
+    const key = concrete(values);
+    if (own || !key) return own;
+    const asked = Object.keys(key).map((field) => [field, signatureOf(model.column(field), key[field])]);
+    const question = model.name + JSON.stringify(asked);
+    if (!this.#lookedUp.has(question)) {
+      const [[row] = []] = yield* findExactly([{ model, key }]);
+      this.#lookedUp.set(question, row ? this.cellOf(model, row) : null);
+    }
+    return this.#lookedUp.get(question) ?? undefined;
+  }
+
+  /** Reads rows again by their primary key; a row that is gone is cleared. */
+  *refresh(cells: Iterable<RowCell>, query?: Row): Plan<void> {
+    const sought = [...new Set(cells)].flatMap((cell) =>
+      cell.model && cell.row ? { cell, model: cell.model, key: cell.model.identityOf(cell.row) } : [],
+    );
+    const found = yield* findExactly(sought, query);
+    sought.forEach(({ cell }, index) => {
+      cell.row = found[index]?.[0];
+      cell.factsVersion = this.factsVersion;
+    });
+  }
+
+  /** Whether the user's code has run since this call read the row. */
+  isStale({ row, factsVersion }: RowCell): boolean {
+    return row !== undefined && factsVersion >= this.#firstVersion && factsVersion !== this.factsVersion;
+  }
+}
+
+/** For each key, the rows that hold exactly its values, with one lookup for each model. */
+export function* findExactly(sought: readonly { model: Model; key: Row }[], query?: Row): Plan<Row[][]> {
+  const groups = [...groupBy(sought, ({ model }) => model)];
+  const found = yield* readRows(
+    ...groups.map(([model, some]) => ({ type: "keys" as const, model, keys: some.map(({ key }) => key), query })),
+  );
+  const matchers = new Map(groups.map(([model], index) => [model, matchKeys(model, found[index] ?? [])]));
+  return sought.map(({ model, key }) => matchers.get(model)?.(key) ?? []);
+}
+
+export function blindSignature(columns: readonly Column[], read: (field: string) => unknown): string {
+  let text = "";
+  for (const column of columns) text += `${signatureOf(column, read(column.name))}\n`;
+  return (/[\u0080-\uffff]/.test(text) ? text.normalize("NFD").replace(/\p{M}/gu, "") : text).toLowerCase();
+}

@@ -1,0 +1,184 @@
+import type { Hook } from "../builder/define.js";
+import { reasonOf } from "../database/failures.js";
+import { MotherError, NotPersistedError } from "../errors.js";
+import { pick } from "../schema/model.js";
+import { isRecord, type Row } from "../support/objects.js";
+import { show } from "../support/words.js";
+import { concrete, RowCell, signatureOf } from "./cell.js";
+import type { Draft } from "./draft.js";
+import type { Drafter } from "./drafter.js";
+import type { Finder } from "./finder.js";
+import type { Node } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import { chainOf, requiredCycle } from "./refusal.js";
+import type { Mode } from "./request.js";
+import { toResult } from "./result.js";
+import { type Plan, readRows } from "./round.js";
+import type { RowIndex } from "./row-index.js";
+import { rememberRow, type StoryState } from "./story-state.js";
+import type { UniqueValues } from "./unique-values.js";
+import { callHook } from "./user-code.js";
+
+interface Parts {
+  readonly state: StoryState;
+  readonly mode: Mode;
+  readonly rows: RowIndex;
+  readonly outbox: Outbox;
+  readonly finder: Finder;
+  readonly drafter: Drafter;
+  readonly uniques: UniqueValues;
+}
+
+/** Takes a new object whose parents are chosen through its values, its hooks and its save. */
+export class Saver {
+  /** Objects that need one which is still being planned, further up a cycle. */
+  readonly #waiting: { readonly node: Node; readonly draft: Draft }[] = [];
+  readonly #hooksDue: { readonly node: Node; readonly hooks: readonly Hook[] }[] = [];
+
+  constructor(private readonly parts: Parts) {}
+
+  *save(node: Node, draft: Draft): Plan<void> {
+    this.#waiting.push({ node, draft });
+    for (;;) {
+      const index = this.#waiting.findIndex((one) => one.node.needs.every(({ isAssured }) => isAssured));
+      const [ready] = index < 0 ? [] : this.#waiting.splice(index, 1);
+      if (!ready) return;
+      yield* this.#save(ready.node, ready.draft);
+    }
+  }
+
+  /** Runs `afterCreate` and `afterImagine` as soon as their object is saved, which a cycle may put off. */
+  *runAfterHooks(node: Node, { traits }: Draft): Plan<void> {
+    const { state, mode, outbox } = this.parts;
+    const { kind, name } = node;
+    const hooks = [
+      ...kind.afterCreate,
+      ...traits.flatMap(({ afterCreate }) => afterCreate ?? []),
+      ...(name ? [] : kind.lineage.flatMap((owner) => state.afterImagine.get(owner) ?? [])),
+    ];
+    if (hooks.length > 0 && mode === "write") this.#hooksDue.push({ node, hooks });
+    if (this.#hooksDue.length > 0) yield* outbox.flush();
+    for (const due of this.#hooksDue.splice(0)) {
+      if (!due.node.row) this.#hooksDue.push(due);
+      else if (due.node.outcome === "made") {
+        const object = toResult(due.node);
+        for (const hook of due.hooks)
+          yield* callHook(outbox, due.node, "afterCreate", (context) => hook(object, context));
+      }
+    }
+  }
+
+  refuseUnfinished(): void {
+    const path: Node[] = [];
+    let node = this.#waiting[0]?.node;
+    for (; node && !path.includes(node); node = node.needs.find(({ isAssured }) => !isAssured)) path.push(node);
+    if (node) throw requiredCycle([...path.slice(path.indexOf(node)), node].map(({ label }) => label));
+  }
+
+  *#save(node: Node, draft: Draft): Plan<void> {
+    const { mode, rows, outbox, drafter, uniques } = this.parts;
+    const { model, save, destroy } = node.kind;
+    const stale = node.needs.filter(({ cell }) => rows.isStale(cell)).map(({ cell }) => cell);
+    if (stale.length > 0) yield* rows.refresh(stale);
+    if (yield* this.#existsByNow(node)) return;
+    let data = yield* drafter.values(node, draft);
+    if (mode === "write") data = yield* this.#beforeSave(node, draft, data);
+    if (yield* this.#existsByNow(node)) return;
+
+    if (save && mode === "write") return yield* this.#saveByBuilder(node, save, data);
+    if (model) {
+      outbox.add(node, data);
+      uniques.added(model);
+    } else this.#made(node, data);
+    if (!destroy || mode !== "write") return;
+    yield* outbox.flush();
+    if (node.row && node.outcome === "made") yield* this.#arrangeDestroy(node, node.row);
+  }
+
+  /** The user's code, or the planning of its parents, may have made the child since it was looked for. */
+  *#existsByNow(node: Node): Plan<boolean> {
+    if (!node.name) return false;
+    yield* this.parts.finder.identify(node);
+    if (node.isAssured) node.outcome = "found";
+    return node.isAssured;
+  }
+
+  *#beforeSave(node: Node, draft: Draft, planned: Row): Plan<Row> {
+    const { model, beforeSave } = node.kind;
+    const hooks = [...beforeSave, ...draft.traits.flatMap((trait) => trait.beforeSave ?? [])];
+    if (hooks.length === 0) return planned;
+    let data = yield* this.#withSavedParents(planned);
+    for (const hook of hooks) {
+      const changes = yield* callHook(this.parts.outbox, node, "beforeSave", (context) => hook(data, context));
+      if (isRecord(changes)) data = { ...data, ...changes };
+    }
+    for (const [field, value] of Object.entries(node.key ?? {})) {
+      if (model && signatureOf(model.column(field), data[field]) !== signatureOf(model.column(field), value))
+        throw node.kind.fault(
+          `beforeSave changed ${field}, by which ${node.label} is found. Compute it in attributes instead, or give the builder another key.`,
+        );
+    }
+    return data;
+  }
+
+  *#withSavedParents(data: Row): Plan<Row> {
+    yield* this.parts.outbox.flush();
+    return concrete(data) ?? data;
+  }
+
+  /** Saves an object through its builder's own `save`, and makes sure that it is there. */
+  *#saveByBuilder(node: Node, save: Hook, planned: Row): Plan<void> {
+    const { model, find, destroy } = node.kind;
+    const data = yield* this.#withSavedParents(planned);
+    const returned = yield* callHook(this.parts.outbox, node, "save", async (context) => {
+      try {
+        return await save(data, context);
+      } catch (cause) {
+        if (cause instanceof MotherError) throw cause;
+        const message = `The ${node.kind.name} builder's save failed for ${node.label}: ${reasonOf(cause)}.`;
+        throw new NotPersistedError(message + chainOf(node), { cause });
+      }
+    });
+    const saved = typeof returned === "object" && returned !== null ? (returned as Row) : undefined;
+    const given = saved && (model?.identity.every(({ name }) => saved[name] !== undefined) ?? true) ? saved : undefined;
+    const row = yield* this.#findSaved(node, data, given);
+    const made = row ?? given;
+    if (made && model && !destroy) yield { writes: [{ type: "adopt", model, row: made }] };
+    if (row) this.#made(node, row);
+    if (made) yield* this.#arrangeDestroy(node, made);
+    if (row) return;
+    const missed = find ? "find doesn't find it" : `no row has ${show(node.key)}`;
+    throw new NotPersistedError(
+      `${node.label} was given to the builder's save, but ${node.name ? missed : "save didn't return it"}.${chainOf(node)}\n` +
+        "Make save await its write and return the object, and keep the values that the child is found by.",
+    );
+  }
+
+  *#findSaved(node: Node, data: Row, returned: Row | undefined): Plan<Row | undefined> {
+    const { rows, outbox, finder } = this.parts;
+    const { model, find } = node.kind;
+    if (node.name) {
+      yield* finder.find([node]);
+      return node.row;
+    }
+    if (returned) {
+      const cell = new RowCell(model, returned);
+      yield* rows.refresh([cell]);
+      return cell.row;
+    }
+    if (find) return ((yield* callHook(outbox, node, "find", find)) as Row | null) ?? undefined;
+    const unique = model?.uniques.find((columns) => columns.every(({ name }) => data[name] !== undefined));
+    return model && unique && (yield* readRows({ type: "keys", model, keys: [pick(data, unique)] }))[0]?.[0];
+  }
+
+  #made(node: Node, row: Row): void {
+    node.outcome = "made";
+    this.parts.rows.saved(node.cell, row, true);
+    rememberRow(this.parts.state, node);
+  }
+
+  *#arrangeDestroy(node: Node, object: Row): Plan<void> {
+    const { destroy } = node.kind;
+    if (destroy) yield* callHook(this.parts.outbox, node, "destroy", (context) => destroy(object, context));
+  }
+}

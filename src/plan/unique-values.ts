@@ -1,0 +1,203 @@
+import { NotPersistedError } from "../errors.js";
+import { type Column, describeColumn, isFreshEachTime, type Model, pick, type Relation } from "../schema/model.js";
+import { getOrCreate, type Row } from "../support/objects.js";
+import { isSearchable } from "../values/compare.js";
+import { isComputed } from "../values/computed.js";
+import type { ValueRules } from "../values/rules.js";
+import { concrete, foreignKey } from "./cell.js";
+import type { Draft } from "./draft.js";
+import type { Node } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import { chainOf } from "./refusal.js";
+import type { Precautions } from "./request.js";
+import { countRows, type Plan, readRows } from "./round.js";
+import { blindSignature, type RowIndex } from "./row-index.js";
+
+/** A column with up to this many values is searched from end to end for a free one. */
+const SMALL_COLUMN = 70_000;
+const MAX_GUESSES = 200;
+/** After this many questions about one constraint, reading all of its values is cheaper. */
+const MAX_QUESTIONS = 3;
+/** An invented column with more values than this never runs out under one parent. */
+const ROOMY = 1000;
+
+interface Answers {
+  questions: number;
+  all?: Set<string>;
+}
+
+/** What the database has said about one table since the user's code last ran. */
+interface Survey {
+  /** Its size without the rows that this call has added since. */
+  size?: number;
+  added: number;
+  readonly byFields: Map<string, Answers>;
+}
+
+/** Knows which unique values are taken, in the database or by rows that are only planned. */
+export class UniqueValues {
+  readonly #surveys = new Map<string, Survey>();
+
+  constructor(
+    private readonly rules: ValueRules,
+    private readonly rows: RowIndex,
+    private readonly outbox: Outbox,
+    private readonly precautions: Precautions,
+  ) {}
+
+  added(model: Model): void {
+    this.#survey(model).added++;
+  }
+
+  /** Gives a new row invented values that break no unique constraint, and says in which fields. */
+  *choose(node: Node, draft: Draft): Plan<string[]> {
+    const chosen: string[] = [];
+    for (const unique of node.kind.uniques) {
+      if (unique.some((column) => isFreshEachTime(column) && draft.sources[column.name] === undefined)) continue;
+      const column = this.#columnToVary(unique, draft);
+      if (!column) continue;
+      const tuple: Row = {};
+      for (const other of unique) {
+        // A function's value is unknown as yet; leaving its column out only makes the check stricter.
+        const isKnown = other.name in draft.sources ? !isComputed(draft.sources[other.name]) : !other.generated;
+        if (other !== column && isKnown && isSearchable(other)) tuple[other.name] = yield* draft.value(other.name);
+      }
+      if (hasBlank(tuple)) continue;
+      const isInvented = draft.isInvented(column);
+      const name = node.name?.text;
+      tuple[column.name] = isInvented
+        ? this.rules.invent(column, { n: draft.n, name })
+        : (column.default ?? new Date(0));
+      let attempt = 0;
+      while (yield* this.#isTaken(column.model, tuple, attempt > 0 || this.#isCareful(node, draft)))
+        tuple[column.name] = yield* this.#guess(node, column, ++attempt);
+      if (attempt === 0 && !isInvented) continue;
+      draft.settle(column.name, tuple[column.name]);
+      chosen.push(column.name);
+    }
+    return chosen;
+  }
+
+  /** Whether a function gave a unique value that is taken, as `user${n}` does after an earlier run. */
+  *hasComputedClash(node: Node, draft: Draft, data: Row): Plan<boolean> {
+    for (const unique of node.kind.uniques) {
+      const [first] = unique;
+      if (!first || !unique.some(({ name }) => isComputed(draft.sources[name])) || !unique.every(isSearchable))
+        continue;
+      const tuple = pick(data, unique);
+      if (!hasBlank(tuple) && (yield* this.#isTaken(first.model, tuple, this.#isCareful(node, draft)))) return true;
+    }
+    return false;
+  }
+
+  /** Whether giving a new row this parent would leave no room for it in a unique constraint. */
+  *isFull(node: Node, draft: Draft, relation: Relation, parent: Node): Plan<boolean> {
+    const { model } = relation;
+    const held: Row = {};
+    for (const [other, { cell }] of [...node.parents, [relation, parent] as const])
+      Object.assign(held, foreignKey(other, cell));
+    for (const unique of node.kind.uniques) {
+      const place = relation.from.some((column) => unique.includes(column)) && this.#placeIn(unique, draft, held);
+      if (!place) continue;
+      const pending = this.rows.holding(model, place.values, true).filter(({ data }) => data).length;
+      const where = concrete(place.values);
+      if (pending >= place.room || (where && pending + (yield* countRows(model, where)) >= place.room)) return true;
+    }
+    return false;
+  }
+
+  /** How many rows the table has, planned ones included. */
+  *tableSize(model: Model): Plan<number> {
+    const survey = this.#survey(model);
+    survey.size ??= (yield* countRows(model)) + this.outbox.pendingCount(model) - survey.added;
+    return survey.size + survey.added;
+  }
+
+  /** A hook runs once, so a row that has one gets no second attempt. */
+  #isCareful({ kind }: Node, { traits }: Draft): boolean {
+    const hasHook = kind.save || kind.beforeSave.length > 0 || traits.some(({ beforeSave }) => beforeSave);
+    return Boolean(hasHook || (kind.model && this.precautions.checksValues(kind.model)));
+  }
+
+  /** The roomiest invented column, or else one whose default would be the same in every row. */
+  #columnToVary(unique: readonly Column[], draft: Draft): Column | undefined {
+    const open = unique.filter(
+      (column) => !(column.name in draft.sources) && !draft.isSettled(column.name) && isSearchable(column),
+    );
+    const invented = open.filter((column) => draft.isInvented(column));
+    const isVariedElsewhere = unique.some(
+      ({ name }) => isComputed(draft.sources[name]) || (draft.isSettled(name) && !(name in draft.sources)),
+    );
+    const defaulted = open.filter(
+      (column) =>
+        !isVariedElsewhere && column.relations.length === 0 && (column.default ?? column.generated) !== undefined,
+    );
+    return (invented.length > 0 ? invented : defaulted).sort(
+      (one, other) => Math.sign(this.rules.capacity(other) - this.rules.capacity(one)) || 0,
+    )[0];
+  }
+
+  *#guess(node: Node, column: Column, attempt: number): Plan<unknown> {
+    const room = this.rules.capacity(column);
+    if (attempt > (room <= SMALL_COLUMN ? room : MAX_GUESSES)) {
+      throw new NotPersistedError(
+        `${describeColumn(column)} is unique and has run out of values for ${node.label}.${chainOf(node)}\n` +
+          `Widen the column, make fewer rows, or give the values yourself:\n  define("${column.model.name}", { attributes: { ${column.name}: ({ n }) => … } })`,
+      );
+    }
+    // Numbers past the table's size are most likely free; growing steps leave a dense run quickly.
+    const n = (yield* this.tableSize(column.model)) + (room <= SMALL_COLUMN ? attempt : attempt ** 3);
+    return this.rules.invent(column, { n, name: node.name && `${node.name.text} ${n}` });
+  }
+
+  *#isTaken(model: Model, tuple: Row, asksDatabase: boolean): Plan<boolean> {
+    if (this.rows.findCandidates(model, tuple).length > 0) return true;
+    const key = asksDatabase && concrete(tuple);
+    if (!key) return false;
+    const fields = Object.keys(key);
+    const columns = fields.map((field) => model.column(field));
+    const signatureOf = (row: Row) => blindSignature(columns, (field) => row[field]);
+    const query = { select: Object.fromEntries(fields.map((field) => [field, true])) };
+    const known = getOrCreate(this.#survey(model).byFields, fields.join(), (): Answers => ({ questions: 0 }));
+    // A large table is read whole only for a call that adds about as much to it.
+    if (!known.all && ++known.questions > MAX_QUESTIONS && (yield* this.tableSize(model)) < known.questions * 1000)
+      known.all = new Set((yield* readRows({ type: "rows", model, query })).flat().map(signatureOf));
+    const taken =
+      known.all ?? new Set((yield* readRows({ type: "keys", model, keys: [key], query })).flat().map(signatureOf));
+    return taken.has(signatureOf(key));
+  }
+
+  /**
+   * The values that a new row shares with those it competes with, and how many such rows its invented columns can
+   * tell apart. Nothing, where the row is sure to differ from all others or a parent is still to be chosen.
+   */
+  #placeIn(unique: readonly Column[], draft: Draft, held: Row): { values: Row; room: number } | undefined {
+    const values: Row = {};
+    let room = 1;
+    for (const column of unique) {
+      const source = column.name in held ? held[column.name] : draft.sources[column.name];
+      const value = source === undefined ? column.default : source;
+      const isOpen = column.relations.some(({ required }) => required) || isFreshEachTime(column);
+      if (source === undefined && isOpen) return undefined;
+      if (source === undefined && draft.isInvented(column)) room *= this.rules.capacity(column);
+      else if (isComputed(source)) {
+        if (!this.precautions.distrustsFunctions(column.model)) return undefined;
+      } else if (source === undefined && column.generated) continue;
+      else if (value === undefined || value === null) return undefined;
+      else if (isSearchable(column)) values[column.name] = value;
+    }
+    return room > ROOMY ? undefined : { values, room };
+  }
+
+  #survey(model: Model): Survey {
+    return getOrCreate(this.#surveys, `${model.name} ${this.rows.factsVersion}`, () => ({
+      added: 0,
+      byFields: new Map(),
+    }));
+  }
+}
+
+/** A null never collides. */
+function hasBlank(tuple: Row): boolean {
+  return Object.values(tuple).some((value) => value === null || value === undefined);
+}

@@ -1,0 +1,80 @@
+import { forPrisma } from "../database/client.js";
+import { assertDefined, type Row } from "../support/objects.js";
+import { Ref, resolved } from "./cell.js";
+import type { Characters } from "./characters.js";
+import { dependentRelations } from "./dependents.js";
+import type { Draft } from "./draft.js";
+import type { Drafter } from "./drafter.js";
+import { Node } from "./node.js";
+import type { ObjectPlanner } from "./objects.js";
+import type { Outbox } from "./outbox.js";
+import { NO_OVERRIDES, type Overrides } from "./overrides.js";
+import type { Relatives } from "./relatives.js";
+import type { Plan } from "./round.js";
+import type { RowIndex } from "./row-index.js";
+
+interface Parts {
+  readonly objects: Pick<ObjectPlanner, "prepare">;
+  readonly rows: RowIndex;
+  readonly outbox: Outbox;
+  readonly characters: Characters;
+  readonly drafter: Drafter;
+  readonly relatives: Relatives;
+}
+
+/** Input for `prisma.x.create`, with the parents saved. */
+export function* build(parts: Parts, node: Node, overrides: Overrides): Plan<Row> {
+  const [draft, values] = yield* valuesOf(parts, node, overrides);
+  const { model } = node.kind;
+  return model ? { ...forPrisma(model, values), ...(yield* nestedWrites(parts, node, draft)) } : values;
+}
+
+/** Scalar values, without the keys of the parents that were stubbed for attribute functions to read. */
+export function* attributesFor(parts: Parts, node: Node, overrides: Overrides): Plan<Row> {
+  const [draft, values] = yield* valuesOf(parts, node, overrides);
+  for (const { from } of node.parents.keys())
+    for (const { name } of from) if (!(name in draft.sources)) delete values[name];
+  return values;
+}
+
+function* valuesOf({ objects, drafter, outbox, rows }: Parts, node: Node, overrides: Overrides): Plan<[Draft, Row]> {
+  node.isUnsaved = true;
+  const draft = yield* objects.prepare(node, overrides);
+  yield* outbox.flush();
+  const values = yield* drafter.values(node, draft);
+  for (const field in values) {
+    values[field] = resolved(values[field]);
+    if (values[field] instanceof Ref) delete values[field];
+  }
+  rows.reserve(node.kind.model, values);
+  return [draft, { ...values }];
+}
+
+/** What needs the unsaved object's key becomes a nested `create`; the rest is saved and connected. */
+function* nestedWrites(parts: Parts, owner: Node, draft: Draft): Plan<Row> {
+  const writes: Row = {};
+  for (const relation of dependentRelations(owner, draft)) {
+    const back = assertDefined(relation.back);
+    const write: { create?: Row[]; connect?: Row[] } = {};
+    for (const relative of yield* parts.relatives.readAll(owner, relation, draft.sources[relation.name], draft)) {
+      if (back.list || relative.node) {
+        const saved = yield* parts.relatives.reach(owner, relation, relative);
+        yield* parts.outbox.flush();
+        write.connect ??= [];
+        write.connect.push(relation.target.whereUnique(assertDefined(saved.row)));
+        continue;
+      }
+      const node = new Node(parts.characters.cast(relative.kind));
+      node.askedBy = { node: owner, field: relation.name, optional: true };
+      const link = { relation: back, parent: owner };
+      const input = yield* build(parts, node, { ...NO_OVERRIDES, attributes: relative.attributes, link });
+      for (const { name } of back.from) delete input[name];
+      write.create ??= [];
+      write.create.push(input);
+    }
+    writes[relation.name] = relation.list
+      ? write
+      : Object.fromEntries(Object.entries(write).map(([verb, [one]]) => [verb, one]));
+  }
+  return writes;
+}

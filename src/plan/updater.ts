@@ -1,0 +1,109 @@
+import { isDeepStrictEqual } from "node:util";
+import { merge } from "../builder/layers.js";
+import { BadAttributesError } from "../errors.js";
+import type { Relation } from "../schema/model.js";
+import { assertDefined, isRecord, type Row } from "../support/objects.js";
+import { sameValue } from "../values/compare.js";
+import { isChanging, isComputed } from "../values/computed.js";
+import { concrete, foreignKey, holds } from "./cell.js";
+import type { Draft } from "./draft.js";
+import type { Finder } from "./finder.js";
+import { type Graph, isIdentifier } from "./graph.js";
+import { heldBySlots, keyChange } from "./key.js";
+import type { Node } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import { type Overrides, overrideLayers } from "./overrides.js";
+import type { Relatives } from "./relatives.js";
+import type { Plan } from "./round.js";
+
+interface Parts {
+  readonly graph: Graph;
+  readonly outbox: Outbox;
+  readonly finder: Finder;
+  readonly relatives: Relatives;
+}
+
+/** Changes the columns of objects that exist. */
+export class Updater {
+  constructor(private readonly parts: Parts) {}
+
+  /** Applies a draft of a call's attributes and traits. */
+  *apply(node: Node, draft: Draft): Plan<void> {
+    const { model, transient } = node.kind;
+    const row = assertDefined(node.row);
+    // A counter or a relative date would change the row on every run.
+    const isKept = (field: string) => !(field in draft.sources) || isChanging(draft.sources[field]);
+    for (const field of model?.columns.keys() ?? Object.keys(row)) if (isKept(field)) draft.settle(field, row[field]);
+
+    if (Object.values(draft.sources).some(isComputed)) yield* this.parts.relatives.readParents(node, row);
+
+    const values: Row = {};
+    const filledBySlots = node.slotParents.map(([relation]) => relation);
+    for (const field in draft.sources) {
+      const relation = model?.relations.get(field);
+      if (field in transient || isKept(field)) continue;
+      if (relation && (relation.from.length === 0 || filledBySlots.includes(relation))) continue;
+      const value = yield* draft.value(field);
+      if (value !== undefined)
+        Object.assign(values, relation ? yield* this.#foreignKey(node, relation, value) : { [field]: value });
+    }
+    yield* this.change(node, values);
+  }
+
+  /** Writes those values that differ, unless the child would then not be found again. */
+  *change(node: Node, values: Row): Plan<void> {
+    const { model, key: listed = [], find } = node.kind;
+    const row = assertDefined(node.row);
+    const differing = Object.keys(values).filter((field) =>
+      model
+        ? !sameValue(model.column(field), row[field], values[field])
+        : !isDeepStrictEqual(row[field], values[field]),
+    );
+    if (differing.length === 0) return;
+    if (!model) {
+      throw new BadAttributesError(
+        `${node.label} exists with another ${differing.join(", ")}, and a kind without a model can't be updated. Change it through its own service, or use another name.`,
+      );
+    }
+    if (node.name) {
+      const key = concrete(find ? heldBySlots(node) : (node.key ?? (yield* this.parts.finder.key(node)))) ?? {};
+      const columns = listed.flatMap((field) => model.relations.get(field)?.from.map(({ name }) => name) ?? field);
+      const moved = differing.find((field) =>
+        field in key ? !sameValue(model.column(field), key[field], values[field]) : columns.includes(field),
+      );
+      if (moved) throw keyChange(node, moved);
+    }
+    yield* this.parts.outbox.update(node, Object.fromEntries(differing.map((field) => [field, values[field]])));
+  }
+
+  /** A relation that a slot fills may be repeated in the attributes, but not contradicted. */
+  *refuseOtherSiblings(node: Node, overrides: Overrides): Plan<void> {
+    const values = merge(node.kind, overrideLayers(overrides));
+    for (const [relation, sibling] of node.slotParents) {
+      const value = values[relation.name];
+      if (value === undefined || isComputed(value)) continue;
+      const other = isIdentifier(value) ? this.parts.graph.named(sibling.kind, value) : undefined;
+      if (other?.name?.text === sibling.name?.text && other) continue;
+      if (other?.state === "named") yield* this.parts.finder.identify(other);
+      const row = other ? other.row : value;
+      const isSame =
+        other?.cell === sibling.cell || (isRecord(row) && holds(sibling.cell, relation.target.identityOf(row)));
+      if (!isSame) throw keyChange(node, relation.name);
+    }
+  }
+
+  *#foreignKey(node: Node, relation: Relation, value: unknown): Plan<Row> {
+    const { relatives, outbox } = this.parts;
+    if (value === null)
+      return Object.fromEntries(
+        relation.from.filter(({ optional }) => optional || relation.required).map(({ name }) => [name, null]),
+      );
+    const relative = yield* relatives.readOne(node, relation, value);
+    const held = relative.node ? [] : yield* relatives.saved(relation, assertDefined(node.row));
+    if ((yield* relatives.match([relative], held)).size > 0) return {};
+    const parent = yield* relatives.reach(node, relation, relative);
+    yield* outbox.flush();
+    node.parents.set(relation, parent);
+    return foreignKey(relation, parent.cell);
+  }
+}

@@ -1,0 +1,40 @@
+import type { HookContext } from "../builder/define.js";
+import { isThenable } from "../support/objects.js";
+import { NotReady } from "../values/guard.js";
+import { nameOf, siblingsOf, slotsOf } from "./context.js";
+import type { Node } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import type { Plan, UserCallback } from "./round.js";
+
+/** Repeats `work` until nothing that it reads is missing, and has its result awaited. */
+export function* whenReady(outbox: Outbox, work: () => unknown): Plan<unknown> {
+  for (let missing: NotReady | undefined; ; ) {
+    try {
+      const until = missing?.until;
+      if (missing) yield* until ? outbox.callUser("attribute", () => until) : outbox.flush();
+      const result = work();
+      return isThenable(result) ? yield* outbox.callUser("attribute", () => result) : result;
+    } catch (error) {
+      if (!(error instanceof NotReady)) throw error;
+      missing = error;
+    }
+  }
+}
+
+/** Has the runner call a builder's hook, `find`, `save` or `destroy` for an object. */
+export function* callHook(
+  outbox: Outbox,
+  node: Node,
+  type: UserCallback["type"],
+  hook: (context: HookContext) => unknown,
+): Plan<unknown> {
+  const { draft, kind } = node;
+  yield* outbox.flush();
+  const context = {
+    name: nameOf(node),
+    slots: slotsOf(node, (field) => node.row?.[field] ?? draft?.read(field)),
+    siblings: siblingsOf(node),
+    transient: draft ? yield* draft.transients() : { ...kind.transient },
+  };
+  return yield* outbox.callUser(type, (outside) => hook({ ...context, ...outside }));
+}

@@ -1,0 +1,22 @@
+import type { Node } from "../plan/node.js";
+import type { Report, Request } from "../plan/request.js";
+import { toResult } from "../plan/result.js";
+import { getOrCreate, type Row } from "../support/objects.js";
+
+/** What the user gets for each object that was asked for. */
+export function resultsOf({ verb }: Request, { nodes, values }: Report): readonly Row[] {
+  const seen = new Map<Node, Row>();
+  return values ?? nodes.map((node) => (verb === "stub" ? stubbed(node) : toResult(node, seen)));
+}
+
+/** A stub with all the relations that were stubbed for it. */
+function stubbed(node: Node, seen = new Map<Node, Row>(), done = new Map<Node, Row>()): Row {
+  const object = getOrCreate(done, node, () => toResult(node, seen));
+  if (!node.draft) return object;
+  for (const [{ name }, parent] of node.parents) object[name] = done.get(parent) ?? stubbed(parent, seen, done);
+  for (const [{ name, list }, dependents] of node.dependents ?? []) {
+    const objects = dependents.map((dependent) => done.get(dependent) ?? stubbed(dependent, seen, done));
+    object[name] = list ? objects : (objects[0] ?? null);
+  }
+  return object;
+}

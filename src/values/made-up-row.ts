@@ -1,0 +1,35 @@
+import type { Column, Model } from "../schema/model.js";
+import { stableHash, uuidFrom } from "../support/hash.js";
+import type { Row } from "../support/objects.js";
+import { invent } from "./invent.js";
+
+/** The row that saving `data` would return, as the model's `n`th. */
+export function madeUpRow(model: Model, data: Row, n: number): Row {
+  const whole = [...model.columns.values()].map((column) => [
+    column.name,
+    asRead(column, data[column.name] === undefined ? defaultOf(column, n) : data[column.name]),
+  ]);
+  return Object.fromEntries(whole);
+}
+
+function defaultOf(column: Column, n: number): unknown {
+  if (column.default !== undefined)
+    return column.type === "Json" && !column.list ? JSON.parse(String(column.default)) : column.default;
+  if (column.list) return [];
+  if (!column.generated) return null;
+  if (column.type === "DateTime") return new Date();
+  const isToken =
+    column.type === "String" && (column.generated !== "dbgenerated" || column.model.identity.includes(column));
+  return isToken ? uuidFrom(stableHash("stub", column.model.name, column.name, String(n))) : invent(column, { n });
+}
+
+/** Prisma takes text for several types, and returns objects. */
+function asRead(column: Column, value: unknown): unknown {
+  if (value === null || value === column.model.schema.prisma.DbNull || value === column.model.schema.prisma.JsonNull)
+    return null;
+  if (column.list) return (value as unknown[]).map((item) => asRead({ ...column, list: false }, item));
+  if (column.type === "Decimal") return new column.model.schema.prisma.Decimal(String(value));
+  if (column.type === "BigInt") return BigInt(value as string);
+  if (column.type === "Bytes" && typeof value === "string") return new Uint8Array(Buffer.from(value, "base64"));
+  return column.type === "DateTime" ? new Date(value as string) : value;
+}

@@ -11,7 +11,7 @@ export type { CheckResult } from "./types/check.js";
 export type { CreateMother } from "./types/create-mother.js";
 export type { Define, HookContext, Inherited, Orphan } from "./types/define.js";
 export type { Ending, Mother, Story, Verbs } from "./types/mother.js";
-export type { Child, Scalars, Stub } from "./types/results.js";
+export type { Child, Imagined, Scalars, Stub } from "./types/results.js";
 export type { Scenario } from "./types/scenario.js";
 export type { Builder, Nothing, WorldOf } from "./types/world.js";
 

@@ -143,6 +143,17 @@ describe("init", () => {
   });
 });
 
+test("init sets the tenant where one is evident, and says so", async () => {
+  const models = readFileSync(join(ROOT, "test/schemas/tenants/models.prisma"), "utf8").replace(
+    /model (Country|Setting) [^}]*}/g,
+    "",
+  );
+  const { cwd, stdout } = await initialised({ "prisma/schema.prisma": withoutBlocks(SCHEMA, "model|enum") + models });
+  expect(stdout).toContain('so the mother has tenant: "org"');
+  expect(read(cwd, "mothers/index.ts")).toContain('createMother({ prisma, tenant: "org", ');
+  expect(read((await initialised({})).cwd, "mothers/index.ts")).not.toContain("tenant");
+});
+
 describe("env files", () => {
   test("the command takes .env.test only under NODE_ENV=test, expands defaults, keeps a $, and loads server-only", async () => {
     const [dev, tests] = [await ownDatabase("blog", "sqlite", "dev"), await ownDatabase("blog", "sqlite", "pa$word")];

@@ -216,7 +216,7 @@ onDatabases("blog", (db) => {
 
     test("lists the candidates when none fits, or several", async () => {
       const mother = blog(db, { files: { "users.yml": "Birds:", "posts.yml": "Birds:" } });
-      const error = await failure(mother.spawn("Nobody"));
+      const error = await failure(mother.spawn("Nobody's Comment"));
       expect(error).toBeInstanceOf(BadChildIdentifierError);
       expect(error.message).toContain("comment: {author}'s Comment on {post}");
       await expect(mother.spawn("Birds")).rejects.toThrow('"Birds" fits several kinds: user, post.');

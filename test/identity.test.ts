@@ -143,13 +143,28 @@ onDatabases("shapes", (db) => {
   });
 
   test("where no key can be chosen, the error shows the one to add, and that one works", async () => {
-    const error = await failure(db.mother().spawnPassport("Scott's"));
+    const person = db.define("Person", { identifier: "{fullName} of {town}" });
+    const error = await failure(db.mother({ builders: { person } }).spawnMembership("Scott's"));
     expect(error).toBeInstanceOf(BadBuilderError);
-    expect(error.message).toContain('define("Passport", { identifier: "Passport of {person}", key: ["person"] })');
-    const builders = { passport: db.define("Passport", { identifier: "Passport of {person}", key: ["person"] }) };
-    expect((await db.mother({ builders }).spawnPassport("Scott")).id).toBe(
-      (await db.mother({ builders }).spawnPassport("Scott")).id,
+    const options = { identifier: "Membership of {person} and {team}", key: ["person", "team"] };
+    expect(error.message).toContain(
+      `define("Membership", { identifier: "${options.identifier}", key: ["person", "team"] })`,
     );
+    const spawn = () =>
+      db
+        .mother({ builders: { membership: db.define("Membership", options) } })
+        .spawnMembership("Membership of Scott and Red");
+    expect(await spawn()).toEqual(await spawn());
+  });
+
+  test("a model that has only foreign keys is named through its parents", async () => {
+    const spawn = () => db.mother().spawn({ memberships: ["Scott", "Ann"] });
+    const { memberships } = await spawn();
+    expect([memberships[0].personId, await spawn()]).toEqual([
+      (await db.mother().findPerson("Scott")).id,
+      { memberships },
+    ]);
+    expect(await db.counts()).toEqual({ Person: 2, Team: 2, Membership: 2 });
   });
 
   test("a model named like a member loses only its bare shorthand", async () => {

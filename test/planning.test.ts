@@ -100,7 +100,8 @@ onDatabases("blog", (db) => {
       });
       await mother.spawnPost("Tea", { body: "Mine" });
       await mother.spawnPost("Birds");
-      expect(runs).toEqual(["title", "title", "body"]);
+      // The first time, a key's function runs again to show that it is steady.
+      expect(runs).toEqual(["title", "title", "title", "body"]);
     });
   });
 

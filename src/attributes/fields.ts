@@ -13,6 +13,8 @@ import { transientInput, untyped } from "./untyped.js";
 interface Shape {
   readonly model: Model | undefined;
   readonly transient: Row;
+  readonly slots?: readonly { readonly name: string; readonly sibling?: Shape | undefined }[];
+  related?(relation: Relation): Shape;
 }
 
 export interface Attributes {
@@ -53,7 +55,7 @@ export class FieldReader {
       const column = shape.model?.columns.get(name);
       const relation = shape.model?.relations.get(name);
       if (column) values[name] = this.#column(column, entry.value, here);
-      else if (relation) values[name] = this.#relation(relation, entry.value, here);
+      else if (relation) values[name] = this.#relation(relation, shape.related?.(relation), entry.value, here);
       else values[name] = transientInput(entry.value, here, name, shape.transient[name]);
       places[name] = entry.at;
     }
@@ -121,24 +123,27 @@ export class FieldReader {
     }
   }
 
-  #relation(relation: Relation, tree: Tree, path: Path): unknown {
+  #relation(relation: Relation, target: Shape | undefined, tree: Tree, path: Path): unknown {
     if (isNull(tree)) {
       if (relation.required)
         throw fault(tree, path, `${relation.model.name}.${relation.name} is required. Name one, or remove the line.`);
       return relation.list ? [] : null;
     }
-    if (!relation.list) return this.#related(relation, tree, path);
+    if (!relation.list) return this.#related(relation, target, tree, path);
     const [only, ...others] = tree.type === "mapping" ? tree.entries : [];
     if (only?.key === "add" && others.length === 0)
-      return { add: this.#relation(relation, only.value, [...path, "add"]) };
+      return { add: this.#relation(relation, target, only.value, [...path, "add"]) };
     if (tree.type === "list")
-      return tree.items.map((item, index) => this.#related(relation, item, [...path, String(index)]));
+      return tree.items.map((item, index) => this.#related(relation, target, item, [...path, String(index)]));
     if (tree.type === "scalar" && /^\d+$/.test(tree.text)) return Number(tree.text);
     throw fault(tree, path, `${relation.model.name}.${relation.name} takes a count or a list. Write 3, or [one, two].`);
   }
 
-  #related(relation: Relation, tree: Tree, path: Path): unknown {
-    if (tree.type === "mapping") return this.read({ model: relation.target, transient: {} }, tree, path).values;
+  #related(relation: Relation, target: Shape | undefined, tree: Tree, path: Path): unknown {
+    if (tree.type === "mapping")
+      return (
+        slotsIn(target, tree, path) ?? this.read(target ?? { model: relation.target, transient: {} }, tree, path).values
+      );
     if (tree.type === "list")
       throw fault(
         tree,
@@ -148,6 +153,21 @@ export class FieldReader {
     if (!hasPlaceholders(tree.text)) return new Mention(tree.text, tree.at, path);
     return (context: Context) => new Mention(fillPlaceholders(tree.text, relation.name, context), tree.at, path);
   }
+}
+
+/** A mapping of exactly a template's slots, where one of them is no field and so can't be read as an attribute. */
+function slotsIn(shape: Shape | undefined, tree: Tree, path: Path, isInner = false): Row | undefined {
+  const { slots = [], model } = shape ?? {};
+  const entries = tree.type === "mapping" ? tree.entries : [];
+  const isWhole = entries.length === slots.length && entries.every(({ key }) => slots.some(({ name }) => name === key));
+  if (!isWhole || !entries.some(({ key }) => isInner || !model?.fieldNames.includes(key))) return undefined;
+  return Object.fromEntries(
+    entries.map(({ key, value }) => {
+      const inner = slotsIn(slots.find(({ name }) => name === key)?.sibling, value, path, true);
+      if (inner || value.type === "scalar") return [key, value.type === "scalar" ? value.text : inner];
+      throw fault(value, [...path, key], "this slot takes text. Put quotes around it.");
+    }),
+  );
 }
 
 /** Names the nearest field, unless the word is a habit from Prisma or from another factory library. */

@@ -52,7 +52,12 @@ export class Canned {
 
   /** A child's entries in those files. */
   entriesFor(kind: Kind, reading: Reading): CannedChild[] {
-    return this.filesOf(kind).flatMap(({ children }) => children.get(caseBlind(reading)) ?? []);
+    const files = this.filesOf(kind);
+    // An entry that leaves out its tenant serves the child of that name in each.
+    const short =
+      kind.short && kind.slots.map((slot, index) => (kind.isTenantSlot(slot) ? "" : (reading[index] ?? "")));
+    const forms = files.length > 0 ? [...new Set([short ?? reading, reading].map(caseBlind))] : [];
+    return files.flatMap(({ children }) => forms.flatMap((form) => children.get(form) ?? []));
   }
 
   #read(kind: Kind, path: string): CannedFile {

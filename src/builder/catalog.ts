@@ -9,6 +9,8 @@ export interface Recipes {
   readonly builders: Row;
   /** The folder's absolute path. */
   readonly attributes: string;
+  /** The tenants' kinds, outermost first. */
+  readonly tenants?: readonly string[];
   readonly values: Readonly<Record<string, ValueRule | undefined>> | undefined;
 }
 
@@ -23,7 +25,7 @@ export class Catalog {
   constructor(schema: Schema, recipes: Recipes) {
     this.schema = schema;
     this.recipes = recipes;
-    this.kinds = new Kinds(schema, recipes.builders);
+    this.kinds = new Kinds(schema, recipes.builders, recipes.tenants);
     this.rules = new ValueRules(schema, recipes.values);
     this.canned = new Canned(this.kinds, new AttributeFolder(recipes.attributes, this.kinds.names), this.rules);
   }

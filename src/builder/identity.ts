@@ -1,8 +1,9 @@
 import type { BadBuilderError } from "../errors.js";
-import type { Column, Model } from "../schema/model.js";
+import { type Column, hasDefault, type Model, type Relation } from "../schema/model.js";
 import { getOrCreate } from "../support/objects.js";
 import { loosely } from "../support/words.js";
 import { canDeriveKey, canHoldName } from "../values/key-value.js";
+import { holdsText } from "../values/limits.js";
 import type { Kind } from "./kind.js";
 
 /** Stored rows are found by this order, so it must never change. `*` is the model's own name. */
@@ -28,22 +29,55 @@ const NAMING_COLUMNS = [
 const namingColumns = new WeakMap<Model, Column | null>();
 
 export function namingColumn(model: Model): Column | undefined {
-  const column = getOrCreate(namingColumns, model, () => {
-    const candidates = [...model.columns.values()].filter(
-      (candidate) => canHoldName(candidate) && candidate.relations.length === 0,
-    );
-    for (const word of NAMING_COLUMNS) {
-      const found = candidates.find(({ name }) => loosely(name) === word.replace("*", loosely(model.name)));
-      if (found) return found;
-    }
-    return null;
-  });
-  return column ?? undefined;
+  return getOrCreate(namingColumns, model, () => firstNamed(model, canHoldName) ?? null) ?? undefined;
+}
+
+/** One that would be the naming column if it were longer, such as a country's two-letter `code`. */
+export function shortNamingColumn(model: Model): Column | undefined {
+  return firstNamed(model, holdsText);
+}
+
+function firstNamed(model: Model, fits: (column: Column) => boolean): Column | undefined {
+  const candidates = [...model.columns.values()].filter((column) => fits(column) && column.relations.length === 0);
+  for (const word of NAMING_COLUMNS) {
+    const found = candidates.find(({ name }) => loosely(name) === word.replace("*", loosely(model.name)));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** The last places that can tell names apart: another unique column, or any text without a default. */
+export function spareColumn(model: Model): Column | undefined {
+  const texts = [...model.columns.values()].filter((column) => holdsText(column) && column.relations.length === 0);
+  return (
+    model.uniques.flat().find((column) => canDeriveKey(column) || texts.includes(column)) ??
+    texts
+      .filter((column) => canHoldName(column) && !hasDefault(column))
+      .sort((one, other) => Number(!!one.optional) - Number(!!other.optional))[0]
+  );
 }
 
 /** The parts of the primary key that can be derived from an identifier. */
 export function derivableKey(model: Model): Column[] {
   return model.identity.filter(canDeriveKey);
+}
+
+/** For a model that has nothing but foreign keys to hold a name, such as a join table: the parents in its primary key. */
+export function namingParents(model: Model): Relation[] {
+  const hasPlace =
+    namingColumn(model) ??
+    derivableKey(model)[0] ??
+    serialColumn(model) ??
+    shortNamingColumn(model) ??
+    spareColumn(model);
+  if (hasPlace) return [];
+  return [...model.relations.values()].filter(
+    ({ from, required }) => required && from.some((column) => model.identity.includes(column)),
+  );
+}
+
+export function serialColumn(model: Model): Column | undefined {
+  return model.uniques.flat().find(({ generated }) => generated === "autoincrement");
 }
 
 export function keyNeeded(kind: Kind, model: Model, identifier: string): BadBuilderError {

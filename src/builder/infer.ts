@@ -1,7 +1,7 @@
 import { BadChildIdentifierError } from "../errors.js";
 import { correctSpelling, reachable } from "../identifier/parse.js";
 import { readingsOf } from "../identifier/parser.js";
-import type { Reading } from "../identifier/template.js";
+import { type Reading, wordsIn } from "../identifier/template.js";
 import { cleanName } from "../identifier/text.js";
 import { type Canned, caseBlind } from "./canned.js";
 import type { Kind } from "./kind.js";
@@ -21,7 +21,7 @@ export function inferKind(
     const hasOwnTemplate = kind.generations.at(-1)?.options.identifier !== undefined;
     if (reading !== undefined && hasOwnTemplate) return true;
     // Failing the template, the text may be the bare value of a known child.
-    const known = reading ?? [text];
+    const known = reading ?? kind.slots.map((slot) => (kind.short && kind.isTenantSlot(slot) ? "" : text));
     return canned.ownFile(kind.name)?.children.has(caseBlind(known)) || isInStory(kind, known);
   });
   const best = fits.filter((kind) => !fits.some((other) => other !== kind && explainsMore(other, kind)));
@@ -32,6 +32,8 @@ export function inferKind(
       `"${text}" fits several kinds: ${names.join(", ")}. Name one, as in ${naming(String(names[0]))}.`,
     );
   }
+  const open = kinds.all().filter(({ template, generations }) => !template && generations.length === 1);
+  if (open[0] && open.length === 1 && !kinds.all().some((kind) => nearlyFits(kind, text))) return open[0];
   throw noFit(text, kinds.all(), naming);
 }
 
@@ -43,6 +45,13 @@ function explainsMore(one: Kind, other: Kind): boolean {
   const holds = (outer: Kind, inner: Kind) => inner.template !== undefined && reachable(outer).includes(inner);
   if (one.lineage.includes(other.name)) return one.template?.text === other.template?.text;
   return holds(one, other) && !holds(other, one);
+}
+
+/** Short words such as "on" are too common in names to show that a template was meant. */
+function nearlyFits(kind: Kind, text: string): boolean {
+  const telling = kind.template?.words.filter((word) => word.length > 3) ?? [];
+  const isMentioned = wordsIn(text).some((word) => telling.some((own) => own.toLowerCase() === word.toLowerCase()));
+  return kind.template !== undefined && (isMentioned || correctSpelling(kind, text) !== undefined);
 }
 
 function noFit(text: string, kinds: readonly Kind[], naming: (kind: string) => string): BadChildIdentifierError {

@@ -5,10 +5,12 @@ import type { Column, Model, Relation } from "../schema/model.js";
 import { assertDefined, dictionary, type Row } from "../support/objects.js";
 import { isComputed } from "../values/computed.js";
 import type { BuilderOptions, Hook } from "./define.js";
+import { namingParents } from "./identity.js";
 import type { Kinds } from "./kinds.js";
 import type { Layer } from "./layers.js";
 import { fieldMeantBy } from "./misspelt-slot.js";
 import { resolveSlots, type Slot } from "./slots.js";
+import type { Tenancy } from "./tenancy.js";
 
 /** One builder of an inheritance chain, with its kind's name if the mother was given it. */
 export interface Generation {
@@ -35,12 +37,15 @@ export class Kind implements Grammar {
   readonly find: BuilderOptions["find"];
   readonly save: Hook | undefined;
   readonly destroy: Hook | undefined;
+  readonly tenancy: Tenancy;
   readonly builderLayers: readonly Layer[];
   /** The relations whose foreign key the model holds. Fewest columns first: a tenant comes before what belongs to it. */
   readonly owningRelations: readonly Relation[];
   /** Narrow constraints first: a value that is unique alone is unique in any company. */
   readonly uniques: readonly (readonly Column[])[];
   readonly #kinds: Kinds;
+  #short: Grammar | null | undefined;
+  #namingParents: readonly Relation[] | undefined;
   #freeSlots: readonly string[] | undefined;
   #doubtfulSlots: Map<string, string> | undefined;
   #slots: readonly Slot[] | undefined;
@@ -52,6 +57,7 @@ export class Kind implements Grammar {
         .filter((value): value is NonNullable<BuilderOptions[K]> => value !== undefined);
     const identifier = all("identifier").at(-1);
     this.#kinds = kinds;
+    this.tenancy = kinds.tenancy;
     this.name = name;
     this.model = model;
     this.generations = generations;
@@ -82,6 +88,38 @@ export class Kind implements Grammar {
   get slots(): readonly Slot[] {
     this.#slots ??= resolveSlots(this, this.#kinds);
     return this.#slots;
+  }
+
+  /** Whether the slot names a tenant that the kind belongs to, and so can be left out. */
+  isTenantSlot({ relation }: Slot): boolean {
+    return this.tenancy.ownersOf(this.model).some((level) => level === relation?.target && relation.required);
+  }
+
+  get short(): Grammar | undefined {
+    if (this.#short === undefined) {
+      const slots = this.slots.filter((slot) => !this.isTenantSlot(slot));
+      const left = this.slots.filter((slot) => this.isTenantSlot(slot)).map(({ name }) => name);
+      this.#short =
+        slots.length === 1 && left.length > 0
+          ? { name: this.name, slots, template: this.template?.without(left) }
+          : null;
+    }
+    return this.#short ?? undefined;
+  }
+
+  /** The parents that are given a child's name, because its own row can't hold it. A tenant is never one of them. */
+  get namingParents(): readonly Relation[] {
+    const { model, template, key, find, tenancy } = this;
+    this.#namingParents ??=
+      model && !template && !key && !find
+        ? namingParents(model).filter(({ target }) => !tenancy.levels.includes(target))
+        : [];
+    return this.#namingParents;
+  }
+
+  /** The plain kind of a model. */
+  kindOf(model: Model): Kind {
+    return this.#kinds.get(model.kind);
   }
 
   /** The slots that fill no field, so that only attribute functions give them meaning. */

@@ -6,18 +6,20 @@ import { getOrCreate } from "../support/objects.js";
 import { didYouMean, lowerFirst, show } from "../support/words.js";
 import { type Definition, isDefinition } from "./define.js";
 import { type Generation, Kind } from "./kind.js";
+import { Tenancy } from "./tenancy.js";
 import { expandTraits } from "./traits.js";
 
 /** Every kind that a mother knows: one for each model, and one for each builder. */
 export class Kinds {
   readonly names: readonly string[];
+  readonly tenancy: Tenancy;
   readonly #schema: Schema;
   readonly #models: ReadonlyMap<string, Model>;
   readonly #builders: ReadonlyMap<string, Definition>;
   readonly #resolved = new Map<string, Kind>();
   #plurals: Map<string, string> | undefined;
 
-  constructor(schema: Schema, builders: Readonly<Record<string, unknown>>) {
+  constructor(schema: Schema, builders: Readonly<Record<string, unknown>>, tenants: readonly string[] = []) {
     this.#schema = schema;
     this.#models = new Map([...schema.models.values()].map((model) => [model.kind, model]));
     this.#builders = new Map(
@@ -27,6 +29,7 @@ export class Kinds {
       }),
     );
     this.names = [...new Set([...this.#models.keys(), ...this.#builders.keys()])];
+    this.tenancy = this.#tenancyOf(tenants);
     for (const name of this.#builders.keys()) {
       if (name !== lowerFirst(name) && this.has(lowerFirst(name)))
         throw new BadBuilderError(
@@ -41,7 +44,11 @@ export class Kinds {
   }
 
   get(name: string): Kind {
-    return getOrCreate(this.#resolved, name, () => this.#resolve(name));
+    return getOrCreate(this.#resolved, name, () => {
+      // A model's name stands for its kind, and so does the name of a file such as post_builder.ts.
+      const other = typeof name === "string" && !this.has(name) && lowerFirst(name.replace(/_builder$/, ""));
+      return other && this.has(other) ? this.get(other) : this.#resolve(name);
+    });
   }
 
   all(): Kind[] {
@@ -52,6 +59,24 @@ export class Kinds {
     this.#plurals ??= new Map(this.names.flatMap((name) => pluralsOf(name).map((form) => [form, name] as const)));
     const name = this.#plurals.get(plural);
     return name === undefined ? undefined : this.get(name);
+  }
+
+  #tenancyOf(tenants: readonly string[]): Tenancy {
+    const fault = (message: string) => new BadBuilderError(`createMother: ${message}`);
+    const tenancy = new Tenancy(
+      tenants.map((name) => {
+        const model =
+          this.#models.get(lowerFirst(name)) ?? this.#schema.models.get(this.#builders.get(name)?.model ?? "");
+        if (model) return model;
+        throw fault(`tenant names "${name}", which is no kind with a model.${didYouMean(name, this.#models.keys())}`);
+      }),
+    );
+    tenancy.levels.forEach((outer, index) => {
+      const inner = tenancy.levels.slice(index + 1).find((other) => other === outer || tenancy.path(outer, other));
+      if (inner)
+        throw fault(`tenant lists ${outer.kind} before ${inner.kind}. List each tenant once, the outermost first.`);
+    });
+    return tenancy;
   }
 
   #resolve(name: string): Kind {

@@ -81,3 +81,12 @@ export function checkedCount(count: unknown, what: string): number {
   if (Number.isSafeInteger(count) && (count as number) >= 0) return count as number;
   throw new BadAttributesError(`${what} must be a whole number from 0 up, not ${String(count)}.`);
 }
+
+/** A list of fields to invent. */
+export function checkedFields(kind: Kind, fields: readonly unknown[]): string[] {
+  if (!fields.every((field) => typeof field === "string"))
+    throw new BadAttributesError(
+      `A list in place of attributes names optional fields of a ${kind.name}, and ${show(fields)} doesn't.`,
+    );
+  return Object.keys(checkedAttributes(kind, Object.fromEntries(fields.map((field) => [field, undefined]))));
+}

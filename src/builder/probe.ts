@@ -9,7 +9,11 @@ export interface Subject {
   siblings(): Row;
   /** The value or function of another attribute. */
   source(field: string): unknown;
+  readonly transient: Row;
 }
+
+/** Functions whose value for one identifier changes with the clock or by chance, and those seen not to. */
+export const varies = new WeakMap<Computed, boolean>();
 
 export const UNSTEADY = new Error("This value depends on more than the identifier.");
 
@@ -33,12 +37,18 @@ export class Probe {
   readsRow = false;
   /** Whether it, or an attribute that it read, depends on the identifier. */
   tellsApart = false;
+  /** Whether it asked for the slots or the siblings, even on a branch that used none of them. */
+  asksForSlots = false;
   value: unknown;
   readonly #subject: Subject;
   /** The other attributes that are being evaluated. */
   readonly #reading = new Set<string>();
 
-  constructor(subject: Subject) {
+  /** A lenient probe goes on past a counter or a transient input, to see what else the function reads. */
+  constructor(
+    subject: Subject,
+    private readonly isLenient = false,
+  ) {
     this.#subject = subject;
   }
 
@@ -70,14 +80,15 @@ export class Probe {
       slots: () => watched(subject.slots()),
       siblings: () => watched(guard(subject.siblings)),
       row: () => lazyRow(unsteady, (field) => guard(() => this.#other(field))),
-      transient: () => lazyRow(unsteady, unsteady),
-      n: unsteady,
-      askedBy: unsteady,
-      [SEQUENCES]: unsteady,
+      transient: () => (this.isLenient ? subject.transient : lazyRow(unsteady, unsteady)),
+      n: () => (this.isLenient ? 1 : unsteady()),
+      askedBy: () => (this.isLenient ? undefined : unsteady()),
+      [SEQUENCES]: () => (this.isLenient ? () => 1 : unsteady()),
     };
     return new Proxy(parts, {
       get: (_, part) => {
         usesContext.set(source, true);
+        this.asksForSlots ||= isDirect && (part === "slots" || part === "siblings");
         return parts[part as keyof typeof parts]?.();
       },
     }) as unknown as Context;
@@ -86,6 +97,7 @@ export class Probe {
   #other(field: string): unknown {
     const source = this.#subject.source(field);
     this.readsRow = true;
+    if (this.isLenient && (source === undefined || isComputed(source))) return "";
     if (this.#reading.has(field) || source === undefined || isChanging(source)) throwUnsteady();
     this.#reading.add(field);
     try {

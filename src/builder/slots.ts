@@ -53,7 +53,13 @@ function resolveSlot(kind: Kind, kinds: Kinds, name: string): Slot {
   if (column.type === "String" && !isUuid(column)) return { name, column };
   const expects =
     column.enum?.map((value) => value.name).join(", ") ?? `a value of type ${column.native ?? column.type}`;
-  return { name, column, expects, accept: (text) => canonicalText(column, text) };
+  return {
+    name,
+    column,
+    expects,
+    accept: (text) =>
+      canonicalText(column, text) ?? (column.enum && canonicalText(column, text.replace(/^(the|an?) /i, ""))),
+  };
 }
 
 /** The relation behind a slot that has a name of its own, such as `{voter}` for `user`. */

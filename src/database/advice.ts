@@ -1,7 +1,8 @@
 import type { Column, Model } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
-import { loosely } from "../support/words.js";
+import { loosely, messageOf } from "../support/words.js";
 import { isUnfit } from "../values/limits.js";
+import { readText } from "../values/read.js";
 import { isUniqueViolation, reasonOf, setUpAdvice } from "./failures.js";
 
 /** What to change after the database refused a row. `invented` are the columns whose values we made up. */
@@ -33,9 +34,23 @@ export function adviceFor(model: Model, data: Row, invented: readonly Column[], 
   const suspects = guesses.find((some) => some.length > 0) ?? [];
   const line = suspects.slice(0, 4).map((column) => `${fieldFor(column)}: ${isUnique ? "({ n }) => …" : "…"}`);
   return (
+    unreadable(given, data) +
     `Give ${isUnique ? "a value that no other row has" : "values that the database accepts"}, in the call, in canned attributes, or in the builder:\n` +
     `  define("${model.name}", { attributes: { ${[...new Set(line)].join(", ")} } })`
   );
+}
+
+/** Why text that was passed for another type couldn't be read as that type. */
+function unreadable(columns: readonly Column[], data: Row): string {
+  for (const column of columns) {
+    const value = data[column.name];
+    try {
+      if (typeof value === "string" && column.type !== "Decimal") readText(column, value);
+    } catch (error) {
+      return `${column.name}: ${messageOf(error)}\n`;
+    }
+  }
+  return "";
 }
 
 function fieldFor(column: Column): string {

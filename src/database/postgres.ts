@@ -1,5 +1,6 @@
 import type { Column } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
+import { derivedSerials } from "../values/key-value.js";
 import { type Client, delegateOf } from "./client.js";
 import { quoteName } from "./sql.js";
 import { transact } from "./transaction.js";
@@ -24,12 +25,16 @@ export async function defaultNamespace(client: Client, schema: Schema): Promise<
   return found[0]?.name ?? "public";
 }
 
-/** PostgreSQL's sequences don't notice explicit ids, so the app's next insert would collide with one. */
-export async function advanceSequence(client: Client, { model, name, mapped = name }: Column): Promise<void> {
+/** PostgreSQL's sequences don't notice explicit ids, so the app's next insert would collide with one.
+ * Ids that are derived from names lie far above, and don't count. */
+export async function advanceSequence(client: Client, column: Column): Promise<void> {
+  const { model, name, mapped = name } = column;
+  const [first, end] = derivedSerials(column);
   const table = `${quoteName(model.namespace ?? (await defaultNamespace(client, model.schema)))}.${quoteName(model.table)}`;
   await client.$queryRawUnsafe(
     `SELECT setval(sequence, highest)::text
-     FROM (SELECT pg_get_serial_sequence($1, $2)::regclass AS sequence, max(${quoteName(mapped)})::bigint AS highest FROM ${table}) AS state
+     FROM (SELECT pg_get_serial_sequence($1, $2)::regclass AS sequence, max(${quoteName(mapped)})::bigint AS highest FROM ${table}
+           WHERE ${quoteName(mapped)} < ${first} OR ${quoteName(mapped)} >= ${end}) AS state
      WHERE highest > coalesce(pg_sequence_last_value(sequence), 0)`,
     table,
     mapped,

@@ -10,6 +10,8 @@ import { quote } from "./text.js";
 export function format(grammar: Grammar, reading: Reading, texts: readonly string[], parsedFrom?: string): string {
   const { template } = grammar;
   if (!template || typeof reading === "string") return String(reading);
+  if (reading.includes(""))
+    return grammar.short?.template?.fill(texts.filter(Boolean)) ?? texts.filter(Boolean).join(", ");
   const plain = template.fill(texts);
   if (plain === parsedFrom || readsBackAs(grammar, plain, reading)) return plain;
   const namesQuoted = template.fill(

@@ -3,9 +3,9 @@ import { BadChildIdentifierError } from "../errors.js";
 import { assertDefined } from "../support/objects.js";
 import { nearest } from "../support/words.js";
 import { spellOut } from "./format.js";
-import { readBare, readingsOf } from "./parser.js";
-import { type Grammar, type Reading, WORD, wordsIn } from "./template.js";
-import { MAX_LEVELS, quotedRuns, tooDeep, unquote } from "./text.js";
+import { holdsTemplateWord, readBare, readingsOf, shortReadingsOf } from "./parser.js";
+import { type Grammar, type Reading, WORD } from "./template.js";
+import { MAX_LEVELS, quotedRuns, tooDeep } from "./text.js";
 
 /** The one reading of a normalized identifier that stands alone, where a bare value is allowed. */
 export function parse(grammar: Grammar, text: string, level = 1): Reading {
@@ -17,15 +17,11 @@ export function parse(grammar: Grammar, text: string, level = 1): Reading {
     if (sibling?.template) return [parse(sibling, text, level + 1)];
     readings = readBare(grammar, text, level);
   }
+  if (readings.length === 0 && reachable(grammar).some(({ short }) => short))
+    readings = shortReadingsOf(grammar, text, level);
   if (readings.length > 1) throw ambiguous(grammar, text, readings);
   if (readings[0] === undefined) throw misfit(grammar, text);
   return readings[0];
-}
-
-function holdsTemplateWord(grammar: Grammar, text: string): boolean {
-  if (unquote(text) !== undefined) return false;
-  const own = assertDefined(grammar.template).words.map((word) => word.toLowerCase());
-  return wordsIn(text).some((word) => own.includes(word.toLowerCase()));
 }
 
 function ambiguous(grammar: Grammar, text: string, readings: readonly Reading[]): BadChildIdentifierError {

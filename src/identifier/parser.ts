@@ -1,6 +1,6 @@
 import { BadChildIdentifierError } from "../errors.js";
 import { assertDefined, getOrCreate } from "../support/objects.js";
-import type { Grammar, Reading, SlotRule } from "./template.js";
+import { type Grammar, type Reading, type SlotRule, wordsIn } from "./template.js";
 import { MAX_LEVELS, quotedRuns, tooDeep, unquote } from "./text.js";
 
 type Span = readonly [start: number, end: number];
@@ -19,6 +19,28 @@ export function readingsOf(grammar: Grammar, text: string, level = 1): Reading[]
   return readings.length > 0 || runs.length === 0 ? readings : new Parser(text, []).whole(grammar, level);
 }
 
+/** The readings of text that leaves out its tenants, or whose siblings do. */
+export function shortReadingsOf(grammar: Grammar, text: string, level: number): Reading[] {
+  const own = readShort(grammar, text, level);
+  return own.length > 0 ? own : new Parser(text, quotedRuns(text), true).whole(grammar, level);
+}
+
+function readShort(grammar: Grammar, text: string, level: number): Reading[] {
+  const { short, slots } = grammar;
+  if (!short) return [];
+  const readings = short.template?.words.length ? readingsOf(short, text, level) : [];
+  const isBare = readings.length === 0 && !holdsTemplateWord(grammar, text);
+  return (isBare ? readBare(short, text, level) : readings).map(([own = ""]) =>
+    slots.map((slot) => (slot === short.slots[0] ? own : "")),
+  );
+}
+
+export function holdsTemplateWord(grammar: Grammar, text: string): boolean {
+  if (unquote(text) !== undefined) return false;
+  const own = assertDefined(grammar.template).words.map((word) => word.toLowerCase());
+  return wordsIn(text).some((word) => own.includes(word.toLowerCase()));
+}
+
 /** What a slot's text means once its ends are known. */
 function readSlot(slot: SlotRule, text: string, level: number): Reading[] {
   if (text === "") return [];
@@ -27,7 +49,8 @@ function readSlot(slot: SlotRule, text: string, level: number): Reading[] {
     return value === undefined ? [] : [value];
   }
   const readings = readingsOf(slot.sibling, text, level + 1);
-  return readings.length > 0 ? readings : readBare(slot.sibling, text, level + 1);
+  if (readings.length > 0) return readings;
+  return slot.sibling.short ? readShort(slot.sibling, text, level + 1) : readBare(slot.sibling, text, level + 1);
 }
 
 /** A one-slot template takes its slot alone. */
@@ -41,9 +64,11 @@ class Parser {
   readonly #quoted: readonly Span[];
   readonly #matches = new Map<RegExp, Span[]>();
   readonly #known = new Map<SlotRule, Map<number, Slots[]>>();
+  readonly #allowsShort: boolean;
   #steps = 0;
 
-  constructor(text: string, quoted: readonly Span[]) {
+  constructor(text: string, quoted: readonly Span[], allowsShort = false) {
+    this.#allowsShort = allowsShort;
     this.#text = text;
     this.#quoted = quoted;
   }
@@ -94,10 +119,13 @@ class Parser {
     if (!slot.sibling?.template) return readSlot(slot, text, level);
     const from = this.#text[start] === " " ? start + 1 : start;
     const to = from + text.length;
-    return [
-      ...this.#template(slot.sibling, from, to, level + 1),
-      ...this.#afterArticle(slot.sibling, from, to, level + 1),
-    ];
+    const whole = this.#template(slot.sibling, from, to, level + 1);
+    const after = this.#afterArticle(slot.sibling, from, to, level + 1);
+    // "the Website project" is Website's, but "The Website project" could be either.
+    if (after.length > 0) return /^[a-z]/.test(text) ? after : [...whole, ...after];
+    return whole.length > 0 || !this.#allowsShort
+      ? whole
+      : readShort(slot.sibling, text.replace(/^(the|an?) /, ""), level + 1);
   }
 
   /** Where a template's literal stands in the text, outside quotes. An empty one is an end of the span. */

@@ -7,6 +7,8 @@ export interface Grammar {
   readonly template: Template | undefined;
   /** In the template's order. */
   readonly slots: readonly SlotRule[];
+  /** The template without its slots for tenants, where that leaves one slot. */
+  readonly short?: Grammar | undefined;
 }
 
 export interface SlotRule {
@@ -18,7 +20,7 @@ export interface SlotRule {
   readonly expects?: string | undefined;
 }
 
-/** A plain name, or a reading for each slot of a template. */
+/** A plain name, or a reading for each slot of a template. Empty text stands for a tenant that was left out. */
 export type Reading = string | readonly Reading[];
 
 export class Template {
@@ -44,6 +46,12 @@ export class Template {
     let text = this.literals[0] ?? "";
     for (let index = 0; index < texts.length; index++) text += `${texts[index]}${this.literals[index + 1]}`;
     return text;
+  }
+
+  /** Without these slots and the words that tie them in: `{name} project in {org}` gives `{name} project`. */
+  without(slots: readonly string[]): Template {
+    const words = this.fill(this.slots.map((slot) => (slots.includes(slot) ? "\0" : `{${slot}}`)));
+    return new Template(words.replace(/\0's |(?: [^\s{}\0]+)? \0(?!')|\0[^\p{L}{]*/gu, ""));
   }
 
   #fault(): string | undefined {

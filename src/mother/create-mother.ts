@@ -20,6 +20,7 @@ interface Options {
   readonly prisma?: Client;
   readonly builders?: Row;
   readonly attributes?: string | URL;
+  readonly tenant?: unknown;
   readonly rollback?: unknown;
   readonly disposable?: unknown;
   readonly turnTimeout?: unknown;
@@ -33,6 +34,7 @@ const OPTIONS = [
   "prisma",
   "builders",
   "attributes",
+  "tenant",
   "rollback",
   "disposable",
   "turnTimeout",
@@ -74,6 +76,9 @@ export function createMother(schema: Schema, given: unknown): object {
   if (!isExtraTables(tables))
     throw fault(`tables is "all" or a list of names and patterns, such as ["pgboss.*"], not ${show(tables)}.`);
   if (typeof rewindIds !== "boolean") throw fault(`rewindIds is true or false, not ${show(rewindIds)}.`);
+  const tenants = [options.tenant ?? []].flat();
+  if (!tenants.every((name) => typeof name === "string"))
+    throw fault(`tenant is a kind, or a list of kinds such as ["org", "project"], not ${show(options.tenant)}.`);
 
   const kinds = [...[...schema.models.values()].map(({ kind }) => kind), ...Object.keys(builders)];
   const log = new Log(options.log, kinds);
@@ -85,6 +90,7 @@ export function createMother(schema: Schema, given: unknown): object {
     builders,
     attributes: attributesPath(options.attributes, new CallSite().place?.file),
     values: options.values,
+    tenants,
   };
   const mother = new MotherCore(new Catalog(schema, recipes), stories, log, makeHandle).handleFor(stories.root);
   announce(mother);

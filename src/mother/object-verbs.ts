@@ -35,15 +35,18 @@ export function objectVerbs(caller: Caller, scope: Scope) {
 
   /** A verb and its `Many` form. */
   const counted = (verb: "imagine" | "build" | "attributesFor" | "stub") => {
-    const many = (name: string, count: unknown, attributes?: unknown, given?: unknown) => {
+    const make = (name: string, each: readonly unknown[], given: unknown) => {
       const kind = kinds.get(name);
-      const each = Array.from({ length: checkedCount(count, `The count of ${name}`) }, () => attributes);
       const options = callOptions(given);
       if (verb !== "imagine" && options.include) notice(`${verb}() saves no ${name}, so its include had no effect.`);
       return run({ verb, kind, each, ...options });
     };
     const one = async (kind: string, attributes?: unknown, options?: unknown) =>
-      (await many(kind, 1, attributes, options))[0];
+      (await make(kind, [attributes], options))[0];
+    const many = (kind: string, count: unknown, attributes?: unknown, options?: unknown) =>
+      Array.isArray(count)
+        ? make(kind, count, attributes)
+        : make(kind, attributesOfEach(kind, count, attributes), options);
     return { [verb]: watched(one), [`${verb}Many`]: watched(many) };
   };
 
@@ -72,6 +75,17 @@ export function objectVerbs(caller: Caller, scope: Scope) {
     ...counted("attributesFor"),
     ...counted("stub"),
   };
+}
+
+/** The same for all, one of a list for each, or a function of the index. */
+function attributesOfEach(kind: string, count: unknown, attributes: unknown): unknown[] {
+  const length = checkedCount(count, `The count of ${kind}`);
+  if (!Array.isArray(attributes) || attributes.every((item) => typeof item === "string"))
+    return Array.from({ length }, (_, index) => (typeof attributes === "function" ? attributes(index) : attributes));
+  if (attributes.length === length) return attributes;
+  throw new BadAttributesError(
+    `The count of ${kind} is ${length}, but the list has attributes for ${attributes.length}. Leave the count out.`,
+  );
 }
 
 /** Makes a verb's errors rejections whose stack starts at the user's line. */

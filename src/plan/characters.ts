@@ -1,7 +1,8 @@
 import type { Kind } from "../builder/kind.js";
 import type { Kinds } from "../builder/kinds.js";
 import { RowCell } from "./cell.js";
-import { Node } from "./node.js";
+import { currentEntries, knownCurrent } from "./current.js";
+import { Node, type Tenants } from "./node.js";
 import type { Reuse } from "./request.js";
 import type { Plan } from "./round.js";
 import type { RowIndex } from "./row-index.js";
@@ -29,23 +30,23 @@ export class Characters {
 
   setCurrent(node: Node): void {
     if (!this.#copies.has(node)) this.met.add(node);
-    for (const kind of node.kind.lineage) this.state.current.set(kind, node);
+    for (const [key, character] of currentEntries(this.state, node)) this.state.current.set(key, character);
   }
 
   /** The current character as the database has it now, unless it is gone. */
-  *current(kind: Kind): Plan<Node | undefined> {
+  *current(kind: Kind, tenants?: Tenants): Plan<Node | undefined> {
     const { current } = this.state;
-    const known = current.get(kind.name);
+    const known = knownCurrent(this.state, kind, tenants);
     if (!known) return undefined;
     const isOwn = this.met.has(known) || this.#copies.has(known);
-    if (isOwn && known.cell.factsVersion === this.rows.factsVersion && known.row) return known;
-    if (!known.row) return isOwn && (known.isPending || !known.outcome) ? known : undefined;
+    if (known.cell.factsVersion === this.rows.factsVersion && known.row) return known;
+    if (!known.row) return (isOwn || known.isPending) && (known.isPending || !known.outcome) ? known : undefined;
 
     const fresh = new RowCell(known.kind.model, known.row);
     yield* this.rows.refresh([fresh]);
     const node = fresh.row && (isOwn ? known : this.#copy(known));
     if (node && fresh.row) node.cell = this.rows.cellOf(fresh.model, fresh.row);
-    for (const name of known.kind.lineage) if (current.get(name) === known) current.set(name, node);
+    for (const [key] of currentEntries(this.state, known)) if (current.get(key) === known) current.set(key, node);
     return node;
   }
 
@@ -53,6 +54,7 @@ export class Characters {
     const copy = new Node(known.kind, known.name, known.cell);
     for (const [slot, sibling] of known.siblings) copy.siblings.set(slot, sibling);
     for (const [relation, parent] of known.parents) copy.parents.set(relation, parent);
+    copy.tenants = known.tenants;
     this.#copies.add(copy);
     return copy;
   }

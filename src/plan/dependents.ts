@@ -34,7 +34,7 @@ export class Dependents {
       const wanted = yield* relatives.readAll(node, relation, draft.sources[relation.name], draft);
       if (existed) yield* this.parts.outbox.flush();
       const there = existed && node.row && wanted.length > 0 ? yield* relatives.saved(relation, node.row) : [];
-      const matches = yield* relatives.match(wanted, there);
+      const matches = yield* relatives.match(wanted, there, node);
       const reached: Node[] = [];
       for (const relative of wanted) {
         if (relative.node || (!matches.has(relative) && (relation.list || !there[0])))

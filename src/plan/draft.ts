@@ -87,6 +87,13 @@ export class Draft implements Values {
     delete this.#values[field];
   }
 
+  /** Has a field that drew from a sequence take its next value. False for any other field. */
+  drawAgain(field: string): boolean {
+    const hasDrawn = this.#drawn?.delete(field) ?? false;
+    if (hasDrawn) this.unsettle(field);
+    return hasDrawn;
+  }
+
   /** Puts a child's key above all other sources. */
   pin(key: Row): void {
     Object.assign(this.sources, key);

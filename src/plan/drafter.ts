@@ -2,11 +2,13 @@ import type { Catalog } from "../builder/catalog.js";
 import { namingColumn } from "../builder/identity.js";
 import { standingLayers } from "../builder/layers.js";
 import { NotPersistedError } from "../errors.js";
-import { hasDefault } from "../schema/model.js";
+import { type Column, hasDefault, type Model, pick } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
+import { show, showFields } from "../support/words.js";
+import { identitySignature } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 import { nameValue } from "../values/key-value.js";
-import { signatureOf } from "./cell.js";
+import { type RowCell, signatureOf } from "./cell.js";
 import { slotValues } from "./context.js";
 import { Draft, type DraftTools } from "./draft.js";
 import { keyChange } from "./key.js";
@@ -70,8 +72,10 @@ export class Drafter {
     const invent = [
       ...fills.flatMap((fill) => fill.invent),
       ...(model ? this.conditions.precautions.unfilled(model) : []),
+      ...(overrides.invent ?? []),
       ...referredTo(node),
     ];
+    if (invent.length > 0) layers.unshift({ values: oneOfEach(node, invent), origin: "fill" });
     const draft = new Draft(node, this.#tools, { n, layers, overrides, invent });
     node.draft = draft;
     return draft;
@@ -87,23 +91,62 @@ export class Drafter {
     const { model } = node.kind;
     if (!model) return yield* draft.data();
     if (node.name) pinKey(node, draft, node.key ?? slotValues(node.name));
+    // A refusal that no lookup explained: the values of a higher n are the best guess.
+    if (this.conditions.precautions.distrustsFunctions(model)) yield* this.#countFromTableSize(node, draft, model);
     const { factsVersion } = this.rows;
     const chosen = yield* this.uniques.choose(node, draft);
-    const data = yield* draft.data();
+    let data = yield* draft.data();
     if (this.rows.factsVersion !== factsVersion) {
       // A function has called the mother, which may have taken a value that we chose.
       for (const field of chosen) if (!draft.fieldsRead.has(field)) draft.unsettle(field);
       yield* this.uniques.choose(node, draft);
-    } else if (!(yield* this.uniques.hasComputedClash(node, draft, data))) return data;
-    else if (draft.n <= (yield* this.uniques.tableSize(model))) {
-      draft.n = (yield* this.uniques.tableSize(model)) + 1;
-      this.state.counters.set(counterOf(node), draft.n);
-      for (const field of model.columns.keys())
-        if (isComputed(draft.sources[field]) || (draft.isInvented(model.column(field)) && data[field] !== null))
-          draft.unsettle(field);
-      yield* this.uniques.choose(node, draft);
+      data = yield* draft.data();
     }
-    return yield* draft.data();
+    data = yield* this.#countPastClashes(node, draft, model, data);
+    const clash = yield* this.uniques.clash(
+      node,
+      draft,
+      data,
+      (unique) => !unique.some(({ name }) => chosen.includes(name)),
+    );
+    const other = clash && (yield* this.rows.withKey(model, pick(data, clash)));
+    if (other) node.inTheWay = yield* this.#describe(other, clash);
+    return data;
+  }
+
+  /** A sequence passes over values that are taken, and `n` goes on from the table's size, as after an earlier run. */
+  *#countPastClashes(node: Node, draft: Draft, model: Model, first: Row): Plan<Row> {
+    const isCounted = (unique: readonly Column[]) => unique.some(({ name }) => isComputed(draft.sources[name]));
+    for (let data = first, tries = 0; ; tries++) {
+      const clash = yield* this.uniques.clash(node, draft, data, isCounted);
+      const size = clash ? yield* this.uniques.tableSize(model) : 0;
+      if (!clash || tries > size) return data;
+      if (clash.filter(({ name }) => draft.drawAgain(name)).length === 0) {
+        if (draft.n > size) return data;
+        yield* this.#countFromTableSize(node, draft, model);
+        for (const column of model.columns.values())
+          if (isComputed(draft.sources[column.name]) || (draft.isInvented(column) && data[column.name] !== null))
+            draft.unsettle(column.name);
+        yield* this.uniques.choose(node, draft);
+      }
+      data = yield* draft.data();
+    }
+  }
+
+  *#countFromTableSize(node: Node, draft: Draft, model: Model): Plan<void> {
+    draft.n = Math.max(draft.n, (yield* this.uniques.tableSize(model)) + 1);
+    this.state.counters.set(counterOf(node), Math.max(draft.n, this.state.counters.get(counterOf(node)) ?? 0));
+  }
+
+  *#describe(cell: RowCell, unique: readonly Column[]): Plan<string | undefined> {
+    yield* this.#tools.outbox.flush();
+    const { model, row } = cell;
+    if (!model || !row) return undefined;
+    const naming = namingColumn(model);
+    const label =
+      this.state.labels.get(identitySignature(model, row)) ??
+      `${model.kind}${naming ? ` ${show(row[naming.name])}` : ""}`;
+    return `${label} (${showFields(model.identityOf(row))}), which has the same ${unique.map(({ name }) => name).join(" and ")}`;
   }
 }
 
@@ -124,6 +167,21 @@ function pinKey(node: Node, draft: Draft, key: Row): void {
       throw keyChange(node, field);
   }
   draft.pin(key);
+}
+
+/** Asking for a to-many relation, or the far side of a one-to-one, gives one new object there. */
+function oneOfEach(node: Node, fields: readonly string[]): Row {
+  const values: Row = {};
+  for (const field of fields) {
+    const relation = node.kind.model?.relations.get(field);
+    // The object that this one is made for counts, and a chain of such objects has to end.
+    const isFilled = node.chain.some(({ askedBy }) => {
+      const link = askedBy?.node.kind.relationAt(askedBy.field);
+      return link !== undefined && (link === relation || link === relation?.back);
+    });
+    if (relation?.from.length === 0 && !isFilled) values[field] = relation.list ? 1 : {};
+  }
+  return values;
 }
 
 /** A foreign key may refer to an optional column, which the parent then needs a value in. */

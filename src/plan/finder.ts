@@ -1,28 +1,36 @@
 import type { Canned } from "../builder/canned.js";
 import { AmbiguousChildError } from "../errors.js";
-import type { Model } from "../schema/model.js";
-import { assertDefined, type Row } from "../support/objects.js";
+import type { Column } from "../schema/model.js";
+import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
 import { identitySignature, stampOf } from "../values/compare.js";
-import { concrete, RowCell, signatureOf } from "./cell.js";
-import { siblingLevels } from "./graph.js";
+import { concrete, foreignKey, RowCell, signatureOf } from "./cell.js";
+import { nameKey, tenantSuffix } from "./current.js";
+import { type Graph, siblingLevels } from "./graph.js";
 import { heldBySlots, keyOf } from "./key.js";
-import type { Node } from "./node.js";
+import { isIncomplete } from "./names.js";
+import type { Node, Tenants } from "./node.js";
 import type { Outbox } from "./outbox.js";
 import type { Mode } from "./request.js";
+import { tellingApart } from "./rivals.js";
 import type { Plan } from "./round.js";
 import { findExactly, type RowIndex } from "./row-index.js";
 import type { StoryState } from "./story-state.js";
+import type { TenantReader } from "./tenant-of.js";
 import { callHook } from "./user-code.js";
 
 /** Finds which children exist, with one lookup for each model and level of siblings. */
 export class Finder {
+  readonly #alternatives = new Map<Node, readonly Row[]>();
+
   constructor(
     private readonly canned: Canned,
     private readonly state: StoryState,
     private readonly rows: RowIndex,
     private readonly outbox: Outbox,
     private readonly mode: Mode,
+    private readonly graph: Graph,
+    private readonly reader: TenantReader,
   ) {}
 
   /** Whether the database has been asked about it since the user's code last ran. */
@@ -31,7 +39,24 @@ export class Finder {
   }
 
   *findWithSiblings(children: Iterable<Node>): Plan<void> {
-    for (const level of siblingLevels(children)) yield* this.find(level.filter((node) => !this.isLookedFor(node)));
+    for (const level of siblingLevels(children))
+      yield* this.find(level.filter((node) => !this.isLookedFor(node) && (node.tenants || !node.name?.isPerTenant)));
+  }
+
+  /**
+   * Looks for children together, on the guess that those whose names depend on a tenant are in these.
+   * One that turns out to be in another is looked for again.
+   */
+  *lookAhead(children: readonly Node[], tenants: Tenants): Plan<void> {
+    const guess = (node: Node): void => {
+      const { kind, name, state } = node;
+      const isKnown = kind.tenancy.ownersOf(kind.model).every((level) => tenants.has(level));
+      if (!name?.isPerTenant || state !== "named" || node.tenants || !isKnown || isIncomplete(name)) return;
+      node.tenants = tenants;
+      node.siblings.forEach(guess);
+    };
+    children.forEach(guess);
+    yield* this.findWithSiblings(children);
   }
 
   /** Asks the database, and sets each child's row or clears it. */
@@ -58,7 +83,10 @@ export class Finder {
     const hasNewParent = !find && node.slotParents.some(([, { cell }]) => cell.isNew);
     if (!this.isLookedFor(node) || (wasSkipped && !hasNewParent)) yield* this.find([node]);
     if (!model || find || (node.row && !node.key) || node.needs.some(({ isAssured }) => !isAssured)) return;
-    const own = this.rows.holding(model, node.key ?? (yield* this.key(node))).filter((cell) => cell !== node.cell);
+    const own: RowCell[] = [];
+    for (const cell of this.rows.holding(model, node.key ?? (yield* this.key(node))))
+      if (cell !== node.cell && !awaitsTenant(node) && (yield* this.reader.isWithin(cell, node.tenants)))
+        own.push(cell);
     if (own.length + (node.row ? 1 : 0) > 1) {
       // The error lists their ids.
       yield* this.outbox.flush();
@@ -70,18 +98,34 @@ export class Finder {
   *key(node: Node): Plan<Row> {
     if (node.kind.isKeyedBySlots) node.key = heldBySlots(node);
     else {
-      const { values, computed } = yield* keyOf(node, this.canned, this.outbox);
+      const { values, computed, alternatives, narrow } = yield* keyOf(node, this.canned, this.outbox);
+      if (narrow) refuseSharedHash(node, narrow, values[narrow.name]);
+      if (node.name?.canned.length) Object.assign(values, yield* this.#tellingApart(node, values));
       if (computed) this.#refuseSharedKey(node, values);
+      if (alternatives.length > 0) this.#alternatives.set(node, alternatives);
       node.key = values;
     }
     return node.key;
+  }
+
+  /** A relation that tells two canned entries apart becomes a sibling, which is planned before the child. */
+  *#tellingApart(node: Node, key: Row): Plan<Row> {
+    const values: Row = {};
+    for (const [field, value] of Object.entries(yield* tellingApart(node, key, this.canned, this.outbox))) {
+      const relation = node.kind.model?.relations.get(field);
+      const parent = relation && (node.siblings.get(field) ?? this.graph.named(node.kind.related(relation), value));
+      if (parent) node.siblings.set(field, parent);
+      if (parent) yield* this.findWithSiblings([parent]);
+      Object.assign(values, parent ? foreignKey(relation, parent.cell) : { [field]: value });
+    }
+    return values;
   }
 
   *#byAcquaintance(nodes: readonly Node[]): Plan<void> {
     const { names, births } = this.state;
     const known = nodes.flatMap((node) => {
       const { model } = node.kind;
-      const { identity, stamp, tick = 0 } = (node.name && names.get(node.name.token)) ?? {};
+      const { identity, stamp, tick = 0 } = (node.name && names.get(nameKey(this.state, node))) ?? {};
       const isSameRow = model && identity && (births.get(identitySignature(model, identity)) ?? 0) <= tick;
       return isSameRow ? { node, model, key: identity, stamp } : [];
     });
@@ -93,22 +137,38 @@ export class Finder {
   }
 
   *#byKey(nodes: readonly Node[]): Plan<void> {
-    const sought: { node: Node; model: Model; key: Row }[] = [];
-    for (const node of nodes) {
-      const key = concrete(yield* this.key(node));
-      if (key) sought.push({ node, model: assertDefined(node.kind.model), key });
-    }
+    for (const node of nodes) yield* this.key(node);
+    yield* this.#byValues(nodes.map((node) => [node, node.key]));
+    const others = nodes.filter((node) => this.#alternatives.has(node));
+    for (const index of [0, 1])
+      yield* this.#byValues(
+        others.filter(({ row }) => !row).map((node) => [node, this.#alternatives.get(node)?.[index]]),
+      );
+  }
+
+  *#byValues(keys: readonly (readonly [Node, Row | undefined])[]): Plan<void> {
+    const sought = keys.flatMap(([node, values]) => {
+      const [key, where] = [values && concrete(values), this.reader.filterFor(node)];
+      return key && where !== false && !awaitsTenant(node)
+        ? { node, model: assertDefined(node.kind.model), key, where }
+        : [];
+    });
     const found = yield* findExactly(sought);
     sought.forEach(({ node, model, key }, index) => {
       const rows = found[index] ?? [];
       if (rows.length > 1) {
         const ids = rows.slice(0, 5).map((row) => `{ ${showFields(model.identityOf(row))} }`);
+        const open = node.kind.tenancy.ownersOf(model).find((level) => !node.tenants?.has(level));
         throw new AmbiguousChildError(
           `${node.label} matches ${rows.length} rows by { ${showFields(key)} }: ${ids.join(", ")}. ` +
-            `Remove the extra rows, or give the ${node.kind.name} builder a key that is unique.`,
+            (open
+              ? `There is no current ${open.kind} to choose between them. Spawn one first, or use with({ ${open.kind}: … }).`
+              : `Remove the extra rows, or give the ${node.kind.name} builder a key that is unique.`),
         );
       }
-      if (rows[0]) this.#setRow(node, rows[0]);
+      if (!rows[0]) return;
+      node.key = key;
+      this.#setRow(node, rows[0]);
     });
   }
 
@@ -133,7 +193,7 @@ export class Finder {
   #refuseSharedKey(node: Node, values: Row): void {
     const { parts, text } = assertDefined(node.name);
     const columns = Object.keys(values).map((field) => assertDefined(node.kind.model).column(field));
-    const key = `${node.kind.name} ${JSON.stringify(columns.map((column) => signatureOf(column, values[column.name])))}`;
+    const key = `${node.kind.name}${tenantSuffix(this.state, node.kind, node.tenants)} ${JSON.stringify(columns.map((column) => signatureOf(column, values[column.name])))}`;
     const source = JSON.stringify(parts.length > 0 ? parts.filter((part) => typeof part === "string") : text);
     const earlier = this.state.keys.get(key);
     if (earlier && earlier.source !== source) {
@@ -147,4 +207,21 @@ export class Finder {
     if (!concrete(values))
       this.outbox.later([...node.siblings.values()], () => this.#refuseSharedKey(node, concrete(values) ?? {}));
   }
+}
+
+/** A child whose tenant is still to be imagined can't exist. */
+function awaitsTenant({ tenantsFrom, draft }: Node): boolean {
+  return tenantsFrom.length > 0 && !draft;
+}
+
+/** For each column, the name that this process has met with each of its short hashes. */
+const hashedNames = new WeakMap<Column, Map<string, string>>();
+
+function refuseSharedHash({ label, kind, name }: Node, column: Column, value: unknown): void {
+  const names = getOrCreate(hashedNames, column, () => new Map<string, string>());
+  const earlier = getOrCreate(names, String(value), () => String(name?.text));
+  if (earlier === name?.text) return;
+  throw new AmbiguousChildError(
+    `${label} and "${earlier}" derive the same ${column.name}, ${String(value)}, and would be one row. Rename one of them, or give the ${kind.name} builder a key.`,
+  );
 }

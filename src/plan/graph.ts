@@ -1,13 +1,15 @@
 import { Mention } from "../attributes/fields.js";
 import type { Canned } from "../builder/canned.js";
+import { keyNeeded } from "../builder/identity.js";
 import type { Kind } from "../builder/kind.js";
 import { merge, standingLayers } from "../builder/layers.js";
+import type { Model } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import { assertDefined, getOrCreate } from "../support/objects.js";
 import { RowCell } from "./cell.js";
-import { given, isGiven, type Namer } from "./names.js";
+import { given, isGiven, isIncomplete, type Namer } from "./names.js";
 import { type Given, type Name, Node } from "./node.js";
-import { originOf } from "./result.js";
+import { originOf, toResult } from "./result.js";
 import type { RowIndex } from "./row-index.js";
 
 /** The children of one call, each once, linked to their siblings. */
@@ -22,7 +24,7 @@ export class Graph {
 
   /** The child that an identifier, or an object of slots, names. */
   named(kind: Kind, id: unknown): Node {
-    return this.#child(this.namer.name(kind, id));
+    return this.ofName(this.namer.name(kind, id));
   }
 
   /** The node of a row that stands for itself. */
@@ -30,7 +32,17 @@ export class Graph {
     return this.#given(given(kind, row));
   }
 
-  #child(name: Name): Node {
+  /** The child that a name means once the tenants that it leaves out are known. */
+  completed(name: Name, tenantAt: (level: Model) => Node): Node {
+    const part = (level: Model) => {
+      const tenant = tenantAt(level);
+      return tenant.name && !isIncomplete(tenant.name) ? tenant.name : given(tenant.kind, toResult(tenant));
+    };
+    return this.ofName(this.namer.completed(name, part));
+  }
+
+  /** A name that depends on the tenant gets a new node each time, and the row index shows which are one child. */
+  ofName(name: Name): Node {
     const known = this.#nodes.get(name.token);
     if (known) return known;
     const node = new Node(name.kind, name);
@@ -39,10 +51,12 @@ export class Graph {
       if (typeof part !== "string")
         node.siblings.set(
           assertDefined(name.kind.slots[index]).name,
-          isGiven(part) ? this.#given(part) : this.#child(part),
+          isGiven(part) ? this.#given(part) : this.ofName(part),
         );
     });
     if (name.kind.key) this.#addKeySiblings(node, name, name.kind.key);
+    if (name.kind.namingParents.length > 0) this.#addNamingParents(node, name);
+    if (name.isPerTenant) this.#nodes.delete(name.token);
     return node;
   }
 
@@ -56,6 +70,19 @@ export class Graph {
 
   get children(): Node[] {
     return [...this.#nodes.values()];
+  }
+
+  /** `spawnProfile("Scott")` is the profile of the user Scott, where a profile's only key is its user. */
+  #addNamingParents(node: Node, { kind, text, canned }: Name): void {
+    const own = Object.assign({}, ...canned.map(({ values }) => values));
+    kind.namingParents.forEach((relation, index, all) => {
+      if (relation.from.every(({ name }) => name in own)) return;
+      const parent = kind.related(relation);
+      const isSecond = all.slice(0, index).some(({ target }) => target === relation.target);
+      if (!isIdentifier(own[relation.name]) && parent.slots.length > 1) throw keyNeeded(kind, relation.model, text);
+      const id = isIdentifier(own[relation.name]) ? own[relation.name] : isSecond ? `${text} (${relation.name})` : text;
+      node.siblings.set(relation.name, this.named(parent, id));
+    });
   }
 
   /** A relation in `key` that the attributes name must be found before the child can be. */

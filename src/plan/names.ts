@@ -8,7 +8,8 @@ import { BadChildIdentifierError } from "../errors.js";
 import { format } from "../identifier/format.js";
 import { parse } from "../identifier/parse.js";
 import type { Reading } from "../identifier/template.js";
-import { cleanName, MAX_LEVELS, tooDeep } from "../identifier/text.js";
+import { cleanName, MAX_LEVELS, quote, tooDeep } from "../identifier/text.js";
+import type { Model } from "../schema/model.js";
 import { assertDefined, getOrCreate, isRecord, type Row } from "../support/objects.js";
 import { didYouMean, show } from "../support/words.js";
 import { rowSignature } from "../values/compare.js";
@@ -31,13 +32,42 @@ export class Namer {
     if (id instanceof Mention) return this.#fromMention(kind, id);
     if (typeof id === "string" || typeof id === "number") {
       const text = cleanName(String(id), `The ${kind.name} identifier`);
-      return this.#fromReading(kind, parse(kind, text, level), text);
+      const name = this.#fromReading(kind, parse(kind, text, level), text);
+      const withoutArticles = /(?<![^ ])(the|an?) /.test(text) ? this.#withoutArticles(name, text) : name;
+      return withoutArticles === name ? name : { ...name, withoutArticles };
     }
     if (isRecord(id) && kind.template) return this.#fromSlots(kind, id, level);
+    if (isRecord(id) && String(Object.keys(id)) === "name") return this.name(kind, id.name, level + 1);
     const forms = kind.template ? `text, or an object of its slots (${kind.template.slots.join(", ")})` : "text";
     throw new BadChildIdentifierError(
       `A ${kind.name} is named by ${forms}, not ${show(id)}. For an unnamed one, use imagine("${kind.name}").`,
     );
+  }
+
+  /** The name with its tenants in the slots that left them out. */
+  completed(name: Name, tenantAt: (level: Model) => Name | Given): Name {
+    if (!isIncomplete(name)) return name;
+    const parts = name.kind.slots.map(({ relation }, index): Part => {
+      const part = name.parts[index] ?? "";
+      if (part === "") return tenantAt(assertDefined(relation).target);
+      return typeof part === "string" || isGiven(part) ? part : this.completed(part, tenantAt);
+    });
+    return this.#assemble(name.kind, parts.map(readingOf), parts);
+  }
+
+  #withoutArticles(name: Name, written: string): Name {
+    if (name.canned.length > 0) return name;
+    const parts = name.parts.map((part) => {
+      if (typeof part === "string" || isGiven(part)) return part;
+      if (part.kind.template) return this.#withoutArticles(part, written);
+      const bare = part.text.replace(/^(the|an?) /, "");
+      return bare === part.text || part.canned.length > 0 || written.includes(quote(part.text))
+        ? part
+        : this.#fromReading(part.kind, bare);
+    });
+    return parts.every((part, index) => part === name.parts[index])
+      ? name
+      : this.#assemble(name.kind, parts.map(readingOf), parts);
   }
 
   #fromMention(kind: Kind, mention: Mention): Name {
@@ -57,11 +87,14 @@ export class Namer {
   #partsOf(kind: Kind, reading: Reading): Part[] {
     if (typeof reading === "string") return [];
     return kind.slots.map(({ sibling }, index) =>
-      sibling ? this.#fromReading(sibling, assertDefined(reading[index])) : String(reading[index]),
+      sibling && reading[index] !== ""
+        ? this.#fromReading(sibling, assertDefined(reading[index]))
+        : String(reading[index]),
     );
   }
 
-  #fromSlots(kind: Kind, slots: Row, level: number): Name {
+  #fromSlots(kind: Kind, written: Row, level: number): Name {
+    const slots = bySlot(kind, written);
     const names = assertDefined(kind.template).slots;
     const stray = Object.keys(slots).find((name) => !names.includes(name));
     if (stray)
@@ -74,6 +107,8 @@ export class Namer {
 
   #part(kind: Kind, slot: Slot, value: unknown, level: number): Part {
     const what = `The {${slot.name}} slot of ${kind.name}`;
+    if (value === undefined && kind.isTenantSlot(slot)) return "";
+    if (value instanceof Mention && !slot.sibling) return this.#part(kind, slot, value.text, level);
     if (value === undefined || value === null)
       throw new BadChildIdentifierError(`${what} is missing. Give every slot of "${kind.template?.text}".`);
     if (slot.sibling)
@@ -94,15 +129,19 @@ export class Namer {
     const kind = cast.template?.text === written.template?.text ? cast : written;
     const canned = this.canned.entriesFor(kind, writtenReading);
     const spelling = canned[0]?.reading ?? writtenReading;
+    const isKept = (index: number) => isGiven(writtenParts[index]) || spelling[index] === "";
     const parts = canned[0]
-      ? this.#partsOf(kind, spelling).map((part, index) => (isGiven(writtenParts[index]) ? writtenParts[index] : part))
+      ? this.#partsOf(kind, spelling).map((part, index) => (isKept(index) ? (writtenParts[index] ?? part) : part))
       : writtenParts;
     const reading = typeof spelling === "string" ? spelling : parts.map(readingOf);
     const text = format(kind, reading, parts.map(textOf), canned[0] ? undefined : parsedFrom);
     const rows = parts
       .map((part) => (typeof part === "string" ? "" : part.token.slice(part.token.indexOf("\n") + 1)))
       .join("");
-    return { kind, text, reading, parts, canned, token: tokenOf(kind, reading) + rows };
+    const isPerTenant =
+      kind.tenancy.ownersOf(kind.model).length > 0 ||
+      parts.some((part) => typeof part !== "string" && !isGiven(part) && part.isPerTenant);
+    return { kind, text, reading, parts, canned, isPerTenant, token: tokenOf(kind, reading) + rows };
   }
 }
 
@@ -123,17 +162,54 @@ function readingOf(part: Part): Reading {
   return typeof part === "string" ? part : part.reading;
 }
 
-export function isSlotsOf({ template }: Kind, value: Row): boolean {
+/** Whether it leaves out a tenant, or one of its siblings does. */
+export function isIncomplete({ parts, isPerTenant }: Name): boolean {
   return (
-    template !== undefined &&
-    Object.keys(value).length === template.slots.length &&
-    template.slots.every((slot) => slot in value)
+    isPerTenant &&
+    parts.some((part) => part === "" || (typeof part !== "string" && !isGiven(part) && isIncomplete(part)))
   );
+}
+
+/** A slot may be given by the name of the relation that it fills. */
+function bySlot({ slots }: Kind, written: Row): Row {
+  const slotFor = (key: string) =>
+    slots.some(({ name }) => name === key)
+      ? key
+      : slots.find(({ name, relation }) => relation?.name === key && !(name in written))?.name;
+  return Object.fromEntries(Object.entries(written).map(([key, value]) => [slotFor(key) ?? key, value]));
+}
+
+export function isSlotsOf(kind: Kind, value: Row): boolean {
+  const keys = Object.keys(bySlot(kind, value));
+  return (
+    kind.template !== undefined &&
+    keys.length === kind.slots.length &&
+    kind.slots.every(({ name }) => keys.includes(name))
+  );
+}
+
+/**
+ * Whether an object in a relation names a child, and isn't attributes for a new one. With one slot that is a field
+ * too, as in `{ title }`, it is attributes.
+ */
+export function isObjectForm(kind: Kind, value: Row, isInner = false): boolean {
+  if (originOf(value) || value instanceof Mention) return false;
+  if (!kind.template) return String(Object.keys(value)) === "name" && !kind.hasField("name");
+  if (!isSlotsOf(kind, value)) return false;
+  if (Object.keys(value).some((field) => !kind.hasField(field))) return true;
+  const slots = bySlot(kind, value);
+  const isName = ({ name, sibling }: Slot) => {
+    const part = slots[name];
+    if (!sibling) return part !== null && part !== undefined && typeof part !== "function";
+    if (!isRecord(part) || part instanceof Mention) return typeof part === "string" || part instanceof Mention;
+    return isRowOf(sibling, part) || (sibling.template !== undefined && isObjectForm(sibling, part, true));
+  };
+  return (isInner || kind.slots.length > 1) && kind.slots.every(isName);
 }
 
 function isRowOf(kind: Kind, value: Row): boolean {
   if (originOf(value)) return true;
-  if (isSlotsOf(kind, value)) return false;
+  if (value instanceof Mention || isSlotsOf(kind, value)) return false;
   return kind.model?.identity.every(({ name }) => value[name] !== undefined) ?? true;
 }
 

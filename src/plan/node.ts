@@ -3,7 +3,7 @@ import type { Kind } from "../builder/kind.js";
 import type { Layer } from "../builder/layers.js";
 import type { Trait } from "../builder/traits.js";
 import type { Reading } from "../identifier/template.js";
-import type { Column, Relation } from "../schema/model.js";
+import type { Column, Model, Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import { RowCell } from "./cell.js";
 import type { Plan } from "./round.js";
@@ -19,12 +19,19 @@ export interface Name {
   /** One for each slot: its text, or its sibling. */
   readonly parts: readonly (string | Name | Given)[];
   readonly canned: readonly CannedChild[];
+  /** Whether it, or a sibling, means another child in each tenant. */
+  readonly isPerTenant: boolean;
+  /** The same text, read with "the", "a" and "an" as articles and not as part of its siblings' names. */
+  readonly withoutArticles?: Name | undefined;
 }
 
 /** A row that stands where a sibling's identifier could. */
 export interface Given extends Pick<Name, "kind" | "text" | "reading" | "token"> {
   readonly row: Row;
 }
+
+/** An object's tenant at each level where it has one. */
+export type Tenants = ReadonlyMap<Model, Node>;
 
 export type Outcome = "found" | "made" | "updated";
 
@@ -52,6 +59,8 @@ export interface Values {
   transients(): Plan<Row>;
 }
 
+const NO_RELATIONS: Relation[] = [];
+
 /** One object of a call's graph. */
 export class Node {
   cell: RowCell;
@@ -63,6 +72,8 @@ export class Node {
   /** What its to-many relations, and the far sides of its one-to-ones, were given. */
   dependents: Map<Relation, readonly Node[]> | undefined;
   askedBy: Link | undefined;
+  /** It stands for a row that was passed or read, whatever its name says. */
+  readonly isGiven: boolean;
   /** Its values go to the user, and no row is written. */
   isUnsaved = false;
   /** The column values by which a child is found. */
@@ -72,6 +83,11 @@ export class Node {
   /** What functions gave while the key was worked out, so that they don't run again. */
   probed: Map<unknown, unknown> | undefined;
   draft: Values | undefined;
+  tenants: Tenants | undefined;
+  /** The relations whose parents will show its tenants, where nothing else does. */
+  tenantsFrom: Relation[] = NO_RELATIONS;
+  /** The row that has taken a unique value of a new one, in words. */
+  inTheWay: string | undefined;
 
   constructor(
     readonly kind: Kind,
@@ -79,6 +95,7 @@ export class Node {
     cell?: RowCell,
   ) {
     this.cell = cell ?? new RowCell(kind.model);
+    this.isGiven = cell !== undefined;
     if (!cell) return;
     this.state = "planned";
     this.outcome = "found";

@@ -1,11 +1,12 @@
 import type { Kind } from "../builder/kind.js";
-import { RowCell } from "./cell.js";
+import { concrete, holds, RowCell } from "./cell.js";
 import type { Characters } from "./characters.js";
+import { nameKey, rememberRow } from "./current.js";
 import type { Dependents } from "./dependents.js";
 import type { Draft } from "./draft.js";
 import type { Drafter } from "./drafter.js";
 import type { Finder } from "./finder.js";
-import { haveOneKey } from "./key.js";
+import type { Locator } from "./locator.js";
 import { type Link, Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
 import { isEmpty, NO_OVERRIDES, type ObjectSource, type Overrides } from "./overrides.js";
@@ -14,7 +15,8 @@ import type { Plan } from "./round.js";
 import type { RowIndex } from "./row-index.js";
 import type { Saver } from "./saver.js";
 import { sharedValues } from "./shared-columns.js";
-import { rememberRow, type StoryState } from "./story-state.js";
+import type { StoryState } from "./story-state.js";
+import { notAsNamed, type TruthChecker } from "./truth.js";
 import type { Updater } from "./updater.js";
 
 interface Parts {
@@ -28,6 +30,8 @@ interface Parts {
   readonly saver: Saver;
   readonly updater: Updater;
   readonly dependents: Dependents;
+  readonly locator: Locator;
+  readonly truth: TruthChecker;
   readonly notices: Set<string>;
 }
 
@@ -35,47 +39,54 @@ interface Parts {
 export class ObjectPlanner implements ObjectSource {
   constructor(private readonly parts: Parts) {}
 
-  *child(node: Node, overrides: Overrides = NO_OVERRIDES): Plan<Node> {
-    const { rows, finder, characters, updater } = this.parts;
-    if (node.state === "open") return node;
-    if (node.state === "planned" && rows.isStale(node.cell)) yield* this.#reopenIfGone(node);
+  *child(named: Node, overrides: Overrides = NO_OVERRIDES): Plan<Node> {
+    const { rows, finder, characters, updater, locator } = this.parts;
+    if (named.state === "open") return named;
+    if (named.state === "planned" && rows.isStale(named.cell)) yield* this.#reopenIfGone(named);
+    const node = yield* locator.settleName(named, overrides, true);
+    if (node !== named) return yield* this.child(node, overrides);
     const isFirstMeeting = node.state === "named";
     if (isFirstMeeting) {
-      if (!finder.isLookedFor(node)) yield* finder.findWithSiblings([node]);
+      if (!finder.isLookedFor(node) && !node.name?.isPerTenant) yield* finder.findWithSiblings([node]);
       node.state = "open";
     }
-    for (const [slot, sibling] of node.siblings) {
-      if (sibling.state === "named") sibling.askedBy ??= { node, field: slot, optional: false };
-      const shared = node.isAssured || sibling.isAssured ? undefined : sharedValues(node, slot, overrides);
-      node.siblings.set(slot, yield* this.child(sibling, shared && { ...NO_OVERRIDES, shared }));
+    yield* this.#siblings(node, overrides);
+    if (isFirstMeeting) {
+      const count = node.siblings.size;
+      yield* finder.identify(node);
+      if (node.siblings.size > count) yield* this.#siblings(node, overrides);
     }
-    if (isFirstMeeting) yield* finder.identify(node);
     // In a cycle, it may be another name for a child further up that is still being planned.
-    const namesake =
-      node.askedBy && !node.isAssured && node.chain.find((other) => other !== node && haveOneKey(other, node));
+    const namesake = node.askedBy && !node.isAssured && locator.namesakeAbove(node);
     if (namesake) {
       node.state = "named";
       return namesake;
     }
     if (!isEmpty(overrides)) yield* updater.refuseOtherSiblings(node, overrides);
     if (isFirstMeeting && !node.isAssured) yield* this.#make(node, overrides);
-    else {
-      if (isFirstMeeting) this.#accept(node);
-      if (!isEmpty(overrides)) yield* this.#update(node, overrides);
-    }
+    else yield* this.#bringUpToDate(node, overrides, isFirstMeeting);
     characters.setCurrent(node);
     return node;
   }
 
-  /** Takes a child that was found, and those of its siblings that were, without making any. */
-  found(node: Node): Node {
+  locate(node: Node, overrides: Overrides = NO_OVERRIDES): Plan<Node> {
+    return this.parts.locator.locate(node, overrides);
+  }
+
+  /** Takes a child that was found, and those of its siblings that were, without writing anything. */
+  *found(node: Node): Plan<Node> {
+    const { truth, characters, locator } = this.parts;
     for (const [field, sibling] of node.siblings) {
       if (!sibling.row || sibling.state !== "named") continue;
       sibling.askedBy ??= { node, field, optional: false };
-      this.found(sibling);
+      yield* this.found(sibling);
     }
+    yield* locator.readTenants(node);
+    const wanted = { ...(this.#isKnown(node) ? {} : yield* truth.lacks(node)), ...(yield* truth.untrueSlots(node)) };
+    if (Object.keys(wanted).length > 0) throw notAsNamed(node, wanted);
     this.#accept(node);
-    this.parts.characters.setCurrent(node);
+    yield* truth.attachRealParents(node);
+    characters.setCurrent(node);
     return node;
   }
 
@@ -90,11 +101,52 @@ export class ObjectPlanner implements ObjectSource {
   /** Gives a new object its draft and its parents, and doesn't save it. */
   *prepare(node: Node, overrides: Overrides): Plan<Draft> {
     node.state = "open";
+    if (!node.name) yield* this.parts.locator.settleName(node, overrides, true);
     const draft = this.parts.drafter.start(node, overrides);
     if (overrides.link) node.parents.set(overrides.link.relation, overrides.link.parent);
     for (const [relation, sibling] of node.slotParents) node.parents.set(relation, sibling);
-    yield* this.parts.parents.resolve(node, draft);
+    const meant = yield* this.parts.parents.resolve(node, draft);
+    if (meant) Object.assign(node, { cell: meant, outcome: "found" });
     return draft;
+  }
+
+  *#siblings(node: Node, overrides: Overrides): Plan<void> {
+    for (const [slot, sibling] of node.siblings) {
+      if (sibling.state === "named") sibling.askedBy ??= { node, field: slot, optional: false };
+      const shared = node.isAssured || sibling.isAssured ? undefined : sharedValues(node, slot, overrides);
+      const [before, { tenants }] = [sibling.row, node];
+      const planned = yield* this.child(
+        sibling,
+        shared || tenants ? { ...NO_OVERRIDES, shared, tenants } : NO_OVERRIDES,
+      );
+      node.siblings.set(slot, planned);
+      // It was looked for by a sibling of another tenant.
+      if (node.state === "open" && node.name?.isPerTenant && before && planned.row !== before)
+        node.cell.factsVersion = 0;
+    }
+  }
+
+  /** Makes a row that exists agree with its identifier, its kind and the call. */
+  *#bringUpToDate(node: Node, overrides: Overrides, isFirstMeeting: boolean): Plan<void> {
+    const { truth, outbox, updater, locator } = this.parts;
+    if (isFirstMeeting || !node.tenants) yield* locator.readTenants(node);
+    const lacking = isFirstMeeting && !this.#isKnown(node) ? yield* truth.lacks(node) : {};
+    if (isFirstMeeting) this.#accept(node);
+    const untrue = node.isGiven || !node.isAssured ? {} : yield* truth.untrueSlots(node);
+    if (Object.keys(untrue).length > 0) {
+      yield* outbox.flush();
+      yield* updater.change(node, concrete(untrue) ?? {});
+    }
+    if (isFirstMeeting) yield* truth.attachRealParents(node);
+    if (Object.keys(lacking).length > 0) yield* this.#update(node, { attributes: lacking, traits: [] });
+    if (!isEmpty(overrides)) yield* this.#update(node, overrides);
+  }
+
+  /** Whether the story has met this row by this name and kind before. */
+  #isKnown(node: Node): boolean {
+    const { state } = this.parts;
+    const { identity } = state.names.get(nameKey(state, node)) ?? {};
+    return identity !== undefined && holds(node.cell, identity);
   }
 
   #accept(node: Node): void {
@@ -109,7 +161,7 @@ export class ObjectPlanner implements ObjectSource {
     const { saver, characters, dependents } = this.parts;
     const draft = yield* this.prepare(node, overrides);
     node.state = "planned";
-    yield* saver.save(node, draft);
+    if (!node.outcome) yield* saver.save(node, draft);
     characters.setCurrent(node);
     if (node.outcome === "found") return yield* this.#update(node, overrides);
     yield* dependents.resolve(node, draft, false);

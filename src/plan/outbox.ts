@@ -1,12 +1,14 @@
 import type { Model } from "../schema/model.js";
 import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { concrete, Ref, resolved } from "./cell.js";
+import { rememberRow } from "./current.js";
 import type { Node } from "./node.js";
-import { Refused } from "./refusal.js";
+import { Refused, refuseRewrittenKey } from "./refusal.js";
 import type { Conditions } from "./request.js";
 import { type Plan, type UserCallback, type Write, WriteFailure } from "./round.js";
 import { findExactly, type RowIndex } from "./row-index.js";
-import { rememberRow, type StoryState } from "./story-state.js";
+import type { StoryState } from "./story-state.js";
+import type { TenantReader } from "./tenant-of.js";
 
 /** A step that has to wait until some objects have rows. */
 interface LateStep {
@@ -26,6 +28,7 @@ export class Outbox {
     private readonly rows: RowIndex,
     private readonly state: StoryState,
     private readonly conditions: Conditions,
+    private readonly reader: TenantReader,
   ) {}
 
   add(node: Node, data: Row): void {
@@ -49,6 +52,7 @@ export class Outbox {
     const nodes = this.#pending.splice(0).filter(({ isPending }) => isPending);
     this.#pendingCounts.clear();
     if (nodes.length > 0) yield* this.#write(nodes, this.#inserts(nodes), isLast && this.#late.length === 0);
+    for (const node of nodes) refuseRewrittenKey(node);
     for (const step of this.#late.splice(0)) {
       if (step.after.every(({ row }) => row)) yield* step.run() ?? [];
       else this.#late.push(step);
@@ -92,8 +96,8 @@ export class Outbox {
   *#dropExisting(): Plan<void> {
     this.#isUnsure = false;
     const sought = this.#pending.flatMap((node) => {
-      const key = node.key && concrete(node.key);
-      return key && node.kind.model ? { node, model: node.kind.model, key } : [];
+      const [key, where] = [node.key && concrete(node.key), this.reader.filterFor(node)];
+      return key && where !== false && node.kind.model ? { node, model: node.kind.model, key, where } : [];
     });
     const found = yield* findExactly(sought);
     sought.forEach(({ node }, index) => {

@@ -3,7 +3,7 @@ import type { Layer } from "../builder/layers.js";
 import type { Trait } from "../builder/traits.js";
 import type { Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
-import type { Link, Node } from "./node.js";
+import type { Link, Node, Tenants } from "./node.js";
 import type { Plan } from "./round.js";
 
 /** What a call, or a relation, asks of an object. */
@@ -12,8 +12,12 @@ export interface Overrides {
   readonly traits: readonly Trait[];
   /** Where a relation's attributes are written, if not in the call. */
   readonly origin?: string | undefined;
+  /** Optional fields to invent. */
+  readonly invent?: readonly string[];
+  /** Those of the object that needs it. */
+  readonly tenants?: Tenants | undefined;
   /** If it is new: the columns on which it must agree with the object that needs it. */
-  readonly shared?: Row;
+  readonly shared?: Row | undefined;
   /** If it is new: the parent whose to-many relation asked for it. */
   readonly link?: { readonly relation: Relation; readonly parent: Node };
 }
@@ -34,5 +38,7 @@ export function overrideLayers({ attributes, traits, origin = "the call" }: Over
 /** How the planner of one object has a related one planned. */
 export interface ObjectSource {
   child(node: Node, overrides?: Overrides): Plan<Node>;
+  /** Looks for a child without making it. */
+  locate(node: Node, overrides?: Overrides): Plan<Node>;
   imagine(kind: Kind, overrides?: Overrides, askedBy?: Link): Plan<Node>;
 }

@@ -1,8 +1,8 @@
 import { BadAttributesError } from "../errors.js";
-import type { Relation } from "../schema/model.js";
-import type { Row } from "../support/objects.js";
+import type { Model, Relation } from "../schema/model.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { isComputed } from "../values/computed.js";
-import { foreignKey, holds } from "./cell.js";
+import { foreignKey, holds, type RowCell } from "./cell.js";
 import type { Characters } from "./characters.js";
 import type { Draft } from "./draft.js";
 import { Node } from "./node.js";
@@ -13,11 +13,14 @@ import type { Relatives } from "./relatives.js";
 import type { Plan } from "./round.js";
 import type { RowIndex } from "./row-index.js";
 import { refuseDisagreement, settledColumns } from "./shared-columns.js";
+import type { TenantReader } from "./tenant-of.js";
+import { tenantsBelow } from "./tenants.js";
 import type { UniqueValues } from "./unique-values.js";
 
 interface Parts {
   readonly objects: ObjectSource;
   readonly rows: RowIndex;
+  readonly reader: TenantReader;
   readonly outbox: Outbox;
   readonly characters: Characters;
   readonly relatives: Relatives;
@@ -28,9 +31,12 @@ interface Parts {
 export class Parents {
   constructor(private readonly parts: Parts) {}
 
-  *resolve(node: Node, draft: Draft): Plan<void> {
+  /** Gives the row that exists instead, where the attributes turn out to mean one. */
+  *resolve(node: Node, draft: Draft): Plan<RowCell | undefined> {
+    for (const parent of node.parents.values()) yield* this.#takeTenants(node, parent);
     const open = node.kind.owningRelations.filter((relation) => !node.parents.has(relation));
-    if (open.length > 0) yield* this.#choose(node, draft, open);
+    const meant = yield* this.#choose(node, draft, open);
+    if (meant) return meant;
     yield* refuseDisagreement(node, draft, this.parts.outbox);
     for (const [relation, parent] of node.parents) {
       const blank = blankReference(relation, parent);
@@ -41,10 +47,19 @@ export class Parents {
       if (!parent.isAssured && !relation.required && !isSlot(node, relation))
         this.#closeLater(node, draft, relation, parent);
     }
+    return undefined;
   }
 
-  *#choose(node: Node, draft: Draft, open: readonly Relation[]): Plan<void> {
+  *#choose(node: Node, draft: Draft, all: readonly Relation[]): Plan<RowCell | undefined> {
     const { sources } = draft;
+    for (const relation of node.tenantsFrom)
+      yield* this.#named(node, draft, relation, yield* draft.value(relation.name));
+    for (const level of node.kind.tenancy.ownersOf(node.kind.model)) {
+      const direct = all.find((relation) => isDirect(node, relation) && relation.target === level);
+      if (direct && !node.parents.has(direct) && node.tenants?.has(level))
+        node.parents.set(direct, assertDefined(node.tenants.get(level)));
+    }
+    const open = all.filter((relation) => !node.parents.has(relation));
     const computed = open.filter(({ name }) => isComputed(sources[name]));
     const unnamed = open.filter(({ name }) => !(name in sources));
 
@@ -59,11 +74,41 @@ export class Parents {
       if (value === undefined) unnamed.push(relation);
       else yield* this.#named(node, draft, relation, value);
     }
-    for (const relation of unnamed) if (!node.parents.has(relation)) yield* this.#supply(node, draft, relation);
+    const meant = node.tenants && (yield* this.parts.uniques.rowMeant(node, draft));
+    if (meant) return meant;
+    // Tenants first, so that a unique clash falls to another parent.
+    const isTenant = ({ target }: Relation) => Number(node.kind.tenancy.levels.includes(target));
+    for (const relation of unnamed.sort((one, other) => isTenant(other) - isTenant(one)))
+      if (!node.parents.has(relation)) yield* this.#supply(node, draft, relation);
+    return undefined;
+  }
+
+  /** Where an object has no tenant yet, it takes its parent's. */
+  *#takeTenants(node: Node, parent: Node): Plan<void> {
+    const { model, tenancy } = node.kind;
+    for (const level of tenancy.levels) {
+      if (node.tenants?.has(level) || level === model || !tenancy.tells(parent.kind.model, level)) continue;
+      const tenant = tenantsBelow(parent).get(level) ?? (yield* this.parts.reader.tenantOf(parent.cell, level));
+      if (tenant) node.tenants = new Map(node.tenants).set(level, tenant);
+    }
+  }
+
+  /** The object's tenant at a level: its own, the current one, or else a new one. */
+  *tenantAt(node: Node, level: Model, field: string): Plan<Node> {
+    const { characters, objects } = this.parts;
+    const kind = node.kind.kindOf(level);
+    const askedBy = { node, field, optional: false, why: "there is no current one" };
+    const tenant =
+      node.tenants?.get(level) ??
+      (yield* characters.current(kind, node.tenants)) ??
+      (yield* objects.imagine(kind, { ...NO_OVERRIDES, tenants: node.tenants }, askedBy));
+    yield* this.#takeTenants(node, tenant);
+    return tenant;
   }
 
   *#named(node: Node, draft: Draft, relation: Relation, value: unknown): Plan<void> {
     const { relatives } = this.parts;
+    if (value === undefined) return;
     if (value === null && relation.required)
       throw new BadAttributesError(
         `The ${relation.name} of ${node.label} is required, so it can't be null. Name one, or leave it out.`,
@@ -71,13 +116,17 @@ export class Parents {
     if (value === null) return leaveBlank(draft, relation);
     const shared = relation.parentFor(yield* settledColumns(node, draft, relation));
     const relative = yield* relatives.readOne(node, relation, value);
-    node.parents.set(relation, yield* relatives.reach(node, relation, relative, { shared }));
+    const parent = yield* relatives.reach(node, relation, relative, { shared });
+    node.parents.set(relation, parent);
+    yield* this.#takeTenants(node, parent);
   }
 
   /** For a relation that nobody named. */
   *#supply(node: Node, draft: Draft, relation: Relation): Plan<void> {
     const { characters, uniques, objects } = this.parts;
     if (!wantsParent(node, draft, relation)) return;
+    if (node.kind.tenancy.levels.includes(relation.target) && relation.target !== node.kind.model)
+      return void node.parents.set(relation, yield* this.tenantAt(node, relation.target, relation.name));
     const kind = characters.cast(node.kind.related(relation));
     const settled = yield* settledColumns(node, draft, relation);
     if (Object.values(settled).includes(null)) return;
@@ -92,7 +141,7 @@ export class Parents {
     if (!parent && !isDetermined) {
       if ([...node.parents.keys()].some(({ target }) => target === relation.target))
         why = `its other ${kind.name} can't serve twice`;
-      else parent = askerOf(node, kind.name) ?? (yield* characters.current(kind));
+      else parent = askerOf(node, kind.name) ?? (yield* characters.current(kind, node.tenants));
       if (parent?.isAssured && !holds(parent.cell, shared))
         why = `the current one has another ${Object.keys(shared).join(" and ")}`;
     }
@@ -106,14 +155,15 @@ export class Parents {
       refuseCycle(node, relation);
       why ??= "there is no current one";
       const askedBy = { node, field: relation.name, optional: !relation.required, why, supplied: relation };
-      parent = yield* objects.imagine(kind, { ...NO_OVERRIDES, shared }, askedBy);
+      parent = yield* objects.imagine(kind, { ...NO_OVERRIDES, shared, tenants: tenantsBelow(node) }, askedBy);
     }
     node.parents.set(relation, parent);
+    yield* this.#takeTenants(node, parent);
   }
 
   *#withKey(node: Node, relation: Relation, key: Row): Plan<Node | undefined> {
     const kind = node.kind.related(relation);
-    const current = yield* this.parts.characters.current(kind);
+    const current = yield* this.parts.characters.current(kind, node.tenants);
     if (current && (!current.isAssured || holds(current.cell, key))) return current;
     const cell = yield* this.parts.rows.withKey(relation.target, key);
     return cell && new Node(kind, undefined, cell);
@@ -147,6 +197,11 @@ function wantsParent(node: Node, draft: Draft, relation: Relation): boolean {
 
 function leaveBlank(draft: Draft, { from }: Relation): void {
   for (const { name, optional, relations } of from) if (optional && relations.length === 1) draft.settle(name, null);
+}
+
+/** Whether this is the relation by which the object belongs to a tenant. */
+function isDirect({ kind }: Node, relation: Relation): boolean {
+  return kind.tenancy.path(relation.model, relation.target)?.[0] === relation;
 }
 
 function isSlot({ kind }: Node, relation: Relation): boolean {

@@ -1,11 +1,13 @@
+import { readAttributes } from "../builder/call-values.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
-import { checkedAttributes, merge, standingLayers } from "../builder/layers.js";
+import { checkedFields, merge, standingLayers } from "../builder/layers.js";
 import { expandTraits } from "../builder/traits.js";
 import { NotPersistedError, ObjectExistsError, ObjectNotFoundError } from "../errors.js";
 import type { Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
 import { isIdentifier } from "./graph.js";
+import { isIncomplete } from "./names.js";
 import { Node } from "./node.js";
 import { isEmpty, NO_OVERRIDES, type Overrides, overrideLayers } from "./overrides.js";
 import { type Planners, plannersFor } from "./planners.js";
@@ -21,42 +23,78 @@ import { attributesFor, build } from "./unsaved.js";
  */
 export function* plan(request: Request, catalog: Catalog, state: StoryState, conditions: Conditions): Plan<Report> {
   const planners = plannersFor(catalog, state, conditions);
-  const { graph, characters, objects, notices } = planners;
-  const nodes: Node[] = [];
-  let values: Row[] | undefined;
-
-  if ("wanted" in request) {
-    const children = request.wanted.map(({ kind, id, attributes, naming }): [Node, Overrides] => {
-      const node = graph.named(kind ?? kindOf(String(id), catalog, state, naming), id);
-      const overrides = overridesOf(node.kind, attributes, request);
-      if (!isEmpty(overrides)) node.overridden ??= merge(node.kind, overrideLayers(overrides));
-      return [node, overrides];
-    });
-    yield* lookAhead(planners, catalog, children);
-    for (const [node, overrides] of children) {
-      if (request.verb === "find" && !node.row) throw notFound(node);
-      if (request.verb === "create" && node.row) throw exists(node);
-      nodes.push(request.verb === "find" ? objects.found(node) : yield* objects.child(node, overrides));
-      if (request.verb === "create" && node.outcome !== "made") throw exists(node);
-    }
-  } else {
-    const kind = characters.cast(request.kind);
-    const current = request.verb === "get" ? yield* characters.current(kind) : undefined;
-    const unsaved = { build, attributesFor }[request.verb as string];
-    if (unsaved) values = [];
-    for (const attributes of request.each) {
-      const overrides = overridesOf(kind, attributes, request);
-      if (unsaved) values?.push(yield* unsaved(planners, new Node(kind), overrides));
-      else nodes.push(current ?? (yield* objects.imagine(kind, overrides)));
-    }
-  }
+  const { characters, notices } = planners;
+  const { nodes, values } =
+    "wanted" in request
+      ? { nodes: yield* children(request, planners, catalog, state), values: undefined }
+      : yield* unnamed(request, planners, catalog);
   yield* finish(planners, nodes, conditions.mode === "write" ? request.include : undefined);
+  for (const node of request.verb === "imagine" ? nodes : []) {
+    const given = node.kind.owningRelations.filter((relation) => relation.required && !node.parents.get(relation)?.row);
+    if (node.row && given.length > 0) yield* planners.relatives.readParents(node, node.row, given);
+  }
   return { nodes, values, met: characters.met, reuses: characters.reuses, notices };
 }
 
-function overridesOf(kind: Kind, attributes: unknown, { traits }: Request): Overrides {
-  if (attributes === undefined && traits === undefined) return NO_OVERRIDES;
-  return { attributes: checkedAttributes(kind, attributes), traits: expandTraits(kind, [traits ?? []].flat()) };
+function* children(
+  request: Extract<Request, { wanted: unknown }>,
+  planners: Planners,
+  catalog: Catalog,
+  state: StoryState,
+): Plan<Node[]> {
+  const { graph, objects, finder } = planners;
+  const { verb } = request;
+  const asked = request.wanted.map(({ kind: given, id, attributes, naming, isRow }): [Node, Overrides] => {
+    const kind = given ?? kindOf(String(id), catalog, state, naming);
+    const node = isRow ? graph.ofRow(kind, id as Row) : graph.named(kind, id);
+    const overrides = overridesOf(node.kind, attributes, request, catalog);
+    if (!isEmpty(overrides)) node.overridden ??= merge(node.kind, overrideLayers(overrides));
+    return [node, overrides];
+  });
+  yield* lookAhead(planners, catalog, asked);
+  const nodes: Node[] = [];
+  let hasGuessed = false;
+  for (const [named, overrides] of asked) {
+    const node = verb === "spawn" ? named : yield* objects.locate(named, overrides);
+    if (verb === "find" && !node.row) throw notFound(node);
+    if (verb === "create" && node.row) throw exists(node);
+    const result = yield* verb === "find" ? objects.found(node) : objects.child(node, overrides);
+    if (verb === "create" && result.outcome !== "made") throw exists(result);
+    nodes.push(result);
+    if (hasGuessed || !named.name?.isPerTenant || !result.tenants) continue;
+    // The rest of a batch is most likely in the same tenant.
+    hasGuessed = true;
+    yield* finder.lookAhead(
+      asked.slice(nodes.length).map(([later]) => later),
+      result.tenants,
+    );
+  }
+  return nodes;
+}
+
+function* unnamed(
+  request: Extract<Request, { each: unknown }>,
+  planners: Planners,
+  catalog: Catalog,
+): Plan<Pick<Report, "nodes" | "values">> {
+  const { characters, objects } = planners;
+  const kind = characters.cast(request.kind);
+  const current = request.verb === "get" ? yield* characters.current(kind) : undefined;
+  const unsaved = { build, attributesFor }[request.verb as string];
+  const [nodes, values]: [Node[], Row[]] = [[], []];
+  for (const attributes of request.each) {
+    const overrides = overridesOf(kind, attributes, request, catalog);
+    if (unsaved) values.push(yield* unsaved(planners, new Node(kind), overrides));
+    else nodes.push(current ?? (yield* objects.imagine(kind, overrides)));
+  }
+  return { nodes, values: unsaved && values };
+}
+
+function overridesOf(kind: Kind, attributes: unknown, request: Request, { rules }: Catalog): Overrides {
+  if (attributes === undefined && request.traits === undefined) return NO_OVERRIDES;
+  const traits = expandTraits(kind, [request.traits ?? []].flat());
+  if (Array.isArray(attributes)) return { attributes: {}, traits, invent: checkedFields(kind, attributes) };
+  return { attributes: readAttributes(kind, attributes, rules), traits };
 }
 
 /** Looks for children and their siblings together, and then for the children that their attributes name. */
@@ -111,11 +149,17 @@ function exists({ label }: Node): ObjectExistsError {
 
 function notFound(child: Node): ObjectNotFoundError {
   const firstMissing = (node: Node): Node => {
-    const sibling = [...node.siblings.values()].find(({ row }) => !row);
+    const sibling = [...(node.tenants?.values() ?? []), ...node.siblings.values()].find(({ row }) => !row);
     return sibling ? firstMissing(sibling) : node;
   };
   const missing = firstMissing(child);
-  const sought = missing.key ? `: no row has { ${showFields(missing.key)} }` : "";
+  const { model, tenancy } = missing.kind;
+  const tenant = tenancy
+    .ownersOf(model)
+    .map((level) => missing.tenants?.get(level))
+    .findLast(Boolean);
+  let sought = missing.key ? `: no row${tenant ? ` in ${tenant.label}` : ""} has { ${showFields(missing.key)} }` : "";
+  if (missing.name && isIncomplete(missing.name)) sought = `: it leaves out its tenant, and none is current`;
   return new ObjectNotFoundError(
     `${child.label} doesn't exist${missing === child ? "" : `, because ${missing.label} doesn't`}${sought}. Use spawn to make it when it is missing.`,
   );

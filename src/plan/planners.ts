@@ -4,6 +4,7 @@ import { Dependents } from "./dependents.js";
 import { Drafter } from "./drafter.js";
 import { Finder } from "./finder.js";
 import { Graph } from "./graph.js";
+import { Locator } from "./locator.js";
 import { Namer } from "./names.js";
 import { ObjectPlanner } from "./objects.js";
 import { Outbox } from "./outbox.js";
@@ -14,6 +15,9 @@ import type { Conditions } from "./request.js";
 import { RowIndex } from "./row-index.js";
 import { Saver } from "./saver.js";
 import type { StoryState } from "./story-state.js";
+import { TenantReader } from "./tenant-of.js";
+import { TenantChooser } from "./tenants.js";
+import { TruthChecker } from "./truth.js";
 import { UniqueValues } from "./unique-values.js";
 import { Updater } from "./updater.js";
 
@@ -24,22 +28,46 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
   const { mode } = conditions;
   const notices = new Set<string>();
   const rows = new RowIndex();
-  const outbox = new Outbox(rows, state, conditions);
+  const reader = new TenantReader(catalog.kinds, state, rows);
+  const outbox = new Outbox(rows, state, conditions, reader);
   const characters = new Characters(catalog.kinds, state, rows);
   const graph = new Graph(new Namer(catalog.canned, (kind) => characters.cast(kind)), catalog.canned, rows);
-  const finder = new Finder(catalog.canned, state, rows, outbox, mode);
+  const finder = new Finder(catalog.canned, state, rows, outbox, mode, graph, reader);
   const uniques = new UniqueValues(catalog.rules, rows, outbox, conditions.precautions);
   const drafter = new Drafter(catalog, state, conditions, rows, outbox, uniques);
   const saver = new Saver({ state, mode, rows, outbox, finder, drafter, uniques });
-  // An object's relatives are objects too, so these two lead back to the last part.
+  // An object's relatives are objects too, so these lead back to the last part.
   const source: ObjectSource = {
     child: (node, overrides) => objects.child(node, overrides),
+    locate: (node, overrides) => objects.locate(node, overrides),
     imagine: (kind, overrides, askedBy) => objects.imagine(kind, overrides, askedBy),
   };
-  const relatives = new Relatives({ mode, objects: source, graph, rows, outbox, finder, characters, notices });
-  const parents = new Parents({ objects: source, rows, outbox, characters, relatives, uniques });
-  const updater = new Updater({ graph, outbox, finder, relatives });
+  const relatives = new Relatives({
+    mode,
+    rules: catalog.rules,
+    objects: source,
+    graph,
+    rows,
+    outbox,
+    finder,
+    characters,
+    notices,
+  });
+  const parents = new Parents({ objects: source, reader, rows, outbox, characters, relatives, uniques });
+  const updater = new Updater({ objects: source, reader, graph, outbox, finder, relatives });
   const dependents = new Dependents({ mode, rows, outbox, characters, relatives, updater });
+  const chooser = new TenantChooser({
+    canned: catalog.canned,
+    state,
+    objects: source,
+    graph,
+    rows,
+    outbox,
+    characters,
+    reader,
+  });
+  const locator = new Locator({ graph, outbox, finder, reader, chooser, parents });
+  const truth = new TruthChecker({ canned: catalog.canned, graph, outbox, relatives });
   const objects: ObjectPlanner = new ObjectPlanner({
     state,
     rows,
@@ -51,6 +79,8 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     saver,
     updater,
     dependents,
+    locator,
+    truth,
     notices,
   });
   return { notices, rows, outbox, characters, graph, finder, drafter, saver, relatives, objects };

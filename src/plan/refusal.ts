@@ -3,7 +3,8 @@ import { reasonOf } from "../database/failures.js";
 import { BadBuilderError, NotPersistedError } from "../errors.js";
 import type { Model } from "../schema/model.js";
 import { assertDefined, type Row } from "../support/objects.js";
-import { showFields } from "../support/words.js";
+import { showFields, showValue } from "../support/words.js";
+import { holds, resolved } from "./cell.js";
 import type { Node } from "./node.js";
 
 export function chainOf(node: Node): string {
@@ -27,7 +28,7 @@ export class Refused extends NotPersistedError {
       cause,
     );
     super(
-      `The database refused ${who}: ${reason}.${chainOf(node)}\n  values tried: { ${showFields(data)} }\n${advice}`,
+      `The database refused ${who}: ${reason}.${chainOf(node)}${node.inTheWay && nodes.length === 1 ? `\n  in the way: ${node.inTheWay}` : ""}\n  values tried: { ${showFields(data)} }\n${advice}`,
       { cause },
     );
     this.#model = model;
@@ -45,4 +46,15 @@ export function requiredCycle(steps: readonly string[]): BadBuilderError {
     `These need each other, so none can be written first: ${steps.join(" → ")}. ` +
       "Make one of the relations optional, or give it a row that exists or a foreign key.",
   );
+}
+
+/** A trigger, an extension or the column's precision may change the very value that a new child is found by. */
+export function refuseRewrittenKey({ key, row, cell, kind, label }: Node): void {
+  for (const field in key) {
+    if (row?.[field] === undefined || holds(cell, { [field]: key[field] })) continue;
+    throw kind.fault(
+      `${label} was saved with ${showFields({ [field]: row[field] })} in place of ${showValue(field, resolved(key[field]))}, so it could not be found again. ` +
+        "Write the identifier as the database keeps it, compute that value in attributes, or give the builder another key.",
+    );
+  }
 }

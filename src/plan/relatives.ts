@@ -1,16 +1,18 @@
+import { readAttributes } from "../builder/call-values.js";
 import type { Kind } from "../builder/kind.js";
-import { checkedAttributes, checkedCount, isAddition, originOfValue } from "../builder/layers.js";
+import { checkedCount, isAddition, originOfValue } from "../builder/layers.js";
 import { BadAttributesError } from "../errors.js";
 import type { Relation } from "../schema/model.js";
 import { isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import { identitySignature, sameValue } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
+import type { ValueRules } from "../values/rules.js";
 import type { Characters } from "./characters.js";
 import type { Draft } from "./draft.js";
 import type { Finder } from "./finder.js";
 import { type Graph, isIdentifier } from "./graph.js";
-import { isSlotsOf } from "./names.js";
+import { isObjectForm } from "./names.js";
 import { Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
 import { NO_OVERRIDES, type ObjectSource, type Overrides } from "./overrides.js";
@@ -18,6 +20,7 @@ import type { Mode } from "./request.js";
 import { originOf } from "./result.js";
 import { type Plan, readRows } from "./round.js";
 import type { RowIndex } from "./row-index.js";
+import { tenantsBelow } from "./tenants.js";
 
 /** What stands at the other end of a relation: a child or a row, or else an object to imagine. */
 export interface Relative {
@@ -28,6 +31,7 @@ export interface Relative {
 
 interface Parts {
   readonly mode: Mode;
+  readonly rules: ValueRules;
   readonly objects: ObjectSource;
   readonly graph: Graph;
   readonly rows: RowIndex;
@@ -56,11 +60,10 @@ export class Relatives {
       );
     }
     if (originOf(value)) return standing(graph.ofRow(kind, value));
-    if (isSlotsOf(kind, value) && Object.keys(value).some((field) => !kind.hasField(field)))
-      return standing(graph.named(kind, value));
+    if (isObjectForm(kind, value)) return standing(graph.named(kind, value));
     const hasId = relation.target.identity.every(({ name }) => value[name] !== undefined && !isComputed(value[name]));
     const existing = hasId && (yield* this.#byId(kind, relation, value));
-    return existing || { kind, attributes: checkedAttributes(characters.cast(kind), value) };
+    return existing || { kind, attributes: readAttributes(characters.cast(kind), value, this.parts.rules) };
   }
 
   /** A to-many value is counts, items and functions in any nesting. Its named children are looked up together. */
@@ -77,7 +80,10 @@ export class Relatives {
           relatives.push({ kind: owner.kind.related(relation), attributes: {} });
       } else relatives.push(yield* this.readOne(owner, relation, item));
     }
-    yield* this.parts.finder.findWithSiblings(relatives.flatMap(({ node }) => node ?? []));
+    yield* this.parts.finder.lookAhead(
+      relatives.flatMap(({ node }) => node ?? []),
+      tenantsBelow(owner),
+    );
     return relatives;
   }
 
@@ -90,15 +96,15 @@ export class Relatives {
   ): Plan<Node> {
     const askedBy = { node: owner, field: relation.name, optional: !relation.required };
     const origin = originOfValue(owner.draft?.layers ?? [], relation.name);
-    const overrides = { ...NO_OVERRIDES, attributes, origin, ...more };
+    const overrides = { ...NO_OVERRIDES, attributes, origin, tenants: tenantsBelow(owner), ...more };
     if (!node) return this.parts.objects.imagine(kind, overrides, askedBy);
     if (node.state === "named") node.askedBy ??= askedBy;
     return this.parts.objects.child(node, overrides);
   }
 
-  /** Gives a saved object the parents that its row has, for attribute functions to read. */
-  *readParents(node: Node, row: Row): Plan<void> {
-    for (const relation of node.kind.owningRelations) {
+  /** Gives a saved object the parents that its row has. */
+  *readParents(node: Node, row: Row, relations = node.kind.owningRelations): Plan<void> {
+    for (const relation of relations) {
       const [parent] = yield* this.saved(relation, row);
       if (parent) node.parents.set(relation, this.parts.graph.ofRow(node.kind.related(relation), parent));
     }
@@ -120,14 +126,14 @@ export class Relatives {
    * Gives each relative a saved row that will do for it, so that spawning twice makes one. Those that ask for most
    * choose first, because any row does for a bare count.
    */
-  *match(relatives: readonly Relative[], rows: readonly Row[]): Plan<Map<Relative, Row>> {
+  *match(relatives: readonly Relative[], rows: readonly Row[], owner: Node): Plan<Map<Relative, Row>> {
     const matches = new Map<Relative, Row>();
     const spare = new Set(rows);
     const demands = ({ node, attributes }: Relative) =>
       node ? Number.MAX_SAFE_INTEGER : Object.keys(attributes).length;
     for (const relative of relatives.toSorted((one, other) => demands(other) - demands(one))) {
       for (const row of spare) {
-        if (!(yield* this.#fits(relative, row))) continue;
+        if (!(yield* this.fits(relative, row, owner))) continue;
         matches.set(relative, row);
         spare.delete(row);
         break;
@@ -136,9 +142,10 @@ export class Relatives {
     return matches;
   }
 
-  *#fits({ kind, node, attributes }: Relative, row: Row): Plan<boolean> {
+  *fits({ kind, node: named, attributes }: Relative, row: Row, owner: Node): Plan<boolean> {
     const { model } = kind;
     if (!model) return false;
+    const node = named && (yield* this.parts.objects.locate(named, { ...NO_OVERRIDES, tenants: tenantsBelow(owner) }));
     if (node) return node.row !== undefined && identitySignature(model, node.row) === identitySignature(model, row);
     const given = Object.entries(attributes).filter(([, value]) => value !== undefined && !isComputed(value));
     if (given.some(([field, value]) => model.columns.has(field) && !sameValue(model.column(field), row[field], value)))
@@ -146,9 +153,14 @@ export class Relatives {
     for (const [field, value] of given) {
       const relation = model.relations.get(field);
       if (!relation) continue;
-      const wanted = yield* this.readAll(new Node(kind), relation, value);
+      const wanted = yield* this.readAll(
+        Object.assign(new Node(kind), { tenants: tenantsBelow(owner) }),
+        relation,
+        value,
+      );
       const there = yield* this.saved(relation, row);
-      if ((value === null && there.length > 0) || (yield* this.match(wanted, there)).size < wanted.length) return false;
+      if ((value === null && there.length > 0) || (yield* this.match(wanted, there, owner)).size < wanted.length)
+        return false;
     }
     return true;
   }
@@ -166,7 +178,7 @@ export class Relatives {
     if (!isWhole) {
       // What Prisma adds to a selection, such as _count, is no attribute.
       const given = Object.entries(value).filter(([field]) => kind.hasField(field) || !field.startsWith("_"));
-      return { kind, node, attributes: checkedAttributes(kind, Object.fromEntries(given)) };
+      return { kind, node, attributes: readAttributes(kind, Object.fromEntries(given), this.parts.rules) };
     }
     const differing = columns.filter(
       (column) => !column.generated && !sameValue(column, row[column.name], value[column.name]),

@@ -8,6 +8,8 @@ export interface Wanted {
   readonly kind: Kind | undefined;
   readonly id: unknown;
   readonly attributes?: unknown;
+  /** Whether `id` is a row that exists. */
+  readonly isRow?: boolean;
   /** How the caller would name a kind, for the error when the identifier doesn't decide. */
   readonly naming?: (kind: string) => string;
 }

@@ -1,5 +1,6 @@
+import { inspect } from "node:util";
 import type { Column, Model } from "../schema/model.js";
-import { getOrCreate, groupBy, type Row } from "../support/objects.js";
+import { assertDefined, getOrCreate, groupBy, type Row } from "../support/objects.js";
 import { identitySignature, matchKeys } from "../values/compare.js";
 import { concrete, holds, RowCell, signatureOf, tick } from "./cell.js";
 import { type Plan, readRows } from "./round.js";
@@ -117,14 +118,34 @@ export class RowIndex {
   }
 }
 
-/** For each key, the rows that hold exactly its values, with one lookup for each model. */
-export function* findExactly(sought: readonly { model: Model; key: Row }[], query?: Row): Plan<Row[][]> {
-  const groups = [...groupBy(sought, ({ model }) => model)];
-  const found = yield* readRows(
-    ...groups.map(([model, some]) => ({ type: "keys" as const, model, keys: some.map(({ key }) => key), query })),
-  );
-  const matchers = new Map(groups.map(([model], index) => [model, matchKeys(model, found[index] ?? [])]));
-  return sought.map(({ model, key }) => matchers.get(model)?.(key) ?? []);
+interface Sought {
+  readonly model: Model;
+  readonly key: Row;
+  /** What the row must match besides. */
+  readonly where?: Row | undefined;
+}
+
+/** For each key, the rows that hold exactly its values, with one lookup for each model and filter. */
+export function* findExactly(sought: readonly Sought[], query?: Row): Plan<Row[][]> {
+  const groups = [
+    ...groupBy(sought, ({ model, where }) => (where ? model.name + inspect(where, { depth: null }) : model)).values(),
+  ];
+  const lookups = groups.map((group) => {
+    const { model, where } = assertDefined(group[0]);
+    return {
+      type: "keys" as const,
+      model,
+      keys: group.map(({ key }) => key),
+      query: where ? { ...query, where } : query,
+    };
+  });
+  const found = yield* readRows(...lookups);
+  const matches = new Map<Sought, Row[]>();
+  lookups.forEach(({ model }, index) => {
+    const match = matchKeys(model, found[index] ?? []);
+    for (const one of groups[index] ?? []) matches.set(one, match(one.key));
+  });
+  return sought.map((one) => matches.get(one) ?? []);
 }
 
 export function blindSignature(columns: readonly Column[], read: (field: string) => unknown): string {

@@ -5,6 +5,7 @@ import { pick } from "../schema/model.js";
 import { isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import { concrete, RowCell, signatureOf } from "./cell.js";
+import { rememberRow } from "./current.js";
 import type { Draft } from "./draft.js";
 import type { Drafter } from "./drafter.js";
 import type { Finder } from "./finder.js";
@@ -15,7 +16,7 @@ import type { Mode } from "./request.js";
 import { toResult } from "./result.js";
 import { type Plan, readRows } from "./round.js";
 import type { RowIndex } from "./row-index.js";
-import { rememberRow, type StoryState } from "./story-state.js";
+import type { StoryState } from "./story-state.js";
 import type { UniqueValues } from "./unique-values.js";
 import { callHook } from "./user-code.js";
 

@@ -4,9 +4,7 @@ import { inferKind } from "../builder/infer.js";
 import type { Kind } from "../builder/kind.js";
 import { LayeredMap } from "../support/layered-map.js";
 import type { Row } from "../support/objects.js";
-import { identitySignature, stampOf } from "../values/compare.js";
 import type { SequenceState } from "../values/computed.js";
-import { tick } from "./cell.js";
 import { tokenOf } from "./names.js";
 import type { Node } from "./node.js";
 
@@ -29,6 +27,8 @@ export interface StoryState {
   readonly names: LayeredMap<Acquaintance>;
   /** The tick at which each row was made: names met before it meant an earlier row with that id. */
   readonly births: LayeredMap<number>;
+  /** The child that each row was last met as, in words. */
+  readonly labels: LayeredMap<string>;
   /** Which identifier each computed key came from. */
   readonly keys: LayeredMap<{ readonly text: string; readonly source: string }>;
   readonly counters: LayeredMap<number>;
@@ -44,6 +44,7 @@ export function layerAbove(below?: StoryState): StoryState {
     current: new LayeredMap(below?.current),
     names: new LayeredMap(below?.names),
     births: new LayeredMap(below?.births),
+    labels: new LayeredMap(below?.labels),
     keys: new LayeredMap(below?.keys),
     counters: new LayeredMap(below?.counters),
     sequences: new LayeredMap(below?.sequences),
@@ -56,14 +57,6 @@ export function layerAbove(below?: StoryState): StoryState {
 
 export function commitLayer(state: StoryState): void {
   for (const map of Object.values(state)) map.commit();
-}
-
-/** Notes the row behind a name, so that the child is still itself after the app renames it. */
-export function rememberRow({ names, births }: StoryState, { kind: { model }, name, row, cell, outcome }: Node): void {
-  if (!row) return;
-  if (model && outcome === "made") births.set(identitySignature(model, row), cell.id);
-  if (name)
-    names.set(name.token, { identity: model?.identityOf(row), stamp: model && stampOf(model, row), tick: tick() });
 }
 
 /** The kind of an identifier that was given without one. */

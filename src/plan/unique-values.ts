@@ -4,7 +4,7 @@ import { getOrCreate, type Row } from "../support/objects.js";
 import { isSearchable } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 import type { ValueRules } from "../values/rules.js";
-import { concrete, foreignKey } from "./cell.js";
+import { concrete, foreignKey, type RowCell } from "./cell.js";
 import type { Draft } from "./draft.js";
 import type { Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
@@ -78,16 +78,42 @@ export class UniqueValues {
     return chosen;
   }
 
-  /** Whether a function gave a unique value that is taken, as `user${n}` does after an earlier run. */
-  *hasComputedClash(node: Node, draft: Draft, data: Row): Plan<boolean> {
+  /** The first unique constraint that a new row would break, among those that `isWanted`. */
+  *clash(
+    node: Node,
+    draft: Draft,
+    data: Row,
+    isWanted: (unique: readonly Column[]) => boolean,
+  ): Plan<readonly Column[] | undefined> {
     for (const unique of node.kind.uniques) {
       const [first] = unique;
-      if (!first || !unique.some(({ name }) => isComputed(draft.sources[name])) || !unique.every(isSearchable))
-        continue;
+      if (!first || !isWanted(unique) || !unique.every(isSearchable)) continue;
       const tuple = pick(data, unique);
-      if (!hasBlank(tuple) && (yield* this.#isTaken(first.model, tuple, this.#isCareful(node, draft)))) return true;
+      if (!hasBlank(tuple) && (yield* this.#isTaken(first.model, tuple, this.#isCareful(node, draft)))) return unique;
     }
-    return false;
+    return undefined;
+  }
+
+  /** In a tenant, the row that attributes mean when they hold a whole unique key, with or without the tenant's own part. */
+  *rowMeant(node: Node, draft: Draft): Plan<RowCell | undefined> {
+    const { model, tenancy, uniques } = node.kind;
+    const known: Row = {};
+    const given = new Set<string>();
+    for (const [field, value] of Object.entries(draft.overrides)) if (!isComputed(value)) known[field] = value;
+    for (const [relation, { cell }] of node.parents) {
+      Object.assign(known, foreignKey(relation, cell));
+      if (relation.name in draft.overrides) for (const { name } of relation.from) given.add(name);
+    }
+    for (const unique of tenancy.ownersOf(model).length > 0 && !node.name && !node.isUnsaved ? uniques : []) {
+      const tuple = pick(known, unique);
+      if (!model || hasBlank(tuple) || !unique.some(({ name }) => given.has(name) || name in draft.overrides)) continue;
+      const cell =
+        unique.every(isSearchable) &&
+        (yield* this.#isTaken(model, tuple, true)) &&
+        (yield* this.rows.withKey(model, tuple));
+      if (cell) return cell;
+    }
+    return undefined;
   }
 
   /** Whether giving a new row this parent would leave no room for it in a unique constraint. */

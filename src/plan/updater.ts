@@ -5,18 +5,21 @@ import type { Relation } from "../schema/model.js";
 import { assertDefined, isRecord, type Row } from "../support/objects.js";
 import { sameValue } from "../values/compare.js";
 import { isChanging, isComputed } from "../values/computed.js";
-import { concrete, foreignKey, holds } from "./cell.js";
+import { concrete, foreignKey, holds, RowCell } from "./cell.js";
 import type { Draft } from "./draft.js";
 import type { Finder } from "./finder.js";
 import { type Graph, isIdentifier } from "./graph.js";
-import { heldBySlots, keyChange } from "./key.js";
+import { heldBySlots, keyChange, keyColumns } from "./key.js";
 import type { Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
-import { type Overrides, overrideLayers } from "./overrides.js";
+import { NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "./overrides.js";
 import type { Relatives } from "./relatives.js";
 import type { Plan } from "./round.js";
+import type { TenantReader } from "./tenant-of.js";
 
 interface Parts {
+  readonly objects: ObjectSource;
+  readonly reader: TenantReader;
   readonly graph: Graph;
   readonly outbox: Outbox;
   readonly finder: Finder;
@@ -52,7 +55,7 @@ export class Updater {
 
   /** Writes those values that differ, unless the child would then not be found again. */
   *change(node: Node, values: Row): Plan<void> {
-    const { model, key: listed = [], find } = node.kind;
+    const { model, find } = node.kind;
     const row = assertDefined(node.row);
     const differing = Object.keys(values).filter((field) =>
       model
@@ -67,11 +70,17 @@ export class Updater {
     }
     if (node.name) {
       const key = concrete(find ? heldBySlots(node) : (node.key ?? (yield* this.parts.finder.key(node)))) ?? {};
-      const columns = listed.flatMap((field) => model.relations.get(field)?.from.map(({ name }) => name) ?? field);
+      const columns = keyColumns(node.kind);
       const moved = differing.find((field) =>
         field in key ? !sameValue(model.column(field), key[field], values[field]) : columns.includes(field),
       );
       if (moved) throw keyChange(node, moved);
+    }
+    const next = new RowCell(model, { ...row, ...values });
+    const before = yield* this.parts.reader.ownersOf(node.cell);
+    if (!(yield* this.parts.reader.isWithin(next, before))) {
+      if (node.name) throw movedTenant(node, [...before.values()]);
+      node.tenants = yield* this.parts.reader.ownersOf(next);
     }
     yield* this.parts.outbox.update(node, Object.fromEntries(differing.map((field) => [field, values[field]])));
   }
@@ -82,9 +91,9 @@ export class Updater {
     for (const [relation, sibling] of node.slotParents) {
       const value = values[relation.name];
       if (value === undefined || isComputed(value)) continue;
-      const other = isIdentifier(value) ? this.parts.graph.named(sibling.kind, value) : undefined;
-      if (other?.name?.text === sibling.name?.text && other) continue;
-      if (other?.state === "named") yield* this.parts.finder.identify(other);
+      const named = isIdentifier(value) ? this.parts.graph.named(sibling.kind, value) : undefined;
+      if (named && named.name?.text === sibling.name?.text) continue;
+      const other = named && (yield* this.parts.objects.locate(named, { ...NO_OVERRIDES, tenants: node.tenants }));
       const row = other ? other.row : value;
       const isSame =
         other?.cell === sibling.cell || (isRecord(row) && holds(sibling.cell, relation.target.identityOf(row)));
@@ -100,10 +109,16 @@ export class Updater {
       );
     const relative = yield* relatives.readOne(node, relation, value);
     const held = relative.node ? [] : yield* relatives.saved(relation, assertDefined(node.row));
-    if ((yield* relatives.match([relative], held)).size > 0) return {};
+    if ((yield* relatives.match([relative], held, node)).size > 0) return {};
     const parent = yield* relatives.reach(node, relation, relative);
     yield* outbox.flush();
     node.parents.set(relation, parent);
     return foreignKey(relation, parent.cell);
   }
+}
+
+function movedTenant({ label }: Node, tenants: readonly Node[]): BadAttributesError {
+  return new BadAttributesError(
+    `${label} belongs to ${tenants.at(-1)?.label}, and a child is never moved to another tenant. Give its name, to get the other tenant's child of that name.`,
+  );
 }

@@ -6,7 +6,18 @@ import { getOrCreate, type Row } from "../support/objects.js";
 /** What the user gets for each object that was asked for. */
 export function resultsOf({ verb }: Request, { nodes, values }: Report): readonly Row[] {
   const seen = new Map<Node, Row>();
-  return values ?? nodes.map((node) => (verb === "stub" ? stubbed(node) : toResult(node, seen)));
+  if (verb === "stub") return nodes.map((node) => stubbed(node));
+  return values ?? nodes.map((node) => (verb === "imagine" ? withParents(node, seen) : toResult(node, seen)));
+}
+
+/** Not enumerable, so that the object still equals its row. */
+function withParents(node: Node, seen: Map<Node, Row>): Row {
+  const object = toResult(node, seen);
+  for (const [{ name, required }, parent] of node.parents) {
+    if (required && parent.row && !Object.hasOwn(object, name))
+      Object.defineProperty(object, name, { value: toResult(parent, seen), configurable: true, writable: true });
+  }
+  return object;
 }
 
 /** A stub with all the relations that were stubbed for it. */

@@ -6,9 +6,10 @@ import { matchReturned } from "../database/returned-order.js";
 import { wheresFor } from "../database/where.js";
 import { NotPersistedError, StoryError } from "../errors.js";
 import { type Facts, type Lookup, type NewRow, type Write, WriteFailure } from "../plan/round.js";
-import { type Model, pick } from "../schema/model.js";
+import { type Column, type Model, pick } from "../schema/model.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { identitySignature, matchKeys } from "../values/compare.js";
+import { isDerivedSerial } from "../values/key-value.js";
 import { type Store, withRefsFilled } from "./store.js";
 
 /** Prisma's cost per row grows with the size of a statement. */
@@ -67,7 +68,7 @@ export class PrismaStore implements Store {
 
   /** At least the rows that match any of the keys by the database's collation, and maybe more. */
   async #findCandidates(model: Model, keys: readonly Row[], query: Row = {}): Promise<Row[]> {
-    const wheres = wheresFor(model, keys);
+    const wheres = wheresFor(model, keys).map((where) => ({ ...where, ...(query.where as Row | undefined) }));
     const rows = await this.#gather(model, wheres, query);
     const hidden = Object.keys(assertDefined(keys[0])).filter((field) => rows[0] && !(field in rows[0]));
     // The client omits a key's column everywhere, and rows can't be matched without it.
@@ -84,6 +85,8 @@ export class PrismaStore implements Store {
     const client = await this.transaction.writer();
     const serials = [...model.columns.values()].filter(({ generated }) => generated === "autoincrement");
     const explicitSerials = ({ data }: NewRow) => serials.filter(({ name }) => data[name] !== undefined);
+    const movesSequence = (column: Column, some: readonly NewRow[]) =>
+      model.schema.provider === "postgresql" && some.some(({ data }) => !isDerivedSerial(column, data[column.name]));
     const saved: Row[] = [];
     this.transaction.onFailure((undoer) => removeRows(undoer, model, saved));
     // Rows with explicit ids go in statements of their own, so that the next id follows them.
@@ -96,7 +99,8 @@ export class PrismaStore implements Store {
       )
         end++;
       saved.push(...(await this.#create(this.transaction.delegate(model), model, rows.slice(start, end))));
-      if (model.schema.provider === "postgresql") for (const column of explicit) await advanceSequence(client, column);
+      for (const column of explicit)
+        if (movesSequence(column, rows.slice(start, end))) await advanceSequence(client, column);
     }
     return saved;
   }
@@ -129,14 +133,21 @@ export class PrismaStore implements Store {
       ({ data: row, key }) =>
         uniqueValues(model, row) ?? (key && Object.fromEntries(Object.keys(key).map((field) => [field, row[field]]))),
     );
-    if (data.length > 1 && telling.every((key) => key !== undefined)) {
-      await delegate.createMany({ data });
-      const found = telling.map(matchKeys(model, await this.#findCandidates(model, telling)));
-      if (found.every((matches) => matches.length === 1)) return found.flat();
-      throw new Error("the rows that were written can't be found again by their values");
-    }
+    // MySQL returns no rows, so only those that can be found again by their values share a statement.
     const saved: Row[] = [];
-    for (const one of data) saved.push(await delegate.create({ data: one }));
+    for (let start = 0, end = 1; start < data.length; start = end++) {
+      while (telling[start] && telling[end]) end++;
+      const keys = telling.slice(start, end).filter((key) => key !== undefined);
+      if (keys.length < 2) {
+        saved.push(await delegate.create({ data: data[start] }));
+        continue;
+      }
+      await delegate.createMany({ data: data.slice(start, end) });
+      const found = keys.map(matchKeys(model, await this.#findCandidates(model, keys)));
+      if (found.some((matches) => matches.length !== 1))
+        throw new Error("the rows that were written can't be found again by their values");
+      saved.push(...found.flat());
+    }
     return saved;
   }
 

@@ -15,12 +15,21 @@ type Json =
 type Input<Value> = Value extends Date
   ? Date | string
   : Value extends bigint
-    ? bigint | number
+    ? bigint | number | `${bigint}`
     : Value extends { toDecimalPlaces: unknown }
       ? Value | number | string
       : Value extends readonly (infer Item)[]
         ? readonly Input<Item>[]
-        : Value;
+        : Value | (string extends Value ? never : AsText<Value>);
+
+/** Text that is read as such a value, as it is in YAML. */
+type AsText<Value> = Value extends boolean
+  ? `${Value}` | "yes" | "no"
+  : Value extends number
+    ? `${number}`
+    : Value extends string
+      ? Lowercase<Value> | Capitalize<Lowercase<Value>>
+      : never;
 
 type RelatedKinds<W extends World, Types> = NonNullable<
   ValuesOf<OfModel<W, Types, "one">> | ValuesOf<OfModel<W, Types, "many">>

@@ -4,13 +4,15 @@ import type { LogOption } from "./log.js";
 import type { Mother } from "./mother.js";
 import type { Builder, KnownKind, Nothing, SchemaTypes, WorldOf } from "./world.js";
 
-interface MotherOptions<Client, Builders, Kind extends string> {
+interface MotherOptions<Client, Builders, Kind extends string, Tenant> {
   /** Your client, extended or not. */
   readonly prisma: Client;
   /** A builder's key is its kind. */
   readonly builders?: Builders;
   /** The folder of canned attributes. By default, `attributes` beside the nearest package.json. */
   readonly attributes?: string | URL;
+  /** The kind that owns other rows, such as `"org"`, or a list of such kinds with the outermost first. */
+  readonly tenant?: Tenant | readonly Tenant[];
   /** `journal`, the default, undoes what any process wrote. `transaction` undoes only the story's own client. */
   readonly rollback?: "journal" | "transaction";
   /** Whether the journal may undo everyone's writes. By default, if "test" is a word of the database's name. */
@@ -27,16 +29,17 @@ interface MotherOptions<Client, Builders, Kind extends string> {
 }
 
 /** Builders whose keys aren't known, as from `loadBuilders`, leave the kinds open. */
-type WorldFor<Schema extends SchemaTypes, Client, Builders extends object> = string extends keyof Builders
-  ? WorldOf<Schema, Client, Nothing, true>
-  : WorldOf<Schema, Client, Builders>;
+type WorldFor<Schema extends SchemaTypes, Client, Builders extends object, Tenant> = string extends keyof Builders
+  ? WorldOf<Schema, Client, Nothing, true, Tenant>
+  : WorldOf<Schema, Client, Builders, false, Tenant>;
 
 export type CreateMother<Schema extends SchemaTypes> = <
   Client extends { readonly $queryRawUnsafe: unknown },
   Builders extends Readonly<Record<string, Builder>> = Nothing,
+  Tenant extends KnownKind<WorldOf<Schema, unknown, Builders>> = never,
 >(
-  options: MotherOptions<Client, Builders, NoInfer<KnownKind<WorldOf<Schema, unknown, Builders>>>>,
-) => Mother<WorldFor<Schema, Client, Builders>>;
+  options: MotherOptions<Client, Builders, NoInfer<KnownKind<WorldOf<Schema, unknown, Builders>>>, Tenant>,
+) => Mother<WorldFor<Schema, Client, Builders, Tenant>>;
 
 export interface Bound<Schema extends SchemaTypes> {
   readonly define: Define<Schema>;

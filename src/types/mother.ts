@@ -2,12 +2,15 @@ import type { Attributes, FieldName } from "./attributes.js";
 import type { Batch, BatchResult, ExactBatch } from "./batch.js";
 import type { CheckResult } from "./check.js";
 import type { HookContext } from "./define.js";
-import type { Built, Child, ExactInclude, Include, Scalars, Stub } from "./results.js";
+import type { Built, Child, ExactInclude, Imagined, Include, Scalars, Stub } from "./results.js";
 import type { Scenario } from "./scenario.js";
 import type { Identifier, InferredKind } from "./slots.js";
-import type { Builder, Kind, KnownKind, Nothing, PlainRow, TraitOf, TypesOf, World, WorldOf } from "./world.js";
+import type { Builder, KindName, KnownKind, Nothing, PlainRow, TraitOf, TypesOf, World, WorldOf } from "./world.js";
 
 type Given<W extends World, K> = Attributes<W, TypesOf<W, K>>;
+
+/** Attributes, or a list of optional fields to invent. */
+type GivenOrFields<W extends World, K> = Given<W, K> | readonly FieldName<W, TypesOf<W, K>>[];
 
 interface TraitOptions<W extends World, K> {
   /** Applied left to right. */
@@ -43,7 +46,7 @@ export interface Verbs<W extends World> {
   /** Finds or makes a child, whose kind is inferred. */
   spawn<const Text extends string>(id: Text): Promise<Child<W, InferredKind<W, Text>>>;
   /** Finds or makes a child. */
-  spawn<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+  spawn<K extends KindName<W>, const Included extends Include<W, K> | undefined = undefined>(
     kind: K,
     id: Identifier<W, NoInfer<K>>,
     attributes?: Given<W, NoInfer<K>>,
@@ -51,7 +54,7 @@ export interface Verbs<W extends World> {
   ): Promise<Child<W, K, Included>>;
 
   /** Makes a child that must not exist yet. */
-  create<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+  create<K extends KindName<W>, const Included extends Include<W, K> | undefined = undefined>(
     kind: K,
     id: Identifier<W, NoInfer<K>>,
     attributes?: Given<W, NoInfer<K>>,
@@ -61,56 +64,74 @@ export interface Verbs<W extends World> {
   /** Finds a child, whose kind is inferred. Never writes. */
   find<const Text extends string>(id: Text): Promise<Child<W, InferredKind<W, Text>>>;
   /** Finds a child that must exist. Never writes. */
-  find<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+  find<K extends KindName<W>, const Included extends Include<W, K> | undefined = undefined>(
     kind: K,
     id: Identifier<W, NoInfer<K>>,
     options?: FindOptions<W, NoInfer<K>, Included>,
   ): Promise<Child<W, K, Included>>;
 
-  /** A new, valid, unnamed object. */
-  imagine<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+  /** A new, valid, unnamed object, with its required parents attached. */
+  imagine<K extends KindName<W>, const Included extends Include<W, K> | undefined = undefined>(
     kind: K,
-    attributes?: Given<W, NoInfer<K>>,
+    attributes?: GivenOrFields<W, NoInfer<K>>,
     options?: CallOptions<W, NoInfer<K>, Included>,
-  ): Promise<Child<W, K, Included>>;
-  imagineMany<K extends Kind<W>, const Included extends Include<W, K> | undefined = undefined>(
+  ): Promise<Imagined<W, K, Included>>;
+  /** One new object for each item of the list. */
+  imagineMany<K extends KindName<W>, const Included extends Include<W, K> | undefined = undefined>(
+    kind: K,
+    attributes: readonly Given<W, NoInfer<K>>[],
+    options?: CallOptions<W, NoInfer<K>, Included>,
+  ): Promise<Imagined<W, K, Included>[]>;
+  /** Several new objects, with the attributes that a function gives for each index, from 0. */
+  imagineMany<
+    K extends KindName<W>,
+    const Each extends Given<W, K>,
+    const Included extends Include<W, K> | undefined = undefined,
+  >(
     kind: K,
     count: number,
-    attributes?: Given<W, NoInfer<K>>,
+    attributes: (index: number) => Each & Record<Exclude<keyof Each, keyof Given<W, K>>, never>,
     options?: CallOptions<W, NoInfer<K>, Included>,
-  ): Promise<Child<W, K, Included>[]>;
+  ): Promise<Imagined<W, K, Included>[]>;
+  /** Several new objects. */
+  imagineMany<K extends KindName<W>, const Included extends Include<W, K> | undefined = undefined>(
+    kind: K,
+    count: number,
+    attributes?: GivenOrFields<W, NoInfer<K>> | readonly Given<W, NoInfer<K>>[],
+    options?: CallOptions<W, NoInfer<K>, Included>,
+  ): Promise<Imagined<W, K, Included>[]>;
 
   /** Input for `prisma.x.create`. Required parents are saved. */
-  build<K extends Kind<W>>(
+  build<K extends KindName<W>>(
     kind: K,
     attributes?: Given<W, NoInfer<K>>,
     options?: TraitOptions<W, NoInfer<K>>,
   ): Promise<Built<W, K>>;
-  buildMany<K extends Kind<W>>(
+  buildMany<K extends KindName<W>>(
     kind: K,
     count: number,
     attributes?: Given<W, NoInfer<K>>,
     options?: TraitOptions<W, NoInfer<K>>,
   ): Promise<Built<W, K>[]>;
   /** Scalar values only. Never touches the database. */
-  attributesFor<K extends Kind<W>>(
+  attributesFor<K extends KindName<W>>(
     kind: K,
     attributes?: Given<W, NoInfer<K>>,
     options?: TraitOptions<W, NoInfer<K>>,
   ): Promise<Scalars<W, K>>;
-  attributesForMany<K extends Kind<W>>(
+  attributesForMany<K extends KindName<W>>(
     kind: K,
     count: number,
     attributes?: Given<W, NoInfer<K>>,
     options?: TraitOptions<W, NoInfer<K>>,
   ): Promise<Scalars<W, K>[]>;
   /** A whole row with an id, defaults and stubbed parents. Never touches the database. */
-  stub<K extends Kind<W>>(
+  stub<K extends KindName<W>>(
     kind: K,
     attributes?: Given<W, NoInfer<K>>,
     options?: TraitOptions<W, NoInfer<K>>,
   ): Promise<Stub<W, K>>;
-  stubMany<K extends Kind<W>>(
+  stubMany<K extends KindName<W>>(
     kind: K,
     count: number,
     attributes?: Given<W, NoInfer<K>>,
@@ -118,26 +139,23 @@ export interface Verbs<W extends World> {
   ): Promise<Stub<W, K>[]>;
 
   /** The current character, imagined if there is none. */
-  get<K extends Kind<W>>(kind: K): Promise<Child<W, K>>;
+  get<K extends KindName<W>>(kind: K): Promise<Child<W, K>>;
   /** The object of each kind that was last made or looked up. */
   readonly current: { readonly [K in KnownKind<W>]: Child<W, K> | undefined };
-  /** Other current characters, for the length of `work`. */
+  /** Other current characters, as rows or identifiers, for the length of `work`. */
   with<T>(
-    characters: { readonly [K in KnownKind<W>]?: PlainRow<W, TypesOf<W, K>> },
+    characters: { readonly [K in KnownKind<W>]?: PlainRow<W, TypesOf<W, K>> | Identifier<W, K> },
     work: (story: Mother<W>) => T,
   ): Promise<Awaited<T>>;
   /** Defaults for this story and those inside it, or a list of optional fields to invent. */
-  fill<K extends Kind<W>>(
-    kind: K,
-    attributes: Given<W, NoInfer<K>> | readonly FieldName<W, TypesOf<W, NoInfer<K>>>[],
-  ): void;
+  fill<K extends KindName<W>>(kind: K, attributes: GivenOrFields<W, NoInfer<K>>): void;
   /** A hook for this story and those inside it. */
-  afterImagine<K extends Kind<W>>(
+  afterImagine<K extends KindName<W>>(
     kind: K,
     hook: (object: Child<W, K>, context: HookContext<W, TypesOf<W, K>>) => unknown,
   ): void;
   /** In this story, whatever needs a `role` gets a `part`. */
-  cast(role: Kind<W>, part: Kind<W>): void;
+  cast(role: KindName<W>, part: KindName<W>): void;
   /** Plays a scenario, once per story for the same options. */
   play<Options, Results>(
     scenario: Scenario<Options, Results>,
@@ -156,7 +174,7 @@ export interface Verbs<W extends World> {
   /** A mother with builders added or replaced, in the same stories. This one is unchanged. */
   extend<Added extends Readonly<Record<string, Builder>>>(options: {
     readonly builders: Added;
-  }): Mother<WorldOf<W["schema"], W["client"], Omit<W["builders"], keyof Added> & Added, W["open"]>>;
+  }): Mother<WorldOf<W["schema"], W["client"], Omit<W["builders"], keyof Added> & Added, W["open"], W["tenant"]>>;
   /** Ends open stories and takes the journal out of the database. Leaves your client connected. */
   close(): Promise<void>;
 }

@@ -21,13 +21,38 @@ type ColumnSlot<Value> = string extends Value
     ? Value | Lowercase<Value>
     : Value | string;
 
-export type SlotObject<W extends World, Types> = [SlotName<Types>] extends [never]
-  ? never
+type SlotValue<W extends World, Types, Slot> =
+  Slot extends SiblingSlot<W, Types>
+    ? Identifier<W, SiblingKind<W, Types, Slot>> | PlainRow<W, TypesOf<W, SiblingKind<W, Types, Slot>>>
+    : ColumnSlot<NonNullable<Get<OfModel<W, Types, "row">, Slot, string>>>;
+
+/** Slots that have a name of their own, such as `{voter}` for the relation `user`. */
+type RenamedSlot<W extends World, Types> = Exclude<SiblingSlot<W, Types>, keyof OfModel<W, Types, "one">>;
+
+/** Slots that can be left out, or given by their relation's name. */
+type LooseSlot<W extends World, Types> = RenamedSlot<W, Types> | TenantSlot<W, Types, SiblingSlot<W, Types>>;
+
+type TenantSlot<W extends World, Types, Slot> = Slot extends unknown
+  ? SiblingKind<W, Types, Slot> extends W["tenant"]
+    ? Slot
+    : never
+  : never;
+
+type ByRelation<W extends World, Types> = [RenamedSlot<W, Types>] extends [never]
+  ? unknown
   : {
-      readonly [Slot in SlotName<Types>]: Slot extends SiblingSlot<W, Types>
-        ? Identifier<W, SiblingKind<W, Types, Slot>> | PlainRow<W, TypesOf<W, SiblingKind<W, Types, Slot>>>
-        : ColumnSlot<NonNullable<Get<OfModel<W, Types, "row">, Slot, string>>>;
+      readonly [Relation in Exclude<keyof OfModel<W, Types, "one">, SlotName<Types>>]?: SlotValue<
+        W,
+        Types,
+        RenamedSlot<W, Types>
+      >;
     };
+
+export type SlotObject<W extends World, Types> = [SlotName<Types>] extends [never]
+  ? { readonly name: string }
+  : { readonly [Slot in Exclude<SlotName<Types>, LooseSlot<W, Types>>]: SlotValue<W, Types, Slot> } & {
+      readonly [Slot in LooseSlot<W, Types>]?: SlotValue<W, Types, Slot>;
+    } & ByRelation<W, Types>;
 
 export type Identifier<W extends World, K> =
   string | (W["open"] extends true ? Readonly<Record<string, unknown>> : SlotObject<W, TypesOf<W, K>>);

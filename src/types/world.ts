@@ -44,13 +44,21 @@ export interface World {
   readonly client: unknown;
   readonly builders: object;
   readonly open: boolean;
+  readonly tenant: unknown;
 }
 
-export interface WorldOf<Schema extends SchemaTypes, Client, Builders extends object, Open extends boolean = false> {
+export interface WorldOf<
+  Schema extends SchemaTypes,
+  Client,
+  Builders extends object,
+  Open extends boolean = false,
+  Tenant = never,
+> {
   readonly schema: Schema;
   readonly client: Client;
   readonly builders: Builders;
   readonly open: Open;
+  readonly tenant: Tenant;
 }
 
 export type OpenWorld<Schema extends SchemaTypes> = WorldOf<Schema, Schema["client"], Nothing, true>;
@@ -61,6 +69,9 @@ export type KnownKind<W extends World> = ModelKind<W> | (keyof W["builders"] & s
 
 /** `string & Nothing` keeps an editor's suggestions. */
 export type Kind<W extends World> = KnownKind<W> | (W["open"] extends true ? string & Nothing : never);
+
+/** A call may give a kind by its model's name. */
+export type KindName<W extends World> = Kind<W> | (Get<W["schema"]["models"][ModelKind<W>], "name"> & string);
 
 export type Get<T, Key, Else = never> = Key extends keyof T ? T[Key] : Else;
 
@@ -74,9 +85,15 @@ interface Unbuilt<Model, Traits> {
   readonly helpers: unknown;
 }
 
+type OpenTraits<W extends World> = W["open"] extends true ? string & Nothing : never;
+
 export type TypesOf<W extends World, K> = K extends keyof W["builders"]
   ? Get<W["builders"][K], "~types">
-  : Unbuilt<K extends ModelKind<W> ? K : undefined, W["open"] extends true ? string & Nothing : never>;
+  : K extends ModelKind<W>
+    ? Unbuilt<K, OpenTraits<W>>
+    : Uncapitalize<K & string> extends keyof W["builders"] & ModelKind<W>
+      ? Get<W["builders"][Uncapitalize<K & string>], "~types">
+      : Unbuilt<Uncapitalize<K & string> extends ModelKind<W> ? Uncapitalize<K & string> : undefined, OpenTraits<W>>;
 
 /** One of a model's declared types, or `Else` for a kind without a model. */
 export type OfModel<W extends World, Types, Part extends keyof ModelTypes, Else = Nothing> = Get<

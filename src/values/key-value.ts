@@ -46,3 +46,31 @@ export function deriveKey(column: Column, kind: string, identifier: string): unk
   if (column.generated === "ulid") return `0${hash.slice(0, 25).toUpperCase()}`.slice(0, room);
   return room >= 36 ? uuidFrom(hash) : hash.slice(0, room);
 }
+
+/** Where the ids of named rows lie in an auto-increment column: high, and with room above for those that follow. */
+export function derivedSerials(column: Column): readonly [first: number, end: number] {
+  const top = integerRange(column)[1] + 1n;
+  const end = Number(top < 2n ** 31n ? top : 2n ** 31n) / 2;
+  return [end / 2, end];
+}
+
+export function isDerivedSerial(column: Column, value: unknown): boolean {
+  const [first, end] = derivedSerials(column);
+  return Number(value) >= first && Number(value) < end;
+}
+
+export function deriveSerial(column: Column, kind: string, identifier: string): number | bigint {
+  const [first, end] = derivedSerials(column);
+  const id = first + (Number.parseInt(stableHash(kind, identifier, column.name).slice(0, 12), 16) % (end - first));
+  return column.type === "BigInt" ? BigInt(id) : id;
+}
+
+/** For a column that is too short for `nameValue`: the identifier if it fits, and else base-36 digits of its hash. */
+export function shortNameValue(column: Column, identifier: string): string {
+  const room = maxLength(column);
+  return [...identifier].length <= room
+    ? identifier
+    : BigInt(`0x${stableHash(identifier)}`)
+        .toString(36)
+        .slice(-room);
+}

@@ -3,10 +3,13 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { BadBuilderError } from "prisma-mother";
+import { proposeTenants } from "../../src/cli/init/tenants.js";
+import { blocksOf } from "../../src/schema/blocks.js";
 import { loadProject } from "../support/client.js";
 import { generateProject, generators, prisma as prismaCommand, ROOT, withoutBlocks } from "../support/generate.js";
 import { startServers } from "../support/servers.js";
 import { connect, createDatabase, dump } from "../support/sql.js";
+import { keepsTenantsApart } from "./tenants.js";
 
 const KEPT_PREVIEWS = ["views", "postgresqlExtensions", "partialIndexes", "relationJoins", "nativeDistinct"];
 
@@ -37,7 +40,7 @@ try {
   await servers.stop();
 }
 console.log(
-  `\n${total.passed} of ${total.models} models, of which ${total.keyless} need a key to be named${total.unusable ? `; ${total.unusable} schemas not tried` : ""}`,
+  `\n${total.passed} of ${total.models} models, of which ${total.passed - total.keyless} can be named with no builder${total.unusable ? `; ${total.unusable} schemas not tried` : ""}`,
 );
 process.exitCode = total.passed === total.models && total.unusable === 0 ? 0 : 1;
 
@@ -61,6 +64,8 @@ async function trySchema(name, original) {
   const sql = await connect(url);
   const { prisma, Prisma, createMother } = await loadProject(folder, url);
   const mother = createMother({ prisma, attributes: join(folder, "none") });
+  const tenant = proposeTenants(blocksOf(text).filter(({ keyword }) => keyword === "model"));
+  const tenanted = createMother({ prisma, attributes: join(folder, "none"), tenant });
   try {
     if (provider === "postgresql")
       await sql.run(
@@ -78,6 +83,7 @@ async function trySchema(name, original) {
         const kind = model[0].toLowerCase() + model.slice(1);
         await mother.story((story) => imagineThree(story, kind));
         if (!(await mother.story((story) => spawnTwice(story, kind)))) keyless++;
+        if (tenant.length > 0) await tenanted.story((story) => keepsTenantsApart(story, kind, tenant));
         if (!isDeepStrictEqual(await dump(provider, sql), before)) throw new Error("rollback left a table changed");
       } catch (error) {
         failures.push(`  ${model}: ${error.message.replaceAll("\n", "\n    ")}`);
@@ -88,12 +94,13 @@ async function trySchema(name, original) {
     total.keyless += keyless;
     console.log(
       [
-        `${name} (${provider}): ${models.length - failures.length} of ${models.length}; ${keyless} need a key to be named`,
+        `${name} (${provider}): ${models.length - failures.length} of ${models.length}; ${keyless} need a key to be named${tenant.length > 0 ? `; tenants kept apart: ${tenant.join(", ")}` : ""}`,
         ...failures,
       ].join("\n"),
     );
   } finally {
     await mother.close();
+    await tenanted.close();
     await prisma.$disconnect();
     await sql.close();
     await drop();

@@ -42,6 +42,7 @@ const SCHEMAS = {
   }),
   shapes: (provider) => ({ "main.prisma": header(provider, { previews: ["views"] }), ...folderOf("shapes", provider) }),
   ledger: (provider) => ({ "main.prisma": header(provider), ...folderOf("ledger", provider) }),
+  tenants: (provider) => ({ "main.prisma": header(provider), ...folderOf("tenants", provider) }),
   golden: (provider) => ({
     "main.prisma": header(provider) + forProvider(read("test/golden/1/models.prisma"), provider),
   }),

@@ -1,6 +1,6 @@
 import type { StoryOf } from "prisma-mother";
 import { expectTypeOf } from "vitest";
-import { createMother } from "../../generated/mother/index.js";
+import { createMother, define } from "../../generated/mother/index.js";
 import type { Comment, Post, User } from "../../generated/prisma/client.js";
 import { mother } from "../../mothers/index.js";
 import { prisma } from "../../prisma/client.js";
@@ -8,7 +8,7 @@ import { prisma } from "../../prisma/client.js";
 const bare = createMother({ prisma });
 expectTypeOf(await bare.spawnUser("Scott")).toEqualTypeOf<User>();
 expectTypeOf(await bare.create("post", "Tea")).toEqualTypeOf<Post>();
-expectTypeOf(await bare.imagineMany("comment", 2)).toEqualTypeOf<Comment[]>();
+expectTypeOf(await bare.imagineMany("comment", 2)).toEqualTypeOf<(Comment & { author: User; post: Post })[]>();
 
 const vote = await mother.spawnVote("Billy's Upvote for Joe's Comment on Post about Birds");
 expectTypeOf(vote.voter.email).toBeString();
@@ -107,3 +107,26 @@ mother.fill("user", ["zpi"]);
 createMother({ prisma, log: { kinds: ["usr"] } });
 // @ts-expect-error: only a story ends
 await mother.end();
+
+const imagined = await mother.imagine("Post", ["comments"]);
+expectTypeOf(imagined.author.firstName).toEqualTypeOf<string | undefined>();
+await mother.imagineMany("user", [{ zip: "1" }, { role: "Admin" }]);
+await mother.imagineMany("post", 2, (index) => ({ title: `${index}`, published: "false" }));
+await mother.spawnVote({ user: { name: "Joe" }, type: "Upvote", comment: { author: "Joe", post: "Birds" } });
+await mother.with({ user: "Joe" }, () => {});
+const tenanted = createMother({
+  prisma,
+  tenant: "user",
+  builders: { post: define("Post", { identifier: "{title} by {author}" }) },
+});
+await tenanted.spawnPost({ title: "Tea" });
+// @ts-expect-error: no such kind
+createMother({ prisma, tenant: "org" });
+// @ts-expect-error: no such field
+await mother.imagine("user", ["zpi"]);
+// @ts-expect-error: no such field
+await mother.imagineMany("user", [{ zpi: "1" }]);
+// @ts-expect-error: only required parents are attached
+(await mother.imagine("user")).manager;
+// @ts-expect-error: no such field
+await mother.imagineMany("user", 2, (index) => ({ name: `${index}`, zpi: "1" }));

@@ -14,6 +14,7 @@ import { type ClientCode, clientCode } from "./client-code.js";
 import { appsExtension, usualExtension } from "./import-style.js";
 import { addGeneratorBlock, ignoreInGit, keepOutOfBuild } from "./project-files.js";
 import { attributesFile, builderFile, fileStemFor, variableFor } from "./scaffold.js";
+import { proposeTenants } from "./tenants.js";
 
 export function init(names: readonly string[], { generator = false }): void {
   const project = theProject();
@@ -67,10 +68,16 @@ export function init(names: readonly string[], { generator = false }): void {
     `import { createMother } from ${JSON.stringify(generated)};`,
     ...imports,
   ].join("\n");
-  const mother = `export const mother = createMother({ prisma, tables: "all", builders: {${entries && ` ${entries} `}} });`;
+  const tenants = index ? [] : proposeTenants(blocks.filter(({ keyword }) => keyword === "model"));
+  const tenant = `tenant: ${JSON.stringify(tenants.length > 1 ? tenants : tenants[0])?.replace(",", ", ")}`;
+  const mother = `export const mother = createMother({ prisma, ${tenants.length > 0 ? `${tenant}, ` : ""}tables: "all", builders: {${entries && ` ${entries} `}} });`;
   write(index ?? join(folder, "index.ts"), `${[head, code?.body.join("\n"), mother].filter(Boolean).join("\n\n")}\n`);
 
   if (code) print(`\n${code.explanation}`);
+  if (tenants.length > 0)
+    print(
+      `\nOther rows belong to ${tenants.join(" and ")}, so the mother has ${tenant}. Remove that if your app has no tenants.`,
+    );
   if (index && unlisted.length > 0)
     print(
       `\nAdd to ${shown(index)}:\n${[...imports, `builders: { ${entries} }`].map((line) => `  ${line}`).join("\n")}`,

@@ -56,7 +56,7 @@ export function attributesFile(model: Block, jsonSchema: string): string {
 function suggestTemplate(model: Block): string | undefined {
   const fields = fieldsOf(model);
   const isPerson = ({ name, type }: Field) => /user|author|owner|member|customer|person|account/i.test(name + type);
-  const parents = fields.filter(({ isRequired, attributes }) => isRequired && /@relation\(.*fields/.test(attributes));
+  const parents = requiredParents(model);
   const [owner, ...others] = [...parents.filter(isPerson), ...parents.filter((parent) => !isPerson(parent))].map(
     ({ name }) => `{${name}}`,
   );
@@ -67,6 +67,10 @@ function suggestTemplate(model: Block): string | undefined {
     ...(label ? [`called {${label.name}}`] : []),
     ...(others.length > 0 ? [`on ${others.join(" and ")}`] : []),
   ].join(" ");
+}
+
+export function requiredParents(model: Block): Field[] {
+  return fieldsOf(model).filter(({ isRequired, attributes }) => isRequired && /@relation\(.*fields/.test(attributes));
 }
 
 function fieldsOf({ lines }: Block): Field[] {

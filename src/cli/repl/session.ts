@@ -3,6 +3,7 @@ import { sep } from "node:path";
 import { inspect } from "node:util";
 import { findInternals, Internals } from "../../mother/internals.js";
 import { describe } from "../../mother/log.js";
+import { knownCurrent } from "../../plan/current.js";
 import { table } from "../../support/table.js";
 import { counted, didYouMean } from "../../support/words.js";
 import { CommandError, hasColour, print, printError } from "../output.js";
@@ -105,7 +106,7 @@ export class Session {
         );
       case "current": {
         const rows = core.catalog.kinds.names.flatMap((kind) => {
-          const node = innermost.state.current.get(kind);
+          const node = knownCurrent(innermost.state, core.catalog.kinds.get(kind));
           return node ? [[kind, describe(node)]] : [];
         });
         return print(table(rows) || "There are no current characters yet.");

@@ -1,0 +1,29 @@
+import type { Block } from "../../schema/blocks.js";
+import { loosely, lowerFirst } from "../../support/words.js";
+import { requiredParents } from "./scaffold.js";
+
+const OUTER = /^(org|organi[sz]ation|tenant|workspace|company|team|account)s?$/;
+const INNER = /^(workspace|project)s?$/;
+
+/** The kinds that evidently own an app's other rows, outermost first. */
+export function proposeTenants(models: readonly Block[]): string[] {
+  const ownedBy = ({ name }: Block) => {
+    const reached = new Set([name]);
+    for (const parent of reached)
+      for (const model of models)
+        if (requiredParents(model).some(({ type }) => type === parent)) reached.add(model.name);
+    reached.delete(name);
+    return reached;
+  };
+  const largest = (pattern: RegExp, isFit: (model: Block) => boolean) =>
+    models
+      .filter((model) => pattern.test(loosely(model.name)) && isFit(model))
+      .sort((one, other) => ownedBy(other).size - ownedBy(one).size)[0];
+  // An account that belongs to a user is a login or a bank account.
+  const isPersonal = (model: Block) => /^account/i.test(model.name) && requiredParents(model).length > 0;
+  const outer = largest(OUTER, (model) => ownedBy(model).size >= 2 && !isPersonal(model));
+  if (!outer) return [];
+  const owned = ownedBy(outer);
+  const inner = largest(INNER, (model) => owned.has(model.name) && ownedBy(model).size > Math.max(2, owned.size / 2));
+  return [outer, inner].flatMap((model) => (model ? lowerFirst(model.name) : []));
+}

@@ -1,0 +1,119 @@
+import type { Model } from "../schema/model.js";
+import { assertDefined } from "../support/objects.js";
+import { RowCell } from "./cell.js";
+import type { Finder } from "./finder.js";
+import type { Graph } from "./graph.js";
+import { areNamesakes } from "./key.js";
+import { isIncomplete } from "./names.js";
+import type { Node, Tenants } from "./node.js";
+import type { Outbox } from "./outbox.js";
+import { NO_OVERRIDES, type Overrides } from "./overrides.js";
+import type { Parents } from "./parents.js";
+import type { Plan } from "./round.js";
+import type { TenantReader } from "./tenant-of.js";
+import type { TenantChooser } from "./tenants.js";
+
+interface Parts {
+  readonly graph: Graph;
+  readonly outbox: Outbox;
+  readonly finder: Finder;
+  readonly reader: TenantReader;
+  readonly chooser: TenantChooser;
+  readonly parents: Parents;
+}
+
+/** Settles which child a name means, where that depends on the tenant or on what the database holds. */
+export class Locator {
+  constructor(private readonly parts: Parts) {}
+
+  /** Gives an object its tenants. The result is another node where the name has turned out to be another. */
+  *settleName(node: Node, overrides: Overrides, mayMake: boolean): Plan<Node> {
+    const { graph, chooser } = this.parts;
+    const { name, kind } = node;
+    if (name && node.state !== "named") return node;
+    if (name?.withoutArticles && !(yield* this.#hasArticleInName(node, overrides)))
+      return standIn(node, graph.ofName(name.withoutArticles));
+    if (kind.tenancy.levels.length === 0) return node;
+    const guessed = node.tenants;
+    yield* chooser.assign(node, overrides, mayMake);
+    if (guessed && name?.isPerTenant && !this.#agree(node, guessed)) node.cell = new RowCell(kind.model);
+    return name && isIncomplete(name) ? yield* this.#completed(node, mayMake) : node;
+  }
+
+  /** Looks for a child and its siblings, and makes nothing. */
+  *locate(named: Node, overrides: Overrides): Plan<Node> {
+    const { finder } = this.parts;
+    if (named.state !== "named") return named;
+    const node = yield* this.settleName(named, overrides, false);
+    if (node !== named) return yield* this.locate(node, overrides);
+    if (node.name && isIncomplete(node.name)) return node;
+    for (const [slot, sibling] of node.name?.isPerTenant ? node.siblings : [])
+      node.siblings.set(slot, yield* this.locate(sibling, { ...NO_OVERRIDES, tenants: node.tenants }));
+    yield* finder.findWithSiblings([node]);
+    yield* finder.identify(node);
+    return node;
+  }
+
+  /** Completes the tenants of a row that exists. */
+  *readTenants(node: Node): Plan<void> {
+    const { model, tenancy } = node.kind;
+    if (node.isAssured && !tenancy.ownersOf(model).every((level) => node.tenants?.has(level)))
+      node.tenants = new Map([...(node.tenants ?? []), ...(yield* this.parts.reader.ownersOf(node.cell))]);
+  }
+
+  namesakeAbove(node: Node): Node | undefined {
+    return node.chain.find((other) => other !== node && areNamesakes(other, node) && this.#agree(node, other.tenants));
+  }
+
+  #agree({ kind, tenants }: Node, others: Tenants | undefined): boolean {
+    return kind.tenancy
+      .ownersOf(kind.model)
+      .every((level) => this.parts.reader.isSame(tenants?.get(level), others?.get(level)));
+  }
+
+  /** A sibling that exists as "the Beatles" keeps its article. */
+  *#hasArticleInName(node: Node, overrides: Overrides): Plan<boolean> {
+    for (const sibling of node.siblings.values()) {
+      const hasArticle = !sibling.kind.template && /^(the|an?) /.test(sibling.name?.text ?? "");
+      const { tenants } = overrides;
+      if (
+        hasArticle
+          ? (yield* this.locate(sibling, { ...NO_OVERRIDES, tenants })).isAssured
+          : yield* this.#hasArticleInName(sibling, overrides)
+      )
+        return true;
+    }
+    return false;
+  }
+
+  *#completed(node: Node, mayMake: boolean): Plan<Node> {
+    const { graph, outbox, parents } = this.parts;
+    const tenants = new Map<Model, Node>();
+    for (const [level, slot] of leftOut(node)) {
+      const tenant = mayMake ? yield* parents.tenantAt(node, level, slot) : node.tenants?.get(level);
+      if (!tenant?.isAssured && !(mayMake && tenant?.name)) return node;
+      if (tenant.isPending && !tenant.name) yield* outbox.flush();
+      tenants.set(level, tenant);
+    }
+    return standIn(
+      node,
+      graph.completed(assertDefined(node.name), (level) => assertDefined(tenants.get(level))),
+    );
+  }
+}
+
+function standIn({ askedBy, overridden }: Node, node: Node): Node {
+  if (node.state === "named") node.askedBy ??= askedBy;
+  node.overridden ??= overridden;
+  return node;
+}
+
+/** The tenants that a name and its siblings leave out, each with its slot. */
+function leftOut({ kind, name, siblings, isGiven }: Node): [Model, string][] {
+  return [
+    ...kind.slots.flatMap((slot, index): [Model, string][] =>
+      name?.parts[index] === "" && slot.relation ? [[slot.relation.target, slot.name]] : [],
+    ),
+    ...(isGiven ? [] : [...siblings.values()].flatMap(leftOut)),
+  ];
+}

@@ -19,6 +19,7 @@ export {
   StoryError,
 } from "./errors.js";
 export type { WorkerDatabase } from "./testing/own-database.js";
+export { realistic } from "./values/realistic.js";
 export { sequence } from "./values/sequence.js";
 
 /** The type of a mother's stories: `StoryOf<typeof mother>`. */

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Catalog } from "../src/builder/catalog.js";
 import { define } from "../src/builder/define.js";
+import { NO_RULES } from "../src/database/constraints/table-rules.js";
 import { Ref } from "../src/plan/cell.js";
 import { plan } from "../src/plan/plan.js";
 import { layerAbove } from "../src/plan/story-state.js";
@@ -26,7 +27,7 @@ function planned(wanted, { builders = {}, tables = {} } = {}) {
     wanted: wanted.map(([kind, id, attributes]) => ({ kind: catalog.kinds.get(kind), id, attributes })),
   };
   const precautions = new RetryPolicy(new KnownConflicts(), true);
-  const steps = plan(request, catalog, layerAbove(), { mode: "write", precautions });
+  const steps = plan(request, catalog, layerAbove(), { mode: "write", precautions, rulesOf: () => NO_RULES });
   const [rounds, writes] = [[], []];
   let ids = 100;
   const answer = (round) => {

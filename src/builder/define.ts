@@ -17,6 +17,7 @@ export type Hook = (object: Row, context: HookContext) => unknown;
 export interface BuilderOptions {
   readonly identifier?: string;
   readonly key?: readonly string[];
+  readonly reference?: boolean;
   readonly siblings?: Readonly<Record<string, string>>;
   readonly attributes?: Row;
   readonly parent?: Definition;
@@ -33,6 +34,7 @@ export interface BuilderOptions {
 const OPTION_TYPES: Readonly<Record<keyof BuilderOptions, string>> = {
   identifier: "string",
   key: "list",
+  reference: "boolean",
   siblings: "object",
   attributes: "object",
   parent: "builder",

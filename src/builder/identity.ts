@@ -28,7 +28,9 @@ const NAMING_COLUMNS = [
 
 const namingColumns = new WeakMap<Model, Column | null>();
 
-export function namingColumn(model: Model): Column | undefined {
+/** `generated` are the columns that the database computes, and that can't be given a name. */
+export function namingColumn(model: Model, generated?: ReadonlySet<Column>): Column | undefined {
+  if (generated?.size) return firstNamed(model, (column) => canHoldName(column) && !generated.has(column));
   return getOrCreate(namingColumns, model, () => firstNamed(model, canHoldName) ?? null) ?? undefined;
 }
 

@@ -13,8 +13,10 @@ export function inferKind(
   kinds: Kinds,
   canned: Canned,
   isInStory: (kind: Kind, reading: Reading) => boolean,
-  naming = (kind: string) => `spawn("${kind}", ${JSON.stringify(identifier)})`,
+  /** Given by the command and the REPL, where a mistyped word must not become a new row. */
+  ownNaming?: (kind: string) => string,
 ): Kind {
+  const naming = ownNaming ?? ((kind: string) => `spawn("${kind}", ${JSON.stringify(identifier)})`);
   const text = cleanName(identifier, "The identifier");
   const fits = kinds.all().filter((kind) => {
     const [reading] = kind.template ? readingsOf(kind, text) : [text];
@@ -33,7 +35,7 @@ export function inferKind(
     );
   }
   const open = kinds.all().filter(({ template, generations }) => !template && generations.length === 1);
-  if (open[0] && open.length === 1 && !kinds.all().some((kind) => nearlyFits(kind, text))) return open[0];
+  if (!ownNaming && open[0] && open.length === 1 && !kinds.all().some((kind) => nearlyFits(kind, text))) return open[0];
   throw noFit(text, kinds.all(), naming);
 }
 

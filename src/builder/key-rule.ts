@@ -19,6 +19,8 @@ interface KeySources<Step, Answer> {
   readonly general: Row;
   /** Its canned attributes. */
   readonly own: Row;
+  /** The columns that the database computes. */
+  readonly generated: ReadonlySet<Column>;
   /** The fields that the call sets. */
   readonly overridden: Row | undefined;
   /** Nothing, for a value that doesn't follow from the identifier alone. */
@@ -109,7 +111,7 @@ export class KeyRule<Step, Answer> {
 
   *#fromWholeName(): Generator<Step, void, Answer> {
     const { kind, identifier } = this.#from;
-    const column = namingColumn(this.#model);
+    const column = namingColumn(this.#model, this.#from.generated);
     if (!column || column.name in this.values) {
       if (yield* this.#withoutNamingColumn()) return;
       throw keyNeeded(kind, this.#model, identifier);
@@ -133,7 +135,7 @@ export class KeyRule<Step, Answer> {
     const { identifier } = this.#from;
     const model = this.#model;
     const isOpen = (column: Column | undefined): column is Column =>
-      !!column && column !== kept && !(column.name in this.values);
+      !!column && column !== kept && !this.#from.generated.has(column) && !(column.name in this.values);
     const derivable = derivableKey(model).filter(isOpen);
     const hasCannedId = model.identity.every(({ name }) => name in this.#own);
     if (derivable.length > 0 || hasCannedId)

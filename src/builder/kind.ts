@@ -28,6 +28,8 @@ export class Kind implements Grammar {
   readonly lineage: readonly string[];
   readonly template: Template | undefined;
   readonly key: readonly string[] | undefined;
+  /** Whether migrations fill its table, so that it is found and never made. */
+  readonly isReference: boolean;
   readonly siblingKinds: Readonly<Record<string, string>>;
   readonly traits: Readonly<Record<string, Row>>;
   readonly transient: Row;
@@ -66,6 +68,7 @@ export class Kind implements Grammar {
     );
     this.template = identifier === undefined ? undefined : new Template(identifier);
     this.key = all("key").at(-1);
+    this.isReference = all("reference").at(-1) ?? false;
     this.siblingKinds = Object.assign(dictionary(), ...all("siblings"));
     this.traits = Object.assign(dictionary(), ...all("traits"));
     this.transient = Object.assign(dictionary(), ...all("transient"));
@@ -111,7 +114,7 @@ export class Kind implements Grammar {
   get namingParents(): readonly Relation[] {
     const { model, template, key, find, tenancy } = this;
     this.#namingParents ??=
-      model && !template && !key && !find
+      model && !template && !key && !find && !this.isReference
         ? namingParents(model).filter(({ target }) => !tenancy.levels.includes(target))
         : [];
     return this.#namingParents;

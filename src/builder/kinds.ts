@@ -112,6 +112,7 @@ function verify(kind: Kind): void {
   const { model } = kind;
   if (!model && !(kind.find && kind.save))
     throw kind.fault('a kind without a model needs find and save. Add them, or name a model: define("Model", { … }).');
+  if (!model && kind.isReference) throw kind.fault("a reference kind needs a model, whose table migrations fill.");
   void kind.slots;
   const traits = expandTraits(kind, Object.keys(kind.traits));
   for (const attributes of [

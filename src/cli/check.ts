@@ -15,6 +15,7 @@ export async function check(mother: Internals): Promise<boolean> {
   for (const { kind, subject, status, reason } of results) {
     if (reason) print(`\n${paint(COLOURS[status], `${kind} ${subject}`.trim())}: ${reason.replaceAll("\n", "\n  ")}`);
   }
+  for (const { hint } of results) if (hint) print(`\n${hint}`);
   const count = (wanted: string) => results.filter(({ status }) => status === wanted).length;
   print(
     `\n${count("passed")} passed, ${count("failed")} failed${count("skipped") > 0 ? `, ${count("skipped")} skipped` : ""}`,

@@ -3,10 +3,17 @@ import type { Row } from "../support/objects.js";
 import { loosely, messageOf } from "../support/words.js";
 import { isUnfit } from "../values/limits.js";
 import { readText } from "../values/read.js";
+import { type Check, type Exclusion, PARTITIONS, type TableRules } from "./constraints/table-rules.js";
 import { isUniqueViolation, reasonOf, setUpAdvice } from "./failures.js";
 
 /** What to change after the database refused a row. `invented` are the columns whose values we made up. */
-export function adviceFor(model: Model, data: Row, invented: readonly Column[], cause: unknown): string {
+export function adviceFor(
+  model: Model,
+  data: Row,
+  invented: readonly Column[],
+  cause: unknown,
+  rules: TableRules,
+): string {
   const setUp = setUpAdvice(cause);
   if (setUp) return setUp;
   const [reason, isUnique] = [reasonOf(cause), isUniqueViolation(cause)];
@@ -18,7 +25,11 @@ export function adviceFor(model: Model, data: Row, invented: readonly Column[], 
       : new RegExp(`(?<![a-z])${mapped.replace(/\W/g, ".")}(?![a-z])`).test(reason),
   );
   const given = columns.filter(({ name }) => name in data && !invented.some((column) => column.name === name));
+  const rule = brokenRule(rules, reason);
+  if (rule?.name === PARTITIONS && rule.columns.length === 0)
+    return `The table ${rules.table} has no partitions, so it can hold no row. Create one, in a migration or before the story.`;
   const guesses = [
+    rule?.columns ?? [],
     isUnique && /_pkey\b|'PRIMARY'/.test(reason) ? model.identity : [],
     isUnique ? [] : given.filter((column) => isUnfit(column, data[column.name])),
     isUnique
@@ -34,10 +45,25 @@ export function adviceFor(model: Model, data: Row, invented: readonly Column[], 
   const suspects = guesses.find((some) => some.length > 0) ?? [];
   const line = suspects.slice(0, 4).map((column) => `${fieldFor(column)}: ${isUnique ? "({ n }) => …" : "…"}`);
   return (
+    (rule
+      ? `  the rule: ${rule.name === rule.text ? "" : `${rule.name}, `}${rule.text}\n  its columns: ${rule.columns.map(({ name }) => name).join(", ")}\n`
+      : "") +
     unreadable(given, data) +
     `Give ${isUnique ? "a value that no other row has" : "values that the database accepts"}, in the call, in canned attributes, or in the builder:\n` +
     `  define("${model.name}", { attributes: { ${[...new Set(line)].join(", ")} } })`
   );
+}
+
+/** The check or index that the database's message names. */
+function brokenRule({ checks, exclusions }: TableRules, reason: string): Check | Exclusion | undefined {
+  if (/no partition/.test(reason)) return checks.find(({ name }) => name === PARTITIONS);
+  const named = [...checks, ...exclusions]
+    .filter(({ name }) => reason.includes(name))
+    .sort((one, other) => other.name.length - one.name.length);
+  // SQLite names a partial index only by its columns.
+  const listed = ({ columns }: Exclusion) =>
+    columns.map(({ model, name, mapped = name }) => `${model.table}.${mapped}`).join(", ");
+  return named[0] ?? exclusions.find((one) => reason.endsWith(`: ${listed(one)}`));
 }
 
 /** Why text that was passed for another type couldn't be read as that type. */

@@ -19,6 +19,8 @@ export class CallTransaction {
   #uncommitted: Undo[] = [];
   readonly #committed: Undo[] = [];
   #skipsTransaction = false;
+  /** A deferred constraint refuses the commit, and not the write. */
+  explainCommit: ((cause: unknown) => Error) | undefined;
 
   /** `guard` throws once the call may no longer write. */
   constructor(connection: Connection, guard: () => void) {
@@ -26,19 +28,19 @@ export class CallTransaction {
     this.#guard = guard;
   }
 
-  get #reader(): Client {
+  /** The client that reads go through at this moment. */
+  get reader(): Client {
     return this.#held?.client ?? this.#connection.client;
   }
 
-  /** A model's operations, on the client that reads go through at this moment. */
   delegate(model: Model): Delegate {
-    return confinedDelegate(delegateOf(this.#reader, model), this.#connection.confine);
+    return confinedDelegate(delegateOf(this.reader, model), this.#connection.confine);
   }
 
   async writer(): Promise<Client> {
     this.#guard();
     if (!this.#skipsTransaction) this.#held ??= await this.#connection.hold();
-    return this.#reader;
+    return this.reader;
   }
 
   /** A call's only statement is atomic by itself. */
@@ -66,7 +68,12 @@ export class CallTransaction {
     this.#guard();
     const held = this.#held;
     this.#held = undefined;
-    await held?.commit();
+    try {
+      await held?.commit();
+    } catch (cause) {
+      this.#uncommitted = [];
+      throw this.explainCommit?.(cause) ?? cause;
+    }
     for (const undo of this.#uncommitted) this.#committed.push(undo);
     this.#uncommitted = [];
   }

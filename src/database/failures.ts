@@ -24,7 +24,20 @@ export function reasonOf(error: unknown): string {
 }
 
 export function isUniqueViolation(error: unknown): boolean {
-  return (error as PrismaFailure | undefined)?.code === "P2002";
+  const isRaw = /^(23505|23P01|1062|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))$/.test(codeOf(error));
+  return (
+    (error as PrismaFailure | undefined)?.code === "P2002" ||
+    isRaw ||
+    /violates exclusion constraint/.test(messageOf(error))
+  );
+}
+
+/** Whether Prisma refused the arguments, or the database a foreign key, so that no other invented value would help. */
+export function isCallersFault(error: unknown): boolean {
+  const { code, name } = (error ?? {}) as PrismaFailure & Error;
+  // Prisma reports a refusal by a SQLite trigger under the code of a foreign key.
+  const isForeignKey = code === "P2003" && codeOf(error) !== "SQLITE_CONSTRAINT_TRIGGER";
+  return name === "PrismaClientValidationError" || code === "P2025" || isForeignKey;
 }
 
 export function isNullViolation(error: unknown, column: string): boolean {

@@ -9,8 +9,13 @@ const MAX_PARAMETERS: Readonly<Record<string, number>> = { sqlite: 900, sqlserve
  * Filters that together cover the keys. Each is one `IN` per column, which may match more than
  * was asked for, but plans and runs far faster than an `OR` per key.
  */
-export function wheresFor(model: Model, keys: readonly Row[]): Row[] {
-  if (keys.length === 1) return [assertDefined(keys[0])];
+export function wheresFor(model: Model, keys: readonly Row[], isExtended = false): Row[] {
+  if (keys.length === 1) return [{ ...keys[0] }];
+  // An extension that encrypts a field can look for one value by its hash, but not for a list of them.
+  const hasText = Object.keys(keys[0] ?? {}).some(
+    (field) => model.column(field).type === "String" && !model.column(field).generated,
+  );
+  if (isExtended && hasText) return chunks(keys, 200).map((some) => ({ OR: some.map((key) => ({ ...key })) }));
   // `IN` takes neither null nor a Boolean.
   const isFixed = (value: unknown) => value === null || typeof value === "boolean";
   const shapes = groupBy(keys, (key) => {

@@ -10,6 +10,7 @@ import type { Scope } from "../story/scope.js";
 import { didYouMean, messageOf } from "../support/words.js";
 import type { CheckResult } from "../types/check.js";
 import type { MotherCore } from "./core.js";
+import { referenceHint } from "./reference-hints.js";
 
 /** `check` must leave nothing behind, so it passes over what it couldn't undo. */
 class Uncheckable extends Error {}
@@ -54,6 +55,10 @@ export async function checkAll(core: MotherCore, own: Scope): Promise<CheckResul
 
   for (const kind of kinds.all()) {
     await make(kind, "imagined", { verb: "imagine", kind, each: [undefined] });
+    const imagined = results.at(-1);
+    const hint =
+      imagined?.status === "passed" && (await referenceHint(kind, stories.placeFor(own).scope.connection.client));
+    if (imagined && hint) results.splice(-1, 1, { ...imagined, hint });
     for (const trait of Object.keys(kind.traits))
       await make(kind, `trait ${trait}`, { verb: "imagine", kind, each: [undefined], traits: [trait] });
     for (const { text } of cannedChildren(catalog, kind))

@@ -6,7 +6,7 @@ import { BadAttributesError, StoryError } from "../errors.js";
 import { currentEntries, knownCurrent } from "../plan/current.js";
 import { nodeOfGiven } from "../plan/graph.js";
 import { given, isSlotsOf } from "../plan/names.js";
-import { toResult } from "../plan/result.js";
+import { toResult, withOmitted } from "../plan/result.js";
 import type { Model } from "../schema/model.js";
 import { runCall } from "../story/call.js";
 import { play } from "../story/scenario.js";
@@ -83,7 +83,7 @@ export function contextVerbs(core: MotherCore, scope: Scope) {
 function wantedBy(characters: Row, kinds: Kinds) {
   const wanted = Object.entries(characters).map(([name, id]) => {
     const kind = kinds.get(name);
-    const isRow = isRecord(id) && !kind.model?.identity.some((column) => id[column.name] === undefined);
+    const isRow = isRecord(id) && !kind.model?.identity.some((column) => withOmitted(id)[column.name] === undefined);
     if (isRow || typeof id === "string" || (isRecord(id) && isSlotsOf(kind, id))) return { kind, id, isRow };
     throw new BadAttributesError(
       `with() takes a row for ${name}, or an identifier, not ${show(id)}. Spawn it first, and await it.`,

@@ -1,6 +1,7 @@
 import { attributesPath } from "../attributes/folder.js";
 import { Catalog, type Recipes } from "../builder/catalog.js";
 import { type Client, delegateOf } from "../database/client.js";
+import { Constraints } from "../database/constraints/constraints.js";
 import { BadBuilderError } from "../errors.js";
 import { isExtraTables } from "../rollback/coverage.js";
 import { Rollback } from "../rollback/rollback.js";
@@ -85,6 +86,7 @@ export function createMother(schema: Schema, given: unknown): object {
   const stories = new OpenStories(
     new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout, tables, rewindIds }),
     log,
+    Constraints.of(prisma, schema),
   );
   const recipes = {
     builders,

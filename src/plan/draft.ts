@@ -5,6 +5,8 @@ import { type Column, needsValue } from "../schema/model.js";
 import { dictionary, isThenable, lazyRow, type Row } from "../support/objects.js";
 import { type Computed, type Context, isChanging, isComputed, SEQUENCES } from "../values/computed.js";
 import { type Guard, guarded, NotReady } from "../values/guard.js";
+import { inOrder } from "../values/invent.js";
+import { spanOf } from "../values/meaning.js";
 import type { ValueRules } from "../values/rules.js";
 import { Ref, resolved } from "./cell.js";
 import { nameOf, siblingsOf, slotsOf, slotValues } from "./context.js";
@@ -31,6 +33,9 @@ interface DraftOptions {
   readonly overrides: Overrides;
   /** Optional fields to invent. */
   readonly invent: readonly string[];
+  /** The columns that the database computes. */
+  readonly generated: ReadonlySet<Column>;
+  readonly isPlain?: boolean;
 }
 
 /** Functions that have run without awaiting anything or reading a parent. */
@@ -45,19 +50,30 @@ export class Draft implements Values {
   readonly overrides: Row;
   /** The fields that the user's functions have read. */
   readonly fieldsRead = new Set<string>();
+  readonly generated: ReadonlySet<Column>;
+  /** The unique constraints that the row has to keep. */
+  uniques: readonly (readonly Column[])[];
   readonly #node: Node;
   readonly #tools: DraftTools;
-  readonly #invent: readonly string[];
+  readonly #invent: string[];
+  readonly #isPlain: boolean;
   readonly #values = dictionary();
   #running: Map<string, Promise<unknown>> | undefined;
   #needs: Map<string, string> | undefined;
   /** What sequences gave each field's function, so that it gets the same if it has to run again. */
   #drawn: Map<string, unknown[]> | undefined;
 
-  constructor(node: Node, tools: DraftTools, { n, layers, overrides, invent }: DraftOptions) {
+  constructor(
+    node: Node,
+    tools: DraftTools,
+    { n, layers, overrides, invent, generated, isPlain = false }: DraftOptions,
+  ) {
     this.#node = node;
     this.#tools = tools;
-    this.#invent = invent;
+    this.#invent = [...invent];
+    this.#isPlain = isPlain;
+    this.generated = generated;
+    this.uniques = node.kind.uniques;
     this.n = n;
     this.layers = layers;
     this.traits = overrides.traits;
@@ -66,8 +82,33 @@ export class Draft implements Values {
   }
 
   isInvented(column: Column): boolean {
-    if (column.name in this.sources || this.#parentHolding(column)) return false;
+    if (column.name in this.sources || this.#parentHolding(column) || this.generated.has(column)) return false;
     return needsValue(column) || (this.isWanted(column.name) && column.relations.length === 0);
+  }
+
+  /** Whether the user's code sees its values before they are written. */
+  get hasHook(): boolean {
+    const { save, beforeSave } = this.#node.kind;
+    return save !== undefined || beforeSave.length > 0 || this.traits.some((trait) => trait.beforeSave);
+  }
+
+  /** The value to try first. A start or an end keeps to its side of the other. */
+  invented(column: Column): unknown {
+    const { rules } = this.#tools;
+    const plain = (one: Column) =>
+      rules.invent(one, { n: this.n, name: this.#node.name?.text, isPlain: this.#isPlain });
+    const span = !rules.hasInventor(column) && spanOf(column);
+    if (!span) return plain(column);
+    const isEnd = span.end === column;
+    const other = isEnd ? span.start : span.end;
+    const source = this.#values[other.name] ?? this.sources[other.name];
+    const known = source ?? (isEnd && this.isInvented(other) ? plain(other) : other.default);
+    if (isComputed(known) || (!known && !other.generated)) return plain(column);
+    return inOrder(column, plain(column) as Date, known ? new Date(known as Date) : undefined, isEnd);
+  }
+
+  want(field: string): void {
+    this.#invent.push(field);
   }
 
   /** Whether this optional field was asked for. */
@@ -159,10 +200,7 @@ export class Draft implements Values {
     const value = !isComputed(source) ? source : probed?.has(source) ? probed.get(source) : this.#run(field, source);
     const keep = (result: unknown) => {
       const isLacking = result === undefined && column && (source === undefined || needsValue(column));
-      this.settle(
-        field,
-        isLacking ? this.#tools.rules.invent(column, { n: this.n, name: this.#node.name?.text }) : result,
-      );
+      this.settle(field, isLacking ? this.invented(column) : result);
     };
     if (isThenable(value)) {
       const finished = Promise.resolve(value)

@@ -1,6 +1,8 @@
 import type { Catalog } from "../builder/catalog.js";
 import { namingColumn } from "../builder/identity.js";
 import { standingLayers } from "../builder/layers.js";
+import { NO_RULES, type TableRules } from "../database/constraints/table-rules.js";
+import { canInsertRaw } from "../database/raw-insert.js";
 import { NotPersistedError } from "../errors.js";
 import { type Column, hasDefault, type Model, pick } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
@@ -44,10 +46,11 @@ export class Drafter {
   start(node: Node, overrides: Overrides): Draft {
     const { kind, name } = node;
     const { model } = kind;
+    const rules = this.#tools.outbox.rulesOf(model);
     refuseEndlessChain(node);
     if (this.conditions.mode === "write") {
       this.conditions.vet?.(kind);
-      refuseUnwritable(node);
+      refuseUnwritable(node, rules);
     }
     const n = (this.state.counters.get(counterOf(node)) ?? 0) + 1;
     this.state.counters.set(counterOf(node), n);
@@ -64,19 +67,30 @@ export class Drafter {
         values: overrides.shared,
         origin: "a shared column",
       });
-    const naming = name && model && !kind.template ? namingColumn(model) : undefined;
+    const naming = name && model && !kind.template ? namingColumn(model, rules.generated) : undefined;
     if (name && naming)
       layers.unshift({ values: { [naming.name]: nameValue(naming, name.text) }, origin: "the identifier" });
     layers.push(...overrideLayers(overrides));
     if (name) layers.push({ values: slotValues(name), origin: "the identifier" });
+    const unfilled = model ? this.#unfilled(model, rules) : [];
+    const lists = unfilled.filter(({ list }) => list);
+    if (lists.length > 0)
+      layers.unshift({ values: Object.fromEntries(lists.map((column) => [column.name, []])), origin: "NOT NULL" });
     const invent = [
       ...fills.flatMap((fill) => fill.invent),
-      ...(model ? this.conditions.precautions.unfilled(model) : []),
+      ...unfilled.map((column) => column.name),
       ...(overrides.invent ?? []),
       ...referredTo(node),
     ];
     if (invent.length > 0) layers.unshift({ values: oneOfEach(node, invent), origin: "fill" });
-    const draft = new Draft(node, this.#tools, { n, layers, overrides, invent });
+    const draft = new Draft(node, this.#tools, {
+      n,
+      layers,
+      overrides,
+      invent,
+      generated: rules.generated,
+      isPlain: model && this.conditions.precautions.usesPlainText(model),
+    });
     node.draft = draft;
     return draft;
   }
@@ -84,7 +98,13 @@ export class Drafter {
   /** A draft of the overrides alone, for an object that exists. */
   startUpdate(node: Node, overrides: Overrides): Draft {
     const n = this.state.counters.get(counterOf(node)) ?? 1;
-    return new Draft(node, this.#tools, { n, layers: overrideLayers(overrides), overrides, invent: [] });
+    return new Draft(node, this.#tools, {
+      n,
+      layers: overrideLayers(overrides),
+      overrides,
+      invent: [],
+      generated: NO_RULES.generated,
+    });
   }
 
   *values(node: Node, draft: Draft): Plan<Row> {
@@ -112,6 +132,19 @@ export class Drafter {
     const other = clash && (yield* this.rows.withKey(model, pick(data, clash)));
     if (other) node.inTheWay = yield* this.#describe(other, clash);
     return data;
+  }
+
+  /** Columns that Prisma would leave out, and that the database wants a value for. A trigger may supply one. */
+  #unfilled(model: Model, { required, hasTriggers }: TableRules): Column[] {
+    const unfilled = this.conditions.precautions.unfilled(model).map((field) => model.column(field));
+    for (const column of required) {
+      const isLeftOut = column.generated === "dbgenerated" || ((column.list || column.optional) && !hasDefault(column));
+      if (isLeftOut && (column.list || !hasTriggers)) unfilled.push(column);
+    }
+    // MySQL returns no row from an insert, so Prisma can't learn a key that the database generates.
+    if (model.schema.provider === "mysql" && (hasTriggers || this.conditions.precautions.heedsChecks(model)))
+      unfilled.push(...model.identity.filter(({ generated }) => generated === "dbgenerated"));
+    return unfilled;
   }
 
   /** A sequence passes over values that are taken, and `n` goes on from the table's size, as after an earlier run. */
@@ -194,9 +227,9 @@ function referredTo({ askedBy }: Node): string[] {
   );
 }
 
-function refuseUnwritable(node: Node): void {
+function refuseUnwritable(node: Node, rules: TableRules): void {
   const { model, save } = node.kind;
-  if (!model?.unwritable.length || save) return;
+  if (!model?.unwritable.length || save || canInsertRaw(rules)) return;
   throw new NotPersistedError(
     `${node.label} can't be made: Prisma can't write the required column ${model.unwritable.join(", ")} of ${model.name}.${chainOf(node)}\n` +
       "Give the column a default, make it optional, or give the builder a save that inserts with raw SQL.",

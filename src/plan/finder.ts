@@ -1,4 +1,5 @@
 import type { Canned } from "../builder/canned.js";
+import type { Kind } from "../builder/kind.js";
 import { AmbiguousChildError } from "../errors.js";
 import type { Column } from "../schema/model.js";
 import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
@@ -6,6 +7,7 @@ import { showFields } from "../support/words.js";
 import { identitySignature, stampOf } from "../values/compare.js";
 import { concrete, foreignKey, RowCell, signatureOf } from "./cell.js";
 import { nameKey, tenantSuffix } from "./current.js";
+import { type ExistingRows, nameColumns } from "./existing-rows.js";
 import { type Graph, siblingLevels } from "./graph.js";
 import { heldBySlots, keyOf } from "./key.js";
 import { isIncomplete } from "./names.js";
@@ -31,6 +33,7 @@ export class Finder {
     private readonly mode: Mode,
     private readonly graph: Graph,
     private readonly reader: TenantReader,
+    private readonly existing: ExistingRows,
   ) {}
 
   /** Whether the database has been asked about it since the user's code last ran. */
@@ -70,7 +73,8 @@ export class Finder {
     const wanting = children.filter(
       ({ row, siblings }) => !row && [...siblings.values()].every(({ isAssured }) => isAssured),
     );
-    yield* this.#byKey(wanting.filter(({ kind }) => !kind.find));
+    yield* this.#byKey(wanting.filter(({ kind }) => !kind.find && !this.#isSeeded(kind)));
+    for (const node of wanting) if (!node.kind.find && this.#isSeeded(node.kind)) yield* this.#amongSeeded(node);
     for (const node of wanting) if (node.kind.find && this.mode !== "stub") yield* this.#byBuilder(node);
     for (const { cell } of children) cell.factsVersion = this.rows.factsVersion;
   }
@@ -82,7 +86,14 @@ export class Finder {
     // Only this call's rows can refer to a parent that this call makes.
     const hasNewParent = !find && node.slotParents.some(([, { cell }]) => cell.isNew);
     if (!this.isLookedFor(node) || (wasSkipped && !hasNewParent)) yield* this.find([node]);
-    if (!model || find || (node.row && !node.key) || node.needs.some(({ isAssured }) => !isAssured)) return;
+    if (
+      !model ||
+      find ||
+      this.#isSeeded(node.kind) ||
+      (node.row && !node.key) ||
+      node.needs.some(({ isAssured }) => !isAssured)
+    )
+      return;
     const own: RowCell[] = [];
     for (const cell of this.rows.holding(model, node.key ?? (yield* this.key(node))))
       if (cell !== node.cell && !awaitsTenant(node) && (yield* this.reader.isWithin(cell, node.tenants)))
@@ -170,6 +181,24 @@ export class Finder {
       node.key = key;
       this.#setRow(node, rows[0]);
     });
+  }
+
+  #isSeeded({ isReference }: Kind): boolean {
+    return isReference && this.mode !== "stub";
+  }
+
+  *#amongSeeded(node: Node): Plan<void> {
+    const { template, key, model } = node.kind;
+    const hasOwnKey =
+      template ||
+      key ||
+      (model && nameColumns(model).some(({ name }) => node.name?.canned.some(({ values }) => name in values)));
+    const [row, ...others] = yield* this.existing.named(node, hasOwnKey ? yield* this.key(node) : undefined);
+    if (others.length > 0)
+      throw new AmbiguousChildError(
+        `${node.label} matches ${others.length + 1} rows. Spell it as its row does, or give the ${node.kind.name} builder a key that is unique.`,
+      );
+    if (row) this.#setRow(node, row);
   }
 
   *#byBuilder(node: Node): Plan<void> {

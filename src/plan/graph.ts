@@ -9,7 +9,7 @@ import { assertDefined, getOrCreate } from "../support/objects.js";
 import { RowCell } from "./cell.js";
 import { given, isGiven, isIncomplete, type Namer } from "./names.js";
 import { type Given, type Name, Node } from "./node.js";
-import { originOf, toResult } from "./result.js";
+import { originOf, toResult, withOmitted } from "./result.js";
 import type { RowIndex } from "./row-index.js";
 
 /** The children of one call, each once, linked to their siblings. */
@@ -105,7 +105,7 @@ export class Graph {
 
 export function nodeOfGiven({ kind, row }: Given): Node {
   const origin = originOf(row);
-  const node = new Node(kind, origin?.name, new RowCell(kind.model, kind.model ? { ...row } : row));
+  const node = new Node(kind, origin?.name, new RowCell(kind.model, kind.model ? withOmitted(row) : row));
   return withSiblingsOf(origin, node);
 }
 

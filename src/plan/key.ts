@@ -26,6 +26,7 @@ export function* keyOf(node: Node, canned: Canned, outbox: Outbox): Plan<Key> {
     kind: node.kind,
     identifier: subject.name,
     overridden: node.overridden,
+    generated: outbox.rulesOf(node.kind.model).generated,
     probe: (source) => runProbe(node, subject, source, outbox),
     *asksForSlots(source) {
       const probe = new Probe(subject, true);

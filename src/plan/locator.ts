@@ -10,10 +10,12 @@ import type { Outbox } from "./outbox.js";
 import { NO_OVERRIDES, type Overrides } from "./overrides.js";
 import type { Parents } from "./parents.js";
 import type { Plan } from "./round.js";
+import type { StoryState } from "./story-state.js";
 import type { TenantReader } from "./tenant-of.js";
 import type { TenantChooser } from "./tenants.js";
 
 interface Parts {
+  readonly state: StoryState;
   readonly graph: Graph;
   readonly outbox: Outbox;
   readonly finder: Finder;
@@ -75,13 +77,10 @@ export class Locator {
   *#hasArticleInName(node: Node, overrides: Overrides): Plan<boolean> {
     for (const sibling of node.siblings.values()) {
       const hasArticle = !sibling.kind.template && /^(the|an?) /.test(sibling.name?.text ?? "");
-      const { tenants } = overrides;
-      if (
-        hasArticle
-          ? (yield* this.locate(sibling, { ...NO_OVERRIDES, tenants })).isAssured
-          : yield* this.#hasArticleInName(sibling, overrides)
-      )
-        return true;
+      const isKnown = hasArticle && this.parts.state.names.get(sibling.name?.token ?? "") !== undefined;
+      const within = { ...NO_OVERRIDES, tenants: overrides.tenants };
+      if (isKnown || (hasArticle && (yield* this.locate(sibling, within)).isAssured)) return true;
+      if (yield* this.#hasArticleInName(sibling, overrides)) return true;
     }
     return false;
   }

@@ -14,7 +14,7 @@ import { assertDefined, getOrCreate, isRecord, type Row } from "../support/objec
 import { didYouMean, show } from "../support/words.js";
 import { rowSignature } from "../values/compare.js";
 import type { Given, Name } from "./node.js";
-import { originOf } from "./result.js";
+import { originOf, withOmitted } from "./result.js";
 
 type Part = Name["parts"][number];
 
@@ -224,7 +224,7 @@ export function given(kind: Kind, row: Row): Given {
   const column = model && namingColumn(model);
   const fallback = `${kind.name} ${model ? Object.values(model.identityOf(row)).join("/") : show(row)}`;
   const text = origin?.name?.text ?? String((column && row[column.name]) ?? fallback);
-  const key = model ? rowSignature(model.identity, row) : text;
+  const key = model ? rowSignature(model.identity, withOmitted(row)) : text;
   return {
     kind: origin?.kind ?? kind,
     row,

@@ -1,16 +1,22 @@
 import type { Kind } from "../builder/kind.js";
+import { merge } from "../builder/layers.js";
 import { concrete, holds, RowCell } from "./cell.js";
 import type { Characters } from "./characters.js";
+import type { CheckSolver } from "./checks.js";
 import { nameKey, rememberRow } from "./current.js";
 import type { Dependents } from "./dependents.js";
 import type { Draft } from "./draft.js";
 import type { Drafter } from "./drafter.js";
+import type { ExistingRows } from "./existing-rows.js";
 import type { Finder } from "./finder.js";
 import type { Locator } from "./locator.js";
 import { type Link, Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
-import { isEmpty, NO_OVERRIDES, type ObjectSource, type Overrides } from "./overrides.js";
+import { isEmpty, NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "./overrides.js";
 import type { Parents } from "./parents.js";
+import { OutOfValues } from "./refusal.js";
+import type { Relatives } from "./relatives.js";
+import type { Mode } from "./request.js";
 import type { Plan } from "./round.js";
 import type { RowIndex } from "./row-index.js";
 import type { Saver } from "./saver.js";
@@ -32,6 +38,10 @@ interface Parts {
   readonly dependents: Dependents;
   readonly locator: Locator;
   readonly truth: TruthChecker;
+  readonly mode: Mode;
+  readonly solver: CheckSolver;
+  readonly existing: ExistingRows;
+  readonly relatives: Relatives;
   readonly notices: Set<string>;
 }
 
@@ -63,7 +73,8 @@ export class ObjectPlanner implements ObjectSource {
       return namesake;
     }
     if (!isEmpty(overrides)) yield* updater.refuseOtherSiblings(node, overrides);
-    if (isFirstMeeting && !node.isAssured) yield* this.#make(node, overrides);
+    const isByTrigger = !node.cell.isNew && this.parts.saver.mayBeMadeByTrigger(node);
+    if (isFirstMeeting && (!node.isAssured || isByTrigger)) yield* this.#make(node, overrides);
     else yield* this.#bringUpToDate(node, overrides, isFirstMeeting);
     characters.setCurrent(node);
     return node;
@@ -105,8 +116,11 @@ export class ObjectPlanner implements ObjectSource {
     const draft = this.parts.drafter.start(node, overrides);
     if (overrides.link) node.parents.set(overrides.link.relation, overrides.link.parent);
     for (const [relation, sibling] of node.slotParents) node.parents.set(relation, sibling);
-    const meant = yield* this.parts.parents.resolve(node, draft);
+    const { solver, parents } = this.parts;
+    yield* solver.addIndexes(node, draft);
+    const meant = yield* parents.resolve(node, draft, overrides.fresh);
     if (meant) Object.assign(node, { cell: meant, outcome: "found" });
+    else for (const relation of yield* solver.satisfy(node, draft)) yield* parents.add(node, draft, relation);
     return draft;
   }
 
@@ -159,14 +173,36 @@ export class ObjectPlanner implements ObjectSource {
 
   *#make(node: Node, overrides: Overrides): Plan<void> {
     const { saver, characters, dependents } = this.parts;
-    const draft = yield* this.prepare(node, overrides);
-    node.state = "planned";
-    if (!node.outcome) yield* saver.save(node, draft);
+    if (node.kind.isReference && this.parts.mode !== "stub") return yield* this.#takeExisting(node, overrides);
+    let draft: Draft;
+    try {
+      draft = yield* this.prepare(node, overrides);
+      node.state = "planned";
+      if (!node.outcome) yield* saver.save(node, draft);
+    } catch (error) {
+      if (node.name || node.kind.generations.length > 0 || !OutOfValues.allowsExisting(error, node)) throw error;
+      return yield* this.#takeExisting(node, overrides, error);
+    }
     characters.setCurrent(node);
     if (node.outcome === "found") return yield* this.#update(node, overrides);
     yield* dependents.resolve(node, draft, false);
     yield* saver.runAfterHooks(node, draft);
     if (node.name && node.isAssured) node.kind.refuseMisspeltSlot();
+  }
+
+  /** For an object that can't be made: the first row that has the attributes. */
+  *#takeExisting(node: Node, overrides: Overrides, failure?: unknown): Plan<void> {
+    const { outbox, existing, relatives, locator } = this.parts;
+    yield* outbox.flush();
+    if (!node.name) yield* locator.settleName(node, overrides, true);
+    const attributes = { ...merge(node.kind, overrideLayers(overrides)), ...concrete(overrides.shared ?? {}) };
+    for (const { cell, row } of node.name ? [] : yield* existing.all(node.kind, node)) {
+      if (!row || !(yield* relatives.fits({ kind: node.kind, attributes }, row, node))) continue;
+      node.parents.clear();
+      Object.assign(node, { cell, state: "planned", outcome: "found", draft: undefined });
+      return yield* locator.readTenants(node);
+    }
+    throw failure ?? (yield* existing.missing(node));
   }
 
   *#update(node: Node, overrides: Overrides): Plan<void> {

@@ -1,9 +1,10 @@
+import { NO_RULES, type TableRules } from "../database/constraints/table-rules.js";
 import type { Model } from "../schema/model.js";
 import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { concrete, Ref, resolved } from "./cell.js";
 import { rememberRow } from "./current.js";
 import type { Node } from "./node.js";
-import { Refused, refuseRewrittenKey } from "./refusal.js";
+import { Refused, refuseRewrittenKey, suspectsAtCommit } from "./refusal.js";
 import type { Conditions } from "./request.js";
 import { type Plan, type UserCallback, type Write, WriteFailure } from "./round.js";
 import { findExactly, type RowIndex } from "./row-index.js";
@@ -20,6 +21,7 @@ interface LateStep {
 export class Outbox {
   readonly #pending: Node[] = [];
   readonly #pendingCounts = new Map<Model | undefined, number>();
+  readonly #written: (readonly Node[])[] = [];
   readonly #late: LateStep[] = [];
   /** The user's code has run since the pending children were looked for, and may have made some. */
   #isUnsure = false;
@@ -39,6 +41,10 @@ export class Outbox {
     this.rows.add(node.cell);
   }
 
+  rulesOf(model: Model | undefined): TableRules {
+    return model ? this.conditions.rulesOf(model) : NO_RULES;
+  }
+
   pendingCount(model: Model | undefined): number {
     return this.#pendingCounts.get(model) ?? 0;
   }
@@ -51,7 +57,11 @@ export class Outbox {
     if (this.#isUnsure && this.#pending.length > 0) yield* this.#dropExisting();
     const nodes = this.#pending.splice(0).filter(({ isPending }) => isPending);
     this.#pendingCounts.clear();
-    if (nodes.length > 0) yield* this.#write(nodes, this.#inserts(nodes), isLast && this.#late.length === 0);
+    const triggered = nodes.filter(({ kind }) => this.rulesOf(kind.model).hasTriggers);
+    const isOnly = isLast && this.#late.length === 0 && triggered.length === 0;
+    if (nodes.length > 0) yield* this.#write(nodes, this.#inserts(nodes), isOnly);
+    // What an AFTER trigger did isn't in the row that the insert returned.
+    if (triggered.length > 0) yield* this.rows.refresh(triggered.filter(({ key }) => key).map(({ cell }) => cell));
     for (const node of nodes) refuseRewrittenKey(node);
     for (const step of this.#late.splice(0)) {
       if (step.after.every(({ row }) => row)) yield* step.run() ?? [];
@@ -76,8 +86,15 @@ export class Outbox {
   }
 
   *#write(nodes: readonly Node[], writes: readonly Write[], isLast: boolean): Plan<void> {
+    const refused = (some: readonly Node[], data: Row, cause: unknown) =>
+      new Refused(some, data, cause, this.rulesOf(some[0]?.kind.model));
+    this.#written.push(nodes);
+    const explainCommit = (cause: unknown) => {
+      const suspects = suspectsAtCommit(this.#written.flat(), cause, (model) => this.rulesOf(model));
+      return refused(suspects, suspects[0]?.row ?? {}, cause);
+    };
     try {
-      const { saved } = yield { writes, isLast };
+      const { saved } = yield { writes, isLast, explainCommit };
       for (const node of nodes) {
         this.rows.saved(node.cell, assertDefined(saved?.get(node.cell.id)), this.conditions.mode === "write");
         rememberRow(this.state, node);
@@ -85,12 +102,15 @@ export class Outbox {
     } catch (error) {
       if (!(error instanceof WriteFailure)) throw error;
       const ids = new Set(error.ids);
-      throw new Refused(
+      throw refused(
         nodes.filter(({ cell }) => ids.has(cell.id)),
         error.data,
         error.cause,
       );
     }
+    // A trigger may have changed any row.
+    if (this.conditions.mode === "write" && writes.some(({ model }) => this.rulesOf(model).hasTriggers))
+      this.rows.expire(this.#pending.map(({ cell }) => cell));
   }
 
   *#dropExisting(): Plan<void> {

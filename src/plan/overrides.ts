@@ -14,6 +14,8 @@ export interface Overrides {
   readonly origin?: string | undefined;
   /** Optional fields to invent. */
   readonly invent?: readonly string[];
+  /** If it is new: foreign keys that must point at a new parent, for a unique constraint of the object that needs it. */
+  readonly fresh?: readonly string[];
   /** Those of the object that needs it. */
   readonly tenants?: Tenants | undefined;
   /** If it is new: the columns on which it must agree with the object that needs it. */

@@ -5,11 +5,13 @@ import { isComputed } from "../values/computed.js";
 import { foreignKey, holds, type RowCell } from "./cell.js";
 import type { Characters } from "./characters.js";
 import type { Draft } from "./draft.js";
+import type { ExistingRows } from "./existing-rows.js";
 import { Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
 import { NO_OVERRIDES, type ObjectSource } from "./overrides.js";
 import { requiredCycle } from "./refusal.js";
 import type { Relatives } from "./relatives.js";
+import type { Precautions } from "./request.js";
 import type { Plan } from "./round.js";
 import type { RowIndex } from "./row-index.js";
 import { refuseDisagreement, settledColumns } from "./shared-columns.js";
@@ -20,6 +22,8 @@ import type { UniqueValues } from "./unique-values.js";
 interface Parts {
   readonly objects: ObjectSource;
   readonly rows: RowIndex;
+  readonly existing: ExistingRows;
+  readonly precautions: Precautions;
   readonly reader: TenantReader;
   readonly outbox: Outbox;
   readonly characters: Characters;
@@ -27,12 +31,17 @@ interface Parts {
   readonly uniques: UniqueValues;
 }
 
+const CLASH = "the current one would break a unique constraint";
+
 /** Gives a new object a parent for each foreign key that needs one. */
 export class Parents {
+  readonly #fresh = new Map<Node, readonly string[]>();
+
   constructor(private readonly parts: Parts) {}
 
   /** Gives the row that exists instead, where the attributes turn out to mean one. */
-  *resolve(node: Node, draft: Draft): Plan<RowCell | undefined> {
+  *resolve(node: Node, draft: Draft, fresh?: readonly string[]): Plan<RowCell | undefined> {
+    if (fresh?.length) this.#fresh.set(node, fresh);
     for (const parent of node.parents.values()) yield* this.#takeTenants(node, parent);
     const open = node.kind.owningRelations.filter((relation) => !node.parents.has(relation));
     const meant = yield* this.#choose(node, draft, open);
@@ -48,6 +57,13 @@ export class Parents {
         this.#closeLater(node, draft, relation, parent);
     }
     return undefined;
+  }
+
+  /** Gives an optional relation a parent after all. */
+  *add(node: Node, draft: Draft, relation: Relation): Plan<void> {
+    if (node.parents.has(relation)) return;
+    draft.want(relation.name);
+    yield* this.#supply(node, draft, relation);
   }
 
   *#choose(node: Node, draft: Draft, all: readonly Relation[]): Plan<RowCell | undefined> {
@@ -76,8 +92,9 @@ export class Parents {
     }
     const meant = node.tenants && (yield* this.parts.uniques.rowMeant(node, draft));
     if (meant) return meant;
-    // Tenants first, so that a unique clash falls to another parent.
-    const isTenant = ({ target }: Relation) => Number(node.kind.tenancy.levels.includes(target));
+    // Tenants and reference kinds first, so that a unique clash falls to another parent.
+    const isTenant = (relation: Relation) =>
+      Number(node.kind.tenancy.levels.includes(relation.target) || node.kind.related(relation).isReference);
     for (const relation of unnamed.sort((one, other) => isTenant(other) - isTenant(one)))
       if (!node.parents.has(relation)) yield* this.#supply(node, draft, relation);
     return undefined;
@@ -147,18 +164,30 @@ export class Parents {
     }
     const blank = parent && !why && blankReference(relation, parent);
     if (blank) why = `the current one has no ${blank}`;
-    if (parent && !why && !isDetermined && (yield* uniques.isFull(node, draft, relation, parent)))
-      why = "the current one would break a unique constraint";
+    if (parent && !why && !isDetermined && (yield* uniques.isFull(node, draft, relation, parent))) why = CLASH;
+
+    if (parent && relation.from.some(({ name }) => this.#fresh.get(node)?.includes(name))) why ??= CLASH;
+    if (kind.isReference && (!parent || why))
+      [parent, why] = [yield* this.#freeReference(node, draft, relation), undefined];
 
     if (parent && !why) characters.reuses.push({ parent, node, field: relation.name });
     else {
       refuseCycle(node, relation);
+      const isTight = why === CLASH || this.parts.precautions.distrustsFunctions(relation.model);
+      const fresh = isTight ? freshFields(draft, relation, this.#fresh.get(node)) : [];
       why ??= "there is no current one";
       const askedBy = { node, field: relation.name, optional: !relation.required, why, supplied: relation };
-      parent = yield* objects.imagine(kind, { ...NO_OVERRIDES, shared, tenants: tenantsBelow(node) }, askedBy);
+      parent = yield* objects.imagine(kind, { ...NO_OVERRIDES, shared, fresh, tenants: tenantsBelow(node) }, askedBy);
     }
     node.parents.set(relation, parent);
     yield* this.#takeTenants(node, parent);
+  }
+
+  /** The first row of a reference kind that leaves room in the unique constraints. */
+  *#freeReference(node: Node, draft: Draft, relation: Relation): Plan<Node | undefined> {
+    for (const candidate of yield* this.parts.existing.all(node.kind.related(relation), node))
+      if (!(yield* this.parts.uniques.isFull(node, draft, relation, candidate))) return candidate;
+    return undefined;
   }
 
   *#withKey(node: Node, relation: Relation, key: Row): Plan<Node | undefined> {
@@ -192,6 +221,16 @@ function wantsParent(node: Node, draft: Draft, relation: Relation): boolean {
     from.some((column) => column.default !== undefined);
   return (
     required || hasDefaults || isSlot(node, relation) || [relation, ...from].some(({ name }) => draft.isWanted(name))
+  );
+}
+
+/** Where a unique constraint holds only part of a foreign key, a new parent isn't enough: that part must be new too. */
+function freshFields({ uniques }: Draft, { from, to }: Relation, asked: readonly string[] = []): string[] {
+  const parts = uniques.filter(
+    (unique) => unique.length < from.length && unique.every((column) => from.includes(column)),
+  );
+  return to.filter(
+    (_, index) => parts.some(([first]) => first === from[index]) || asked.includes(from[index]?.name ?? ""),
   );
 }
 

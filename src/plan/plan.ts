@@ -17,6 +17,8 @@ import type { Plan } from "./round.js";
 import { kindOf, type StoryState } from "./story-state.js";
 import { attributesFor, build } from "./unsaved.js";
 
+const LOOK_AHEAD = 200;
+
 /**
  * Plans one call. It does no I/O: it yields a round of lookups, writes or the user's code, and is
  * resumed with the facts. What the call changes in its story, it writes to `state`.
@@ -54,9 +56,20 @@ function* children(
   yield* lookAhead(planners, catalog, asked);
   const nodes: Node[] = [];
   let hasGuessed = false;
+  let version = 0;
   for (const [named, overrides] of asked) {
+    // Once a hook or a trigger has made the first lookups stale, those of the next children are shared too.
+    if (
+      version === planners.rows.factsVersion &&
+      named.state === "named" &&
+      !named.name?.isPerTenant &&
+      !finder.isLookedFor(named)
+    )
+      yield* finder.findWithSiblings(asked.slice(nodes.length, nodes.length + LOOK_AHEAD).map(([next]) => next));
+    version = planners.rows.factsVersion;
     const node = verb === "spawn" ? named : yield* objects.locate(named, overrides);
-    if (verb === "find" && !node.row) throw notFound(node);
+    if (verb === "find" && !node.row)
+      throw node.kind.isReference ? yield* planners.existing.missing(node) : notFound(node);
     if (verb === "create" && node.row) throw exists(node);
     const result = yield* verb === "find" ? objects.found(node) : objects.child(node, overrides);
     if (verb === "create" && result.outcome !== "made") throw exists(result);
@@ -124,6 +137,7 @@ function* finish(
   saver.refuseUnfinished();
   yield* outbox.flush(true);
   const shown = new Set(results);
+  for (const { parents, name } of results) for (const parent of name ? [] : parents.values()) shown.add(parent);
   for (const { siblings } of shown) for (const sibling of siblings.values()) shown.add(sibling);
   yield* rows.refresh([...shown].map(({ cell }) => cell).filter((cell) => rows.isStale(cell)));
   if (include)

@@ -1,7 +1,9 @@
 import type { Catalog } from "../builder/catalog.js";
 import { Characters } from "./characters.js";
+import { CheckSolver } from "./checks.js";
 import { Dependents } from "./dependents.js";
 import { Drafter } from "./drafter.js";
+import { ExistingRows } from "./existing-rows.js";
 import { Finder } from "./finder.js";
 import { Graph } from "./graph.js";
 import { Locator } from "./locator.js";
@@ -25,17 +27,18 @@ export type Planners = ReturnType<typeof plannersFor>;
 
 /** Wires up the parts of one call's planner. Each is given only those before it that it needs. */
 export function plannersFor(catalog: Catalog, state: StoryState, conditions: Conditions) {
-  const { mode } = conditions;
+  const { mode, precautions } = conditions;
   const notices = new Set<string>();
   const rows = new RowIndex();
   const reader = new TenantReader(catalog.kinds, state, rows);
   const outbox = new Outbox(rows, state, conditions, reader);
   const characters = new Characters(catalog.kinds, state, rows);
   const graph = new Graph(new Namer(catalog.canned, (kind) => characters.cast(kind)), catalog.canned, rows);
-  const finder = new Finder(catalog.canned, state, rows, outbox, mode, graph, reader);
-  const uniques = new UniqueValues(catalog.rules, rows, outbox, conditions.precautions);
+  const existing = new ExistingRows(rows, reader);
+  const finder = new Finder(catalog.canned, state, rows, outbox, mode, graph, reader, existing);
+  const uniques = new UniqueValues(catalog.rules, rows, outbox, precautions);
   const drafter = new Drafter(catalog, state, conditions, rows, outbox, uniques);
-  const saver = new Saver({ state, mode, rows, outbox, finder, drafter, uniques });
+  const saver = new Saver({ state, mode, precautions, rows, outbox, finder, drafter, uniques });
   // An object's relatives are objects too, so these lead back to the last part.
   const source: ObjectSource = {
     child: (node, overrides) => objects.child(node, overrides),
@@ -53,7 +56,17 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     characters,
     notices,
   });
-  const parents = new Parents({ objects: source, reader, rows, outbox, characters, relatives, uniques });
+  const parents = new Parents({
+    objects: source,
+    existing,
+    precautions,
+    reader,
+    rows,
+    outbox,
+    characters,
+    relatives,
+    uniques,
+  });
   const updater = new Updater({ objects: source, reader, graph, outbox, finder, relatives });
   const dependents = new Dependents({ mode, rows, outbox, characters, relatives, updater });
   const chooser = new TenantChooser({
@@ -66,7 +79,7 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     characters,
     reader,
   });
-  const locator = new Locator({ graph, outbox, finder, reader, chooser, parents });
+  const locator = new Locator({ state, graph, outbox, finder, reader, chooser, parents });
   const truth = new TruthChecker({ canned: catalog.canned, graph, outbox, relatives });
   const objects: ObjectPlanner = new ObjectPlanner({
     state,
@@ -81,7 +94,11 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     dependents,
     locator,
     truth,
+    mode,
+    existing,
+    relatives,
+    solver: new CheckSolver(conditions, uniques),
     notices,
   });
-  return { notices, rows, outbox, characters, graph, finder, drafter, saver, relatives, objects };
+  return { notices, rows, outbox, characters, graph, finder, drafter, saver, relatives, existing, objects };
 }

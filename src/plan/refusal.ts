@@ -1,7 +1,8 @@
 import { adviceFor } from "../database/advice.js";
+import type { Check, TableRules } from "../database/constraints/table-rules.js";
 import { reasonOf } from "../database/failures.js";
 import { BadBuilderError, NotPersistedError } from "../errors.js";
-import type { Model } from "../schema/model.js";
+import { type Column, describeColumn, type Model } from "../schema/model.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { showFields, showValue } from "../support/words.js";
 import { holds, resolved } from "./cell.js";
@@ -16,7 +17,7 @@ export class Refused extends NotPersistedError {
   readonly #model: Model;
   readonly #rows: number;
 
-  constructor(nodes: readonly Node[], data: Row, cause: unknown) {
+  constructor(nodes: readonly Node[], data: Row, cause: unknown, rules: TableRules) {
     const node = assertDefined(nodes[0]);
     const model = assertDefined(node.kind.model);
     const reason = reasonOf(cause);
@@ -26,6 +27,7 @@ export class Refused extends NotPersistedError {
       data,
       [...model.columns.values()].filter((column) => node.draft?.isInvented(column)),
       cause,
+      rules,
     );
     super(
       `The database refused ${who}: ${reason}.${chainOf(node)}${node.inTheWay && nodes.length === 1 ? `\n  in the way: ${node.inTheWay}` : ""}\n  values tried: { ${showFields(data)} }\n${advice}`,
@@ -38,6 +40,29 @@ export class Refused extends NotPersistedError {
   /** Static, because test runners print an error's getters, and a model leads to the whole schema. */
   static about(error: Refused): { readonly model: Model; readonly rows: number } {
     return { model: error.#model, rows: error.#rows };
+  }
+}
+
+/** Every value that a unique column may hold is taken. */
+export class OutOfValues extends NotPersistedError {
+  readonly #node: Node;
+  readonly #isClosed: boolean;
+
+  constructor(node: Node, column: Column, checks: readonly Check[] = []) {
+    const rules = checks.map(({ name, text }) => `\n  the rule: ${name === text ? "" : `${name}, `}${text}`).join("");
+    super(
+      `${describeColumn(column)} is unique and has run out of values for ${node.label}.${chainOf(node)}${rules}\n` +
+        `Widen the column, make fewer rows, or give the values yourself:\n  define("${column.model.name}", { attributes: { ${column.name}: ({ n }) => … } })`,
+    );
+    this.#node = node;
+    this.#isClosed = column.enum !== undefined || checks.length > 0;
+  }
+
+  /** Whether an existing row will do instead: for a parent, or where the table was never meant to hold more. */
+  static allowsExisting(error: unknown, node: Node): boolean {
+    return (
+      error instanceof OutOfValues && error.#node === node && (error.#isClosed || node.askedBy?.supplied !== undefined)
+    );
   }
 }
 
@@ -57,4 +82,19 @@ export function refuseRewrittenKey({ key, row, cell, kind, label }: Node): void 
         "Write the identifier as the database keeps it, compute that value in attributes, or give the builder another key.",
     );
   }
+}
+
+/** A deferred constraint's error names no row. These are the call's rows in the table that it names, or else in the last. */
+export function suspectsAtCommit(
+  written: readonly Node[],
+  cause: unknown,
+  rulesOf: (model: Model) => TableRules,
+): Node[] {
+  const reason = reasonOf(cause);
+  const models = [...new Set(written.flatMap(({ kind }) => kind.model ?? []))];
+  const byRule = models.find((model) => rulesOf(model).exclusions.some(({ name }) => reason.includes(name)));
+  const byTable = models
+    .filter(({ table }) => reason.includes(`"${table}`))
+    .sort((one, other) => other.table.length - one.table.length);
+  return written.filter(({ kind }) => kind.model === (byRule ?? byTable[0] ?? models.at(-1)));
 }

@@ -1,4 +1,5 @@
 import type { Kind } from "../builder/kind.js";
+import type { TableRules } from "../database/constraints/table-rules.js";
 import type { Model } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import type { Node } from "./node.js";
@@ -39,14 +40,20 @@ export interface Precautions {
   checksValues(model: Model): boolean;
   /** Whether an attribute function has failed to tell two rows of one parent apart. */
   distrustsFunctions(model: Model): boolean;
+  /** Whether to have the database judge values by its CHECKs before they are written. */
+  heedsChecks(model: Model): boolean;
+  /** Whether to plan with the unique indexes that only the database has. */
+  heedsIndexes(model: Model): boolean;
+  usesPlainText(model: Model): boolean;
   writesRowByRow(model: Model): boolean;
-  /** Columns whose default in the schema the database doesn't have. */
+  /** Columns that the database has refused to leave empty, whatever the schema says. */
   unfilled(model: Model): readonly string[];
 }
 
 export interface Conditions {
   readonly mode: Mode;
   readonly precautions: Precautions;
+  rulesOf(model: Model): TableRules;
   /** Throws if this call may not make an object of the kind. */
   readonly vet?: ((kind: Kind) => void) | undefined;
 }

@@ -36,3 +36,12 @@ export function toResult(node: Node, seen = new Map<Node, Row>()): Row {
 export function originOf(object: object): Node | undefined {
   return origins.of(object);
 }
+
+/** A copy of the user's object with the fields that their client omits, which the row behind it has hidden. */
+export function withOmitted(object: Row): Row {
+  const copy = { ...object };
+  const hidden = Object.entries(Object.getOwnPropertyDescriptors(originOf(object)?.row ?? object));
+  for (const [field, property] of hidden)
+    if (!property.enumerable && !(field in copy)) Object.defineProperty(copy, field, property);
+  return copy;
+}

@@ -1,11 +1,23 @@
+import type { Check } from "../database/constraints/table-rules.js";
 import type { Model } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 
 /** The rows that may hold one of the keys, all rows that a filter matches, or how many those are. */
-export type Lookup =
+export type Lookup = (
   | { readonly type: "keys"; readonly model: Model; readonly keys: readonly Row[]; readonly query?: Row | undefined }
   | { readonly type: "rows"; readonly model: Model; readonly query: Row }
-  | { readonly type: "count"; readonly model: Model; readonly where: Row };
+  | { readonly type: "count"; readonly model: Model; readonly where: Row }
+  /** For each row, `{ verdict }` with a 1 for each check that it passes. */
+  | {
+      readonly type: "verdicts";
+      readonly model: Model;
+      readonly checks: readonly Check[];
+      readonly rows: readonly Row[];
+    }
+) & {
+  /** Whether rows that a client extension hides count, as they do in a unique constraint. */
+  readonly seesHidden?: boolean;
+};
 
 export interface NewRow {
   /** The id of its cell, by which the `Ref`s of later rows point at it. */
@@ -50,6 +62,8 @@ export interface Round {
   readonly callback?: UserCallback;
   /** Whether the call writes nothing after this. */
   readonly isLast?: boolean;
+  /** Makes the error for a constraint that refuses these writes only when they are committed. */
+  readonly explainCommit?: (cause: unknown) => Error;
 }
 
 /** What the runner answers. */
@@ -78,10 +92,10 @@ export class WriteFailure extends Error {
   }
 }
 
-export function* readRows(...lookups: Exclude<Lookup, { type: "count" }>[]): Plan<Row[][]> {
+export function* readRows(...lookups: Lookup[]): Plan<Row[][]> {
   return lookups.length === 0 ? [] : ((yield { reads: lookups }).found as Row[][]);
 }
 
 export function* countRows(model: Model, where: Row = {}): Plan<number> {
-  return (yield { reads: [{ type: "count", model, where }] }).found?.[0] as number;
+  return (yield { reads: [{ type: "count", model, where, seesHidden: true }] }).found?.[0] as number;
 }

@@ -56,11 +56,12 @@ export class RowIndex {
     this.add(cell);
   }
 
-  /** After the user's code has run, only the database knows. */
-  expire(): void {
+  /** After the user's code or a trigger has run, only the database knows. */
+  expire(pending: readonly RowCell[] = []): void {
     this.factsVersion = tick();
     this.#written.clear();
     this.#lookedUp.clear();
+    for (const cell of pending) this.add(cell);
   }
 
   /** The call's own rows that may hold these values, in a collation that is blind to case and accents. */

@@ -2,9 +2,10 @@ import type { Hook } from "../builder/define.js";
 import { reasonOf } from "../database/failures.js";
 import { MotherError, NotPersistedError } from "../errors.js";
 import { pick } from "../schema/model.js";
-import { isRecord, type Row } from "../support/objects.js";
+import { assertDefined, isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
-import { concrete, RowCell, signatureOf } from "./cell.js";
+import { isComputed } from "../values/computed.js";
+import { concrete, foreignKey, holds, RowCell, signatureOf } from "./cell.js";
 import { rememberRow } from "./current.js";
 import type { Draft } from "./draft.js";
 import type { Drafter } from "./drafter.js";
@@ -12,7 +13,7 @@ import type { Finder } from "./finder.js";
 import type { Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
 import { chainOf, requiredCycle } from "./refusal.js";
-import type { Mode } from "./request.js";
+import type { Mode, Precautions } from "./request.js";
 import { toResult } from "./result.js";
 import { type Plan, readRows } from "./round.js";
 import type { RowIndex } from "./row-index.js";
@@ -23,6 +24,7 @@ import { callHook } from "./user-code.js";
 interface Parts {
   readonly state: StoryState;
   readonly mode: Mode;
+  readonly precautions: Precautions;
   readonly rows: RowIndex;
   readonly outbox: Outbox;
   readonly finder: Finder;
@@ -69,6 +71,17 @@ export class Saver {
     }
   }
 
+  /** Whether a trigger may have made this row along with one of its new parents, as a profile comes with an account. */
+  mayBeMadeByTrigger({ kind: { model, save }, needs }: Node): boolean {
+    const { mode, outbox, precautions } = this.parts;
+    if (!model || save || mode !== "write") return false;
+    const isFilled = outbox.rulesOf(model).isFilledByTrigger;
+    return (
+      (isFilled || precautions.heedsIndexes(model)) &&
+      needs.some(({ cell }) => cell.isNew && (isFilled || outbox.rulesOf(cell.model).hasTriggers))
+    );
+  }
+
   refuseUnfinished(): void {
     const path: Node[] = [];
     let node = this.#waiting[0]?.node;
@@ -79,6 +92,7 @@ export class Saver {
   *#save(node: Node, draft: Draft): Plan<void> {
     const { mode, rows, outbox, drafter, uniques } = this.parts;
     const { model, save, destroy } = node.kind;
+    if (this.mayBeMadeByTrigger(node) && (yield* this.#adopt(node, draft))) return;
     const stale = node.needs.filter(({ cell }) => rows.isStale(cell)).map(({ cell }) => cell);
     if (stale.length > 0) yield* rows.refresh(stale);
     if (yield* this.#existsByNow(node)) return;
@@ -94,6 +108,32 @@ export class Saver {
     if (!destroy || mode !== "write") return;
     yield* outbox.flush();
     if (node.row && node.outcome === "made") yield* this.#arrangeDestroy(node, node.row);
+  }
+
+  /** Gives the trigger's row the attributes that a new one would have had, but none that are only invented. */
+  *#adopt(node: Node, draft: Draft): Plan<boolean> {
+    const { rows, outbox, finder, state } = this.parts;
+    const model = assertDefined(node.kind.model);
+    yield* outbox.flush();
+    if (node.name) yield* finder.identify(node);
+    const known: Row = { ...draft.sources, ...node.key };
+    for (const [relation, parent] of node.parents) Object.assign(known, foreignKey(relation, parent.cell));
+    let cell = node.row && node.cell;
+    for (const unique of draft.uniques) {
+      const key = Object.fromEntries(unique.map((column) => [column.name, known[column.name] ?? column.default]));
+      const isWhole = Object.values(key).every((value) => value !== undefined && !isComputed(value));
+      if (isWhole && unique.some(({ relations }) => relations.length > 0)) cell ??= yield* rows.withKey(model, key);
+    }
+    if (!cell || cell.isNew) return false;
+    Object.assign(node, { cell: Object.assign(cell, { isNew: true }), outcome: "made" });
+    if (node.key) draft.pin(node.key);
+    for (const { name } of model.columns.values()) if (!(name in known)) draft.settle(name, cell.value(name));
+    const data = yield* this.#beforeSave(node, draft, concrete(yield* draft.data()) ?? {});
+    const changes = Object.entries(data).filter(([field, value]) => !holds(cell, { [field]: value }));
+    if (changes.length > 0) yield* outbox.update(node, Object.fromEntries(changes));
+    rememberRow(state, node);
+    yield* this.#arrangeDestroy(node, assertDefined(node.row));
+    return true;
   }
 
   /** The user's code, or the planning of its parents, may have made the child since it was looked for. */

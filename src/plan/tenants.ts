@@ -11,6 +11,7 @@ import { isObjectForm } from "./names.js";
 import type { Node, Tenants } from "./node.js";
 import type { Outbox } from "./outbox.js";
 import { NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "./overrides.js";
+import { withOmitted } from "./result.js";
 import type { Plan } from "./round.js";
 import type { RowIndex } from "./row-index.js";
 import type { StoryState } from "./story-state.js";
@@ -116,8 +117,9 @@ export class TenantChooser {
     }
     if (!isRecord(value) || !model) return undefined;
     if ("add" in value && !kind.hasField("add")) return yield* this.#toldByValue(kind, value.add, search);
-    const hasId = model.identity.every(({ name }) => value[name] !== undefined && !isComputed(value[name]));
-    const cell = hasId ? yield* rows.withKey(model, model.identityOf(value)) : undefined;
+    const row = withOmitted(value);
+    const hasId = model.identity.every(({ name }) => row[name] !== undefined && !isComputed(row[name]));
+    const cell = hasId ? yield* rows.withKey(model, model.identityOf(row)) : undefined;
     if (cell) return yield* reader.tenantOf(cell, search.level);
     return model === search.level ? "later" : yield* this.#toldBy(undefined, kind, value, search, true);
   }

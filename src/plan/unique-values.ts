@@ -1,5 +1,4 @@
-import { NotPersistedError } from "../errors.js";
-import { type Column, describeColumn, isFreshEachTime, type Model, pick, type Relation } from "../schema/model.js";
+import { type Column, isFreshEachTime, type Model, pick, type Relation } from "../schema/model.js";
 import { getOrCreate, type Row } from "../support/objects.js";
 import { isSearchable } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
@@ -8,7 +7,7 @@ import { concrete, foreignKey, type RowCell } from "./cell.js";
 import type { Draft } from "./draft.js";
 import type { Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
-import { chainOf } from "./refusal.js";
+import { OutOfValues } from "./refusal.js";
 import type { Precautions } from "./request.js";
 import { countRows, type Plan, readRows } from "./round.js";
 import { blindSignature, type RowIndex } from "./row-index.js";
@@ -52,22 +51,27 @@ export class UniqueValues {
   /** Gives a new row invented values that break no unique constraint, and says in which fields. */
   *choose(node: Node, draft: Draft): Plan<string[]> {
     const chosen: string[] = [];
-    for (const unique of node.kind.uniques) {
-      if (unique.some((column) => isFreshEachTime(column) && draft.sources[column.name] === undefined)) continue;
+    for (const unique of draft.uniques) {
+      if (
+        unique.some(
+          (column) => isFreshEachTime(column) && draft.sources[column.name] === undefined && !draft.isInvented(column),
+        )
+      )
+        continue;
       const column = this.#columnToVary(unique, draft);
       if (!column) continue;
       const tuple: Row = {};
       for (const other of unique) {
         // A function's value is unknown as yet; leaving its column out only makes the check stricter.
-        const isKnown = other.name in draft.sources ? !isComputed(draft.sources[other.name]) : !other.generated;
+        const isKnown =
+          other.name in draft.sources
+            ? !isComputed(draft.sources[other.name])
+            : !other.generated && !draft.generated.has(other);
         if (other !== column && isKnown && isSearchable(other)) tuple[other.name] = yield* draft.value(other.name);
       }
       if (hasBlank(tuple)) continue;
       const isInvented = draft.isInvented(column);
-      const name = node.name?.text;
-      tuple[column.name] = isInvented
-        ? this.rules.invent(column, { n: draft.n, name })
-        : (column.default ?? new Date(0));
+      tuple[column.name] = isInvented ? draft.invented(column) : (column.default ?? new Date(0));
       let attempt = 0;
       while (yield* this.#isTaken(column.model, tuple, attempt > 0 || this.#isCareful(node, draft)))
         tuple[column.name] = yield* this.#guess(node, column, ++attempt);
@@ -85,7 +89,7 @@ export class UniqueValues {
     data: Row,
     isWanted: (unique: readonly Column[]) => boolean,
   ): Plan<readonly Column[] | undefined> {
-    for (const unique of node.kind.uniques) {
+    for (const unique of draft.uniques) {
       const [first] = unique;
       if (!first || !isWanted(unique) || !unique.every(isSearchable)) continue;
       const tuple = pick(data, unique);
@@ -122,7 +126,7 @@ export class UniqueValues {
     const held: Row = {};
     for (const [other, { cell }] of [...node.parents, [relation, parent] as const])
       Object.assign(held, foreignKey(other, cell));
-    for (const unique of node.kind.uniques) {
+    for (const unique of draft.uniques) {
       const place = relation.from.some((column) => unique.includes(column)) && this.#placeIn(unique, draft, held);
       if (!place) continue;
       const pending = this.rows.holding(model, place.values, true).filter(({ data }) => data).length;
@@ -130,6 +134,10 @@ export class UniqueValues {
       if (pending >= place.room || (where && pending + (yield* countRows(model, where)) >= place.room)) return true;
     }
     return false;
+  }
+
+  *isTaken(model: Model, tuple: Row): Plan<boolean> {
+    return !hasBlank(tuple) && (yield* this.#isTaken(model, tuple, true));
   }
 
   /** How many rows the table has, planned ones included. */
@@ -140,15 +148,18 @@ export class UniqueValues {
   }
 
   /** A hook runs once, so a row that has one gets no second attempt. */
-  #isCareful({ kind }: Node, { traits }: Draft): boolean {
-    const hasHook = kind.save || kind.beforeSave.length > 0 || traits.some(({ beforeSave }) => beforeSave);
-    return Boolean(hasHook || (kind.model && this.precautions.checksValues(kind.model)));
+  #isCareful({ kind }: Node, { hasHook }: Draft): boolean {
+    return hasHook || (kind.model !== undefined && this.precautions.checksValues(kind.model));
   }
 
   /** The roomiest invented column, or else one whose default would be the same in every row. */
   #columnToVary(unique: readonly Column[], draft: Draft): Column | undefined {
     const open = unique.filter(
-      (column) => !(column.name in draft.sources) && !draft.isSettled(column.name) && isSearchable(column),
+      (column) =>
+        !(column.name in draft.sources) &&
+        !draft.isSettled(column.name) &&
+        !draft.generated.has(column) &&
+        isSearchable(column),
     );
     const invented = open.filter((column) => draft.isInvented(column));
     const isVariedElsewhere = unique.some(
@@ -165,15 +176,15 @@ export class UniqueValues {
 
   *#guess(node: Node, column: Column, attempt: number): Plan<unknown> {
     const room = this.rules.capacity(column);
-    if (attempt > (room <= SMALL_COLUMN ? room : MAX_GUESSES)) {
-      throw new NotPersistedError(
-        `${describeColumn(column)} is unique and has run out of values for ${node.label}.${chainOf(node)}\n` +
-          `Widen the column, make fewer rows, or give the values yourself:\n  define("${column.model.name}", { attributes: { ${column.name}: ({ n }) => … } })`,
-      );
-    }
+    if (attempt > (room <= SMALL_COLUMN ? room : MAX_GUESSES)) throw new OutOfValues(node, column);
     // Numbers past the table's size are most likely free; growing steps leave a dense run quickly.
     const n = (yield* this.tableSize(column.model)) + (room <= SMALL_COLUMN ? attempt : attempt ** 3);
-    return this.rules.invent(column, { n, name: node.name && `${node.name.text} ${n}` });
+    return this.rules.invent(column, {
+      n,
+      mustDiffer: true,
+      isPlain: this.precautions.usesPlainText(column.model),
+      name: node.name && `${node.name.text} ${n}`,
+    });
   }
 
   *#isTaken(model: Model, tuple: Row, asksDatabase: boolean): Plan<boolean> {
@@ -187,9 +198,10 @@ export class UniqueValues {
     const known = getOrCreate(this.#survey(model).byFields, fields.join(), (): Answers => ({ questions: 0 }));
     // A large table is read whole only for a call that adds about as much to it.
     if (!known.all && ++known.questions > MAX_QUESTIONS && (yield* this.tableSize(model)) < known.questions * 1000)
-      known.all = new Set((yield* readRows({ type: "rows", model, query })).flat().map(signatureOf));
+      known.all = new Set((yield* readRows({ type: "rows", model, query, seesHidden: true })).flat().map(signatureOf));
     const taken =
-      known.all ?? new Set((yield* readRows({ type: "keys", model, keys: [key], query })).flat().map(signatureOf));
+      known.all ??
+      new Set((yield* readRows({ type: "keys", model, keys: [key], query, seesHidden: true })).flat().map(signatureOf));
     return taken.has(signatureOf(key));
   }
 

@@ -68,7 +68,7 @@ export class Updater {
         `${node.label} exists with another ${differing.join(", ")}, and a kind without a model can't be updated. Change it through its own service, or use another name.`,
       );
     }
-    if (node.name) {
+    if (node.name && !node.kind.isReference) {
       const key = concrete(find ? heldBySlots(node) : (node.key ?? (yield* this.parts.finder.key(node)))) ?? {};
       const columns = keyColumns(node.kind);
       const moved = differing.find((field) =>

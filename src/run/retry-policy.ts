@@ -1,16 +1,21 @@
-import { isContention, isNullViolation, isUniqueViolation } from "../database/failures.js";
+import type { TableRules } from "../database/constraints/table-rules.js";
+import { isCallersFault, isContention, isNullViolation, isUniqueViolation, reasonOf } from "../database/failures.js";
 import { Refused } from "../plan/refusal.js";
 import type { Precautions } from "../plan/request.js";
 import type { UserCallback } from "../plan/round.js";
-import type { Column, Model } from "../schema/model.js";
+import { type Column, type Model, needsValue } from "../schema/model.js";
 
-const MAX_ATTEMPTS = 10;
+/** Each table on the way to an object may take a few. */
+const MAX_ATTEMPTS = 30;
+const MAX_REFUSALS = 10;
 
 /** What refusals have taught a mother, for its later calls. */
 export class KnownConflicts {
   /** Models in which invented values were taken. */
   readonly crowded = new Set<Model>();
-  /** Columns whose `dbgenerated()` stands for a trigger that this database doesn't have. */
+  /** Models whose CHECKs have refused invented values. */
+  readonly checked = new Set<Model>();
+  /** Columns that are NOT NULL in the database, though the schema has them optional or generated. */
   readonly unfilled = new Set<Column>();
 }
 
@@ -22,6 +27,10 @@ export class RetryPolicy implements Precautions {
   /** False once the user's code has had effects. */
   canRetry: boolean;
   readonly #distrusted = new Set<Model>();
+  readonly #indexed = new Set<Model>();
+  /** The refusal after which each model's text became plain words. */
+  readonly #plain = new Map<Model, Refused>();
+  #heedsAllChecks = false;
   readonly #rowByRow = new Set<Model>();
   readonly #refusals = new Set<string>();
   #attempts = 1;
@@ -48,6 +57,24 @@ export class RetryPolicy implements Precautions {
     return this.#distrusted.has(model);
   }
 
+  heedsChecks(model: Model): boolean {
+    return !this.canRetry || this.#hasRunHook || this.#heedsAllChecks || this.known.checked.has(model);
+  }
+
+  heedsIndexes(model: Model): boolean {
+    return !this.canRetry || this.#hasRunHook || this.#indexed.has(model);
+  }
+
+  usesPlainText(model: Model): boolean {
+    return this.#plain.has(model);
+  }
+
+  /** Where plain words didn't help either, the refusal of the usual values says more. */
+  finalError(error: unknown): unknown {
+    const first = error instanceof Refused ? this.#plain.get(Refused.about(error).model) : undefined;
+    return first && reasonOf(first.cause) === reasonOf((error as Refused).cause) ? first : error;
+  }
+
   /** A statement that writes many rows doesn't say which one was refused. */
   writesRowByRow(model: Model): boolean {
     return this.#rowByRow.has(model);
@@ -63,22 +90,37 @@ export class RetryPolicy implements Precautions {
     if (type !== "beforeSave") this.canRetry = false;
   }
 
-  allowsRetry(error: unknown): boolean {
+  allowsRetry(error: unknown, rulesOf: (model: Model) => TableRules): boolean {
     if (!this.canRetry || ++this.#attempts > MAX_ATTEMPTS) return false;
     if (isContention(error) || isContention((error as Error | undefined)?.cause)) return true;
     if (!(error instanceof Refused)) return false;
     const { model, rows } = Refused.about(error);
     const blank = [...model.columns.values()].find(
-      (column) => column.generated === "dbgenerated" && isNullViolation(error.cause, column.mapped ?? column.name),
+      (column) =>
+        !needsValue(column) &&
+        column.default === undefined &&
+        isNullViolation(error.cause, column.mapped ?? column.name),
     );
     if (blank && addNew(this.known.unfilled, blank)) return true;
     if (this.#hasRunHook) this.#refusalAfterHook ??= error;
     if (isUniqueViolation(error.cause)) {
       this.known.crowded.add(model);
-      if (addNew(this.#refusals, error.message) && this.#attempts < MAX_ATTEMPTS - 2) return true;
+      this.known.checked.add(model);
+      this.#indexed.add(model);
+      if (addNew(this.#refusals, error.message) && this.#refusals.size < MAX_REFUSALS) return true;
       if (addNew(this.#distrusted, model)) return true;
     }
-    return rows > 1 && addNew(this.#rowByRow, model);
+    const { checks, hasTriggers, hasPolicies } = rulesOf(model);
+    const mayBeOurs = !isUniqueViolation(error.cause) && !isCallersFault(error.cause);
+    if (mayBeOurs && !this.#heedsAllChecks && (checks.length > 0 || model.schema.provider === "mysql")) {
+      this.known.checked.add(model);
+      this.#heedsAllChecks = true;
+      return true;
+    }
+    if (rows > 1 && addNew(this.#rowByRow, model)) return true;
+    if (!mayBeOurs || !(hasTriggers || hasPolicies) || this.#plain.has(model)) return false;
+    this.#plain.set(model, error);
+    return true;
   }
 }
 

@@ -1,7 +1,10 @@
 import { CallTransaction } from "../database/call-transaction.js";
 import type { Connection } from "../database/connection.js";
+import type { TableRules } from "../database/constraints/table-rules.js";
+import { isOneStatement } from "../database/raw-insert.js";
 import type { Mode } from "../plan/request.js";
 import type { Facts, Outside, Plan, Round, UserCallback } from "../plan/round.js";
+import type { Model } from "../schema/model.js";
 import { DryStore } from "../store/dry-store.js";
 import { PrismaStore } from "../store/prisma-store.js";
 import type { Store } from "../store/store.js";
@@ -14,6 +17,9 @@ interface RunnerOptions {
   readonly policy: RetryPolicy;
   /** Numbers the rows that a dry run makes up. */
   readonly counters: LayeredMap<number>;
+  /** How many times the user's client has been extended. */
+  readonly extensions: number;
+  rulesOf(model: Model): TableRules;
   /** Throws once the call may no longer write. */
   guard(): void;
   outside(): Outside;
@@ -37,9 +43,9 @@ export class Runner {
   readonly #onIdle: (() => void)[] = [];
 
   constructor(private readonly options: RunnerOptions) {
-    const { mode, connection, counters, guard } = options;
+    const { mode, connection, counters, guard, rulesOf, extensions } = options;
     this.transaction = new CallTransaction(connection, guard);
-    const database = new PrismaStore(this.transaction);
+    const database = new PrismaStore(this.transaction, rulesOf, extensions);
     this.#store = mode === "write" ? database : new DryStore(counters, mode === "explain" ? database : undefined);
   }
 
@@ -80,12 +86,13 @@ export class Runner {
     for (const resume of this.#onIdle.splice(0)) resume();
   }
 
-  #answer({ reads = [], writes, callback, isLast }: Round): Promise<Facts> {
+  #answer({ reads = [], writes, callback, isLast, explainCommit }: Round): Promise<Facts> {
     if (callback) return this.#call(callback);
     if (!writes) return this.#store.read(reads);
     const [first] = writes;
+    this.transaction.explainCommit = explainCommit ?? this.transaction.explainCommit;
     if (isLast && writes.length === 1 && first?.type === "insert" && first.rows.length === 1)
-      this.transaction.expectOneWrite();
+      if (isOneStatement(first.model, this.options.rulesOf(first.model))) this.transaction.expectOneWrite();
     return this.#store.write(writes);
   }
 

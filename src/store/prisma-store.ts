@@ -1,7 +1,11 @@
 import type { CallTransaction } from "../database/call-transaction.js";
 import { type Delegate, delegateOf, forPrisma, removeRows } from "../database/client.js";
+import { judge } from "../database/constraints/judge.js";
+import type { TableRules } from "../database/constraints/table-rules.js";
+import { omittedFields, withHidden, withoutExtensions } from "../database/extensions.js";
 import { reasonOf, setUpAdvice } from "../database/failures.js";
 import { advanceSequence } from "../database/postgres.js";
+import { insertRaw, needsRawInsert } from "../database/raw-insert.js";
 import { matchReturned } from "../database/returned-order.js";
 import { wheresFor } from "../database/where.js";
 import { NotPersistedError, StoryError } from "../errors.js";
@@ -17,20 +21,37 @@ const ROWS_PER_INSERT = 1000;
 
 /** Reads and writes through the user's client, with its extensions. */
 export class PrismaStore implements Store {
-  constructor(private readonly transaction: CallTransaction) {}
+  constructor(
+    private readonly transaction: CallTransaction,
+    private readonly rulesOf: (model: Model) => TableRules,
+    /** How many times the user's client has been extended. */
+    private readonly extensions: number,
+  ) {}
 
   async read(lookups: readonly Lookup[]): Promise<Facts> {
     const found: (Row[] | number)[] = [];
     for (const lookup of lookups) {
-      const { model } = lookup;
-      if (lookup.type === "count")
-        found.push(await this.#read(model, (delegate) => delegate.count({ where: lookup.where })));
-      else
+      const { model, seesHidden } = lookup;
+      try {
+        const seen = await this.#look(this.transaction.delegate(model), lookup, this.extensions > 0);
+        // Each client may see rows that the other doesn't: soft-deleted ones, or those of a row-level policy.
+        const plain =
+          seesHidden &&
+          this.extensions > 0 &&
+          delegateOf(withoutExtensions(this.transaction.reader, this.extensions), model);
+        const hidden = plain ? await this.#look(plain, lookup, false) : undefined;
         found.push(
-          await (lookup.type === "keys"
-            ? this.#findCandidates(model, lookup.keys, lookup.query)
-            : this.#all(model, lookup.query)),
+          typeof seen === "number"
+            ? Math.max(seen, Number(hidden ?? 0))
+            : Array.isArray(hidden)
+              ? [...seen, ...hidden]
+              : seen,
         );
+      } catch (cause) {
+        if (cause instanceof StoryError) throw cause;
+        const advice = setUpAdvice(cause) ?? "Check the values that it is looked for by, and any `include`.";
+        throw new NotPersistedError(`${model.name} can't be read: ${reasonOf(cause)}.\n${advice}`, { cause });
+      }
     }
     return { found };
   }
@@ -52,6 +73,10 @@ export class PrismaStore implements Store {
           type === "update"
             ? [await this.#update(model, write.row, write.data, write.undo)]
             : await this.#insert(model, rows);
+        if (written.length < rows.length)
+          throw new Error(
+            "it returned no row for the insert. If the database generates the primary key, give that a value",
+          );
         rows.forEach(({ id }, index) => void saved.set(id, assertDefined(written[index])));
       } catch (cause) {
         throw cause instanceof StoryError
@@ -66,19 +91,49 @@ export class PrismaStore implements Store {
     return { saved };
   }
 
-  /** At least the rows that match any of the keys by the database's collation, and maybe more. */
-  async #findCandidates(model: Model, keys: readonly Row[], query: Row = {}): Promise<Row[]> {
-    const wheres = wheresFor(model, keys).map((where) => ({ ...where, ...(query.where as Row | undefined) }));
-    const rows = await this.#gather(model, wheres, query);
-    const hidden = Object.keys(assertDefined(keys[0])).filter((field) => rows[0] && !(field in rows[0]));
-    // The client omits a key's column everywhere, and rows can't be matched without it.
-    return hidden.length === 0
-      ? rows
-      : this.#gather(model, wheres, { ...query, omit: Object.fromEntries(hidden.map((field) => [field, false])) });
+  async #look(delegate: Delegate, lookup: Lookup, isExtended: boolean): Promise<Row[] | number> {
+    const { model } = lookup;
+    switch (lookup.type) {
+      case "count":
+        return delegate.count({ where: { ...lookup.where } });
+      case "rows":
+        return this.#rows(model, lookup.query, (query) => delegate.findMany(query));
+      case "keys":
+        return this.#findCandidates(delegate, model, lookup.keys, lookup.query, isExtended);
+      case "verdicts":
+        return (await judge(this.transaction.reader, this.rulesOf(model), lookup.checks, lookup.rows)).map(
+          (verdict) => ({ verdict }),
+        );
+    }
   }
 
-  #all(model: Model, query: Row): Promise<Row[]> {
-    return this.#read(model, (delegate) => delegate.findMany(query));
+  /** At least the rows that match any of the keys by the database's collation, and maybe more. */
+  async #findCandidates(
+    delegate: Delegate,
+    model: Model,
+    keys: readonly Row[],
+    query: Row = {},
+    isExtended = this.extensions > 0,
+  ): Promise<Row[]> {
+    const found: Row[][] = [];
+    for (const where of wheresFor(model, keys, isExtended))
+      found.push(
+        await this.#rows(model, { ...query, where: { ...where, ...(query.where as Row | undefined) } }, (whole) =>
+          delegate.findMany(whole),
+        ),
+      );
+    if (found.length === 1 || query.select) return found.flat();
+    // Two filters may match the same row.
+    return [...new Map(found.flat().map((row) => [identitySignature(model, row), row])).values()];
+  }
+
+  /** Runs an operation that returns rows, with the fields that the client omits: they may be keys. */
+  async #rows(model: Model, query: Row, run: (query: Row) => Promise<Row | Row[]>): Promise<Row[]> {
+    const omitted = query.select ? [] : omittedFields(this.transaction.reader, model);
+    if (omitted.length === 0) return [(await run(query)) ?? []].flat();
+    const omit = Object.fromEntries(omitted.map((field) => [field, false]));
+    const rows = [(await run({ ...query, omit })) ?? []].flat();
+    return rows.map((row) => withHidden(row, omitted));
   }
 
   async #insert(model: Model, rows: readonly NewRow[]): Promise<Row[]> {
@@ -107,10 +162,10 @@ export class PrismaStore implements Store {
 
   async #update(model: Model, row: Row, data: Row, undo?: Row): Promise<Row> {
     await this.transaction.writer();
-    const updated = await this.transaction.delegate(model).update({
-      where: model.whereUnique(row),
-      data: forPrisma(model, data),
-    });
+    const query = { where: model.whereUnique(row), data: forPrisma(model, data) };
+    const updated = assertDefined(
+      (await this.#rows(model, query, (whole) => this.transaction.delegate(model).update(whole)))[0],
+    );
     const changed = [...model.columns.values()].filter(
       ({ name, generated }) => name in data || generated === "updatedAt",
     );
@@ -126,9 +181,19 @@ export class PrismaStore implements Store {
   async #create(delegate: Delegate, model: Model, news: readonly NewRow[]): Promise<Row[]> {
     const rows = news.map((row) => row.data);
     const data = rows.map((row) => forPrisma(model, row));
-    if (data.length > 1 && model.schema.provider !== "mysql" && delegate.createManyAndReturn) {
-      return matchReturned(model, rows, await delegate.createManyAndReturn({ data }));
+    const rules = this.rulesOf(model);
+    if (needsRawInsert(model, rules)) {
+      const keys: Row[] = [];
+      for (const row of rows) keys.push(await insertRaw(this.transaction.reader, model, rules, row));
+      return keys.flatMap(matchKeys(model, await this.#findCandidates(delegate, model, keys)));
     }
+    const { createManyAndReturn } = delegate;
+    if (data.length > 1 && model.schema.provider !== "mysql" && createManyAndReturn)
+      return matchReturned(
+        model,
+        rows,
+        await this.#rows(model, { data }, (query) => createManyAndReturn.call(delegate, query)),
+      );
     const telling = news.map(
       ({ data: row, key }) =>
         uniqueValues(model, row) ?? (key && Object.fromEntries(Object.keys(key).map((field) => [field, row[field]]))),
@@ -139,37 +204,16 @@ export class PrismaStore implements Store {
       while (telling[start] && telling[end]) end++;
       const keys = telling.slice(start, end).filter((key) => key !== undefined);
       if (keys.length < 2) {
-        saved.push(await delegate.create({ data: data[start] }));
+        saved.push(...(await this.#rows(model, { data: data[start] }, (query) => delegate.create(query))));
         continue;
       }
       await delegate.createMany({ data: data.slice(start, end) });
-      const found = keys.map(matchKeys(model, await this.#findCandidates(model, keys)));
+      const found = keys.map(matchKeys(model, await this.#findCandidates(delegate, model, keys)));
       if (found.some((matches) => matches.length !== 1))
         throw new Error("the rows that were written can't be found again by their values");
       saved.push(...found.flat());
     }
     return saved;
-  }
-
-  async #gather(model: Model, wheres: readonly Row[], query: Row): Promise<Row[]> {
-    if (wheres.length === 1) return this.#all(model, { ...query, where: wheres[0] });
-    const rows = new Map<unknown, Row>();
-    for (const where of wheres) {
-      // Two filters may match the same row.
-      for (const row of await this.#all(model, { ...query, where }))
-        rows.set(query.select ? row : identitySignature(model, row), row);
-    }
-    return [...rows.values()];
-  }
-
-  async #read<T>(model: Model, read: (delegate: Delegate) => Promise<T>): Promise<T> {
-    try {
-      return await read(this.transaction.delegate(model));
-    } catch (cause) {
-      if (cause instanceof StoryError) throw cause;
-      const advice = setUpAdvice(cause) ?? "Check the values that it is looked for by, and any `include`.";
-      throw new NotPersistedError(`${model.name} can't be read: ${reasonOf(cause)}.\n${advice}`, { cause });
-    }
   }
 }
 

@@ -1,5 +1,7 @@
 import type { Catalog } from "../builder/catalog.js";
+import { NO_RULES } from "../database/constraints/table-rules.js";
 import { plan } from "../plan/plan.js";
+import { Refused } from "../plan/refusal.js";
 import type { Mode, Report, Request } from "../plan/request.js";
 import { commitLayer, layerAbove } from "../plan/story-state.js";
 import { resultsOf } from "../run/results.js";
@@ -39,13 +41,20 @@ export async function runCall(
   const result = scope.connection.queue.run(async () => {
     if (!outer && !scope.opening && mode === "write") await caller.stories.rollback.recover();
     if (outer && mode !== "stub") await outer.runner.makeWay();
+    const { constraints } = caller.stories;
+    if (mode !== "stub" && !constraints.isRead) await constraints.read(scope.connection.client);
     // In a dry run no refusal will come to show that an invented value is taken.
     const policy = new RetryPolicy(caller.conflicts, mode !== "explain");
-    for (;;) {
+    for (let isReread = false; ; ) {
       try {
         return await attempt(caller, outer?.isOver ? outer.place : place, request, mode, policy);
       } catch (error) {
-        if (!policy.allowsRetry(error)) throw error;
+        // A migration may have run since the rules were read.
+        if (error instanceof Refused && !isReread && policy.canRetry && scope.status !== "ended") {
+          isReread = true;
+          await constraints.read(scope.connection.client);
+        }
+        if (!policy.allowsRetry(error, constraints.rulesOf)) throw policy.finalError(error);
       }
     }
   });
@@ -74,7 +83,18 @@ async function attempt(
   const layer = layerAbove(place.state);
   const state = mode === "stub" ? { ...layer, current: new LayeredMap<never>() } : layer;
   const outside = () => ({ prisma: connection.usersClient, story: caller.handleFor(scope) });
-  const runner = new Runner({ mode, connection, policy, counters: state.counters, guard, outside });
+  const { constraints, extensions } = caller.stories;
+  const rulesOf = mode === "stub" ? () => NO_RULES : constraints.rulesOf;
+  const runner = new Runner({
+    mode,
+    rulesOf,
+    extensions,
+    connection,
+    policy,
+    counters: state.counters,
+    guard,
+    outside,
+  });
   const call: RunningCall = { place, mode, runner, isOver: false };
   let result: CallResult;
   scope.transactions.add(runner.transaction);
@@ -83,7 +103,7 @@ async function attempt(
     if (connection.isPrivate && mode !== "stub") await runner.transaction.writer();
     result = await caller.stories.enter({ scope, state, call, play }, async () => {
       const report = await runner.run(
-        plan(request, caller.catalog, state, { mode, precautions: policy, vet: scope.vet }),
+        plan(request, caller.catalog, state, { mode, rulesOf, precautions: policy, vet: scope.vet }),
       );
       return { ...report, objects: resultsOf(request, report) };
     });

@@ -29,6 +29,8 @@ async function openStory(stories: OpenStories, { scope: parent, state }: Place, 
     const checkpoint = await (outer ? outer.nest(request) : stories.rollback.begin(request));
     const scope = new Scope(checkpoint.connection, { parent, state, checkpoint, title, keepsRows, leave });
     parent.inner.add(scope);
+    if (!stories.hasBegun) await scope.connection.queue.run(() => stories.constraints.read(scope.connection.client));
+    stories.hasBegun = true;
     return scope;
   } catch (error) {
     leave();

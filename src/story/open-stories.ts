@@ -1,4 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import type { Constraints } from "../database/constraints/constraints.js";
+import { extensionDepth } from "../database/extensions.js";
 import type { Mode, Report } from "../plan/request.js";
 import type { StoryState } from "../plan/story-state.js";
 import type { Rollback } from "../rollback/rollback.js";
@@ -37,13 +39,19 @@ const places = new AsyncLocalStorage<ReadonlyMap<OpenStories, Place>>();
 /** A mother's open stories, and which of them a call belongs to. */
 export class OpenStories {
   readonly root: Scope;
+  /** How many times the client has been extended. */
+  readonly extensions: number;
+  /** A mother's first story reads the database's rules afresh, in case a migration has run. */
+  hasBegun = false;
   /** Opens a worker's shared story, which must be outermost, before the user begins one. */
   prelude: (() => Promise<unknown>) | undefined;
 
   constructor(
     readonly rollback: Rollback,
     readonly observer: Observer,
+    readonly constraints: Constraints,
   ) {
+    this.extensions = extensionDepth(rollback.outside.client);
     this.root = new Scope(rollback.outside);
   }
 

@@ -5,4 +5,6 @@ export interface CheckResult {
   readonly status: "passed" | "failed" | "skipped";
   readonly reason?: string;
   readonly error?: unknown;
+  /** Advice about a kind that passed, such as that its table looks like one that migrations fill. */
+  readonly hint?: string;
 }

@@ -74,6 +74,8 @@ interface Telling<Parent extends BuilderTypes, Identifier, Siblings, Transient> 
 interface Using<W extends World, Types, Made, Traits extends string, Helpers> extends Hooks<W, Types, Made> {
   /** The fields by which a child is found. */
   readonly key?: NoInfer<readonly FieldName<W, Types>[]>;
+  /** For a table that migrations fill: its rows are found, in any letter case, and never made. */
+  readonly reference?: boolean;
   readonly attributes?: NoInfer<Attributes<W, Types>>;
   readonly traits?: Record<Traits, NoInfer<Trait<W, Types>>>;
   /** Gives helpers to add to every object that a call returns. */

@@ -3,12 +3,17 @@ import { stableHash, uuidFrom } from "../support/hash.js";
 import { getOrCreate } from "../support/objects.js";
 import { titled, wordsOf } from "../support/words.js";
 import { isEmail, isUuid, maxLength } from "./limits.js";
+import { meaningfulTexts } from "./meaning.js";
 
 export interface Invention {
   /** Different numbers give different values, as far as the column has room. */
   readonly n: number;
   /** A child's identifier, to make the value recognizable. */
   readonly name?: string | undefined;
+  /** Whether a value that rows may share, such as a currency, has turned out to be taken. */
+  readonly mustDiffer?: boolean;
+  /** Whether text should be one word of letters, for a trigger or policy that has refused more. */
+  readonly isPlain?: boolean;
 }
 
 /** Readable texts, longest first. The short ones hold a hyphen, so that they never equal a base-36 number. */
@@ -19,7 +24,7 @@ const NAME_LIKE = /^(name|title|(full|display|first)_?name|label|subject)$/i;
 const HANDLE_LIKE = /(slug|user_?name|handle|login|nick_?name)$/i;
 const LINK_LIKE = /(url|uri|link|website|href)$/i;
 
-export function inventText(column: Column, { n, name }: Invention): string {
+export function inventText(column: Column, { n, name, mustDiffer = false, isPlain }: Invention): string {
   const room = maxLength(column);
   const isId = column.model.identity.includes(column);
   if (isUuid(column) || (room >= 36 && (/uuid$/i.test(column.name) || (isId && room === 36)))) {
@@ -37,8 +42,21 @@ export function inventText(column: Column, { n, name }: Invention): string {
       return stableHash(column.model.name, String(n)).slice(0, 24);
   }
   const style = getOrCreate(styles, column, () => styleOf(column, isId));
-  const fitting = style(n, name).find((text) => text.length <= room);
+  const meant = meaningfulTexts(column, n, mustDiffer);
+  const isFormatted = meant.length > 0 || isEmail(column) || LINK_LIKE.test(column.name);
+  const texts =
+    isPlain && !isFormatted
+      ? [plainWord(n).slice(-room)]
+      : meant.length > 0
+        ? [...meant, ...style(n, name)]
+        : style(n, name);
+  const fitting = texts.find((text) => text.length <= room);
   return fitting ?? fixedWidth(n.toString(36), room);
+}
+
+/** `examplea`, `exampleb`, and so on: lower-case letters only. */
+export function plainWord(n: number): string {
+  return `example${[...(n - 1).toString(26)].map((digit) => String.fromCharCode(97 + Number.parseInt(digit, 26))).join("")}`;
 }
 
 export function textCapacity(column: Column): number {

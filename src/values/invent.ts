@@ -2,9 +2,11 @@ import type { Column } from "../schema/model.js";
 import { assertDefined } from "../support/objects.js";
 import { type Invention, inventText, textCapacity } from "./invent-text.js";
 import { integerRange, maxLength } from "./limits.js";
+import { isExpiry, phraseOf } from "./meaning.js";
 
 // Fixed, so that every run invents the same dates.
 const FIRST_DAY = Date.UTC(2020, 0, 1);
+const FAR_DAY = Date.UTC(2037, 0, 1);
 const DAY = 86_400_000;
 /** Keeps dates inside MySQL's TIMESTAMP, which ends in 2038. */
 const DAYS = 6000;
@@ -14,6 +16,8 @@ export function invent(column: Column, invention: Invention): unknown {
   const { n } = invention;
   const index = (n - 1) % capacity(column);
   if (column.enum) return assertDefined(column.enum[index]).name;
+  const expiry = isExpiry(column) ? inventExpiry(column, index) : undefined;
+  if (expiry !== undefined) return expiry;
   switch (column.type) {
     case "String":
       return inventText(column, invention);
@@ -74,6 +78,26 @@ function inventDecimal({ size }: Column, n: number): string {
   const wholes = 10 ** (precision - scale);
   const overflow = Math.floor(n / wholes) % 10 ** scale;
   return overflow === 0 ? String(n % wholes) : `${n % wholes}.${String(overflow).padStart(scale, "0")}`;
+}
+
+/** A whole number holds seconds, or milliseconds if it is a BigInt. */
+function inventExpiry(column: Column, index: number): unknown {
+  const time = FAR_DAY + index * (column.native === "Date" ? DAY : 1000);
+  if (column.type === "DateTime") return isTimeOfDay(column) ? undefined : new Date(time);
+  if (!/ at$/.test(phraseOf(column))) return undefined;
+  if (column.type === "BigInt") return BigInt(time);
+  return column.type === "Int" && integerRange(column)[1] >= time / 1000 ? time / 1000 : undefined;
+}
+
+/**
+ * An invented start or end, moved to its side of the other. `other` is that one's value, and `undefined` if
+ * the database will set it to the present.
+ */
+export function inOrder(column: Column, own: Date, other: Date | undefined, isEnd: boolean): Date {
+  if (!other) return isEnd && +own < FAR_DAY ? new Date(FAR_DAY + Math.round((+own - FIRST_DAY) / DAY) * 1000) : own;
+  const step = column.native === "Date" ? DAY : isTimeOfDay(column) ? 60_000 : 3_600_000;
+  if (isEnd) return own > other ? own : new Date(+other + step);
+  return own < other ? own : new Date(+other - step);
 }
 
 function inventTime(column: Column, index: number): Date {

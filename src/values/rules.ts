@@ -20,14 +20,24 @@ export interface ValueRule<T = unknown> {
   readonly read?: (text: string) => T;
 }
 
+/** Under this key, the `values` option holds a rule for all fields that have none of their own. */
+export const BY_FIELD_NAME = Symbol.for("prisma-mother.valuesByFieldName");
+
+type General = (column: Column, invention: Invention) => unknown;
+
 const SCALAR_TYPES = ["String", "Boolean", "Int", "BigInt", "Float", "Decimal", "DateTime", "Json", "Bytes"];
 
 /** How values are invented and read: by the user's `values` option first, and else by ours. */
 export class ValueRules {
   readonly #rules: ReadonlyMap<string, ValueRule | undefined>;
 
+  readonly #general: General | undefined;
+
   constructor(schema: Schema, rules: Readonly<Record<string, ValueRule | undefined>> = {}) {
+    if (!isRecord(rules))
+      throw new BadBuilderError(`The values option must be an object of rules, not ${show(rules)}.`);
     this.#rules = new Map(Object.entries(rules));
+    this.#general = (rules as { [BY_FIELD_NAME]?: General })[BY_FIELD_NAME];
     if (this.#rules.size === 0) return;
     const known = new Set([
       ...SCALAR_TYPES,
@@ -45,13 +55,17 @@ export class ValueRules {
 
   invent(column: Column, invention: Invention): unknown {
     const own = this.#find(column, "invent");
-    if (!own) return invent(column, invention);
+    if (!own) return (invention.isPlain ? undefined : this.#general?.(column, invention)) ?? invent(column, invention);
     const value = own({ model: column.model.name, field: column.name, n: invention.n, name: invention.name });
     return column.list && !Array.isArray(value) ? [value] : value;
   }
 
   capacity(column: Column): number {
     return this.#find(column, "invent") ? Number.MAX_SAFE_INTEGER : capacity(column);
+  }
+
+  hasInventor(column: Column): boolean {
+    return this.#find(column, "invent") !== undefined;
   }
 
   hasReader(column: Column): boolean {

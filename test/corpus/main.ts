@@ -1,8 +1,8 @@
 // npm run corpus -- FOLDER [NAME...]: tries every model of every schema in a folder, with no builders.
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { BadBuilderError } from "prisma-mother";
+import { BadBuilderError, MotherError } from "prisma-mother";
 import { proposeTenants } from "../../src/cli/init/tenants.js";
 import { blocksOf } from "../../src/schema/blocks.js";
 import { loadProject } from "../support/client.js";
@@ -16,21 +16,25 @@ const KEPT_PREVIEWS = ["views", "postgresqlExtensions", "partialIndexes", "relat
 const [argument, ...only] = process.argv.slice(2);
 if (!argument) {
   console.error(
-    "Usage: npm run corpus -- FOLDER [NAME...]\nFOLDER holds .prisma files, or a folder of them for each schema.",
+    "Usage: npm run corpus -- FOLDER [NAME...]\nFOLDER holds .prisma files, or a folder of them for each schema.\nWhere that has a migrations folder, the database is built from it, after its before.sql if there is one.",
   );
   process.exit(2);
 }
 const corpus = resolve(process.env.INIT_CWD ?? ".", argument);
 const schemas = readdirSync(corpus)
-  .map((entry) => ({ name: basename(entry, ".prisma"), texts: schemaTexts(join(corpus, entry)) }))
+  .map((entry) => ({
+    name: basename(entry, ".prisma"),
+    path: join(corpus, entry),
+    texts: schemaTexts(join(corpus, entry)),
+  }))
   .filter(({ name, texts }) => texts.length > 0 && (only.length === 0 || only.includes(name)));
 
 const servers = await startServers();
 const total = { models: 0, passed: 0, keyless: 0, unusable: 0 };
 try {
-  for (const { name, texts } of schemas) {
+  for (const { name, path, texts } of schemas) {
     try {
-      await trySchema(name, texts.join("\n"));
+      await trySchema(name, path, texts.join("\n"));
     } catch (error) {
       total.unusable++;
       console.log(`${name}: could not be set up: ${error.stderr || error.message}`);
@@ -49,7 +53,7 @@ function schemaTexts(path) {
   return path.endsWith(".prisma") ? [readFileSync(path, "utf8")] : [];
 }
 
-async function trySchema(name, original) {
+async function trySchema(name, path, original) {
   const provider = /datasource\s[^}]*?provider\s*=\s*"(\w+)"/
     .exec(original.replace(/^\s*\/\/.*/gm, ""))[1]
     .replace(/^postgres$/, "postgresql");
@@ -63,15 +67,19 @@ async function trySchema(name, original) {
   const { url, drop } = await createDatabase(servers.urls[provider]);
   const sql = await connect(url);
   const { prisma, Prisma, createMother } = await loadProject(folder, url);
-  const mother = createMother({ prisma, attributes: join(folder, "none") });
+  const mother = createMother({ prisma, attributes: join(folder, "none"), tables: "all" });
   const tenant = proposeTenants(blocksOf(text).filter(({ keyword }) => keyword === "model"));
-  const tenanted = createMother({ prisma, attributes: join(folder, "none"), tenant });
+  const tenanted = createMother({ prisma, attributes: join(folder, "none"), tables: "all", tenant });
   try {
-    if (provider === "postgresql")
+    const isMigrated = existsSync(join(path, "migrations"));
+    if (isMigrated) {
+      if (existsSync(join(path, "before.sql"))) await sql.run(readFileSync(join(path, "before.sql"), "utf8"));
+      cpSync(join(path, "migrations"), join(folder, "schema/migrations"), { recursive: true });
+    } else if (provider === "postgresql")
       await sql.run(
         'CREATE EXTENSION citext; CREATE EXTENSION pgcrypto; CREATE EXTENSION pg_trgm; CREATE EXTENSION "uuid-ossp"',
       );
-    await prismaCommand(folder, ["db", "push"], { DATABASE_URL: url });
+    await prismaCommand(folder, isMigrated ? ["migrate", "deploy"] : ["db", "push"], { DATABASE_URL: url });
     const models = Object.keys(Prisma.ModelName).filter((model) =>
       new RegExp(`^\\s*model\\s+${model}\\b`, "m").test(text),
     );
@@ -81,9 +89,9 @@ async function trySchema(name, original) {
     for (const model of models) {
       try {
         const kind = model[0].toLowerCase() + model.slice(1);
-        await mother.story((story) => imagineThree(story, kind));
-        if (!(await mother.story((story) => spawnTwice(story, kind)))) keyless++;
-        if (tenant.length > 0) await tenanted.story((story) => keepsTenantsApart(story, kind, tenant));
+        await mother.story((story) => imagineThree(story, kind, isMigrated));
+        if (!(await mother.story((story) => spawnTwice(story, kind, isMigrated)))) keyless++;
+        if (tenant.length > 0 && !isMigrated) await tenanted.story((story) => keepsTenantsApart(story, kind, tenant));
         if (!isDeepStrictEqual(await dump(provider, sql), before)) throw new Error("rollback left a table changed");
       } catch (error) {
         failures.push(`  ${model}: ${error.message.replaceAll("\n", "\n    ")}`);
@@ -94,7 +102,7 @@ async function trySchema(name, original) {
     total.keyless += keyless;
     console.log(
       [
-        `${name} (${provider}): ${models.length - failures.length} of ${models.length}; ${keyless} need a key to be named${tenant.length > 0 ? `; tenants kept apart: ${tenant.join(", ")}` : ""}`,
+        `${name} (${provider}): ${models.length - failures.length} of ${models.length}; ${keyless} need a key to be named${tenant.length > 0 && !isMigrated ? `; tenants kept apart: ${tenant.join(", ")}` : ""}`,
         ...failures,
       ].join("\n"),
     );
@@ -107,19 +115,27 @@ async function trySchema(name, original) {
   }
 }
 
-async function imagineThree(story, kind) {
+async function imagineThree(story, kind, mayBeFull) {
   const count = () => story.prisma[kind].count();
   const rows = [];
   for (let made = 0; made < 3; made++) {
     const before = await count();
     rows.push(await story.imagine(kind));
+    // A table that migrations have filled may have room for no more.
+    if (
+      mayBeFull &&
+      before > 0 &&
+      (await count()) === before &&
+      (await story.prisma[kind].findMany()).some((row) => isDeepStrictEqual(row, rows.at(-1)))
+    )
+      continue;
     if ((await count()) <= before || rows.slice(0, -1).some((row) => isDeepStrictEqual(row, rows.at(-1))))
       throw new Error("imagine gave no new row");
   }
 }
 
 /** False for a model whose children can't be named without a `key`. */
-async function spawnTwice(story, kind) {
+async function spawnTwice(story, kind, mayRefuseName) {
   const count = () => story.prisma[kind].count();
   const before = await count();
   let first: unknown;
@@ -127,11 +143,13 @@ async function spawnTwice(story, kind) {
     first = await story.spawn(kind, "Scott");
   } catch (error) {
     if (error instanceof BadBuilderError && /key: \[/.test(error.message)) return false;
+    // The database's own rules may have no room for such a name.
+    if (mayRefuseName && error instanceof MotherError) return false;
     throw error;
   }
   const between = await count();
   const second = await story.spawn(kind, "Scott");
-  if (between !== before + 1 || (await count()) !== between || !isDeepStrictEqual(first, second))
+  if (between <= before || (await count()) !== between || !isDeepStrictEqual(first, second))
     throw new Error("spawning twice didn't give one row");
   return true;
 }

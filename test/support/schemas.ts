@@ -36,6 +36,13 @@ export function blogModels(tables = 5) {
   return [withoutBlocks(read("prisma/schema.prisma"), "generator|datasource"), ...extras].join("\n");
 }
 
+/** Client extensions read the schema from Prisma's DMMF, which Prisma 7's client no longer holds. */
+const DMMF_GENERATOR = `generator dmmf {
+  provider = ${JSON.stringify(`node ${join(ROOT, "test/support/dmmf-generator.mjs")}`)}
+  output = "../dmmf.json"
+}
+`;
+
 const SCHEMAS = {
   blog: (provider) => ({
     "blog.prisma": header(provider) + blogModels(),
@@ -43,6 +50,7 @@ const SCHEMAS = {
   shapes: (provider) => ({ "main.prisma": header(provider, { previews: ["views"] }), ...folderOf("shapes", provider) }),
   ledger: (provider) => ({ "main.prisma": header(provider), ...folderOf("ledger", provider) }),
   tenants: (provider) => ({ "main.prisma": header(provider), ...folderOf("tenants", provider) }),
+  migrated: (provider) => ({ "main.prisma": header(provider) + DMMF_GENERATOR, ...folderOf("migrated", provider) }),
   golden: (provider) => ({
     "main.prisma": header(provider) + forProvider(read("test/golden/1/models.prisma"), provider),
   }),

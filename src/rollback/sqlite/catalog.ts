@@ -1,11 +1,11 @@
 import type { Client } from "../../database/client.js";
 import { quoteName } from "../../database/sql.js";
+import { nameOf, tokensOf } from "../../database/sql-tokens.js";
 import { groupBy } from "../../support/objects.js";
 import { coveredIds, type ExtraTables, isOurTable, MIGRATIONS_TABLE, type Tie } from "../coverage.js";
 import type { OutwardKey } from "../safeguards.js";
 import { type Shapes, shapeOf } from "../shapes.js";
 import { describeIndex, isTextIndex, type TextIndex } from "./text-indexes.js";
-import { nameOf, tokensOf } from "./tokens.js";
 import { isOurs, targetsOf, triggersIn } from "./triggers.js";
 
 export interface Covered {

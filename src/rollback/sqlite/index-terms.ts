@@ -1,4 +1,4 @@
-import { tokensOf } from "./tokens.js";
+import { tokensOf } from "../../database/sql-tokens.js";
 
 /** The indexed expressions and the condition of a CREATE INDEX statement. SQLite keeps them only as text. */
 export function indexTerms(sql: string): { terms: string[]; condition: string | undefined } {

@@ -1,7 +1,7 @@
 import type { Client } from "../../database/client.js";
 import { quoteName } from "../../database/sql.js";
+import { nameOf, tokensOf } from "../../database/sql-tokens.js";
 import { cells } from "./statements.js";
-import { nameOf, tokensOf } from "./tokens.js";
 
 // A virtual table takes no triggers, and neither do the tables behind it. So each story begins with a
 // snapshot of what can be read of it, and how it is restored depends on where it keeps its text.

@@ -1,5 +1,5 @@
 import type { Client } from "../../database/client.js";
-import { nameOf, tokensOf } from "./tokens.js";
+import { nameOf, tokensOf } from "../../database/sql-tokens.js";
 
 export interface Trigger {
   readonly name: string;

@@ -36,13 +36,19 @@ export type Child<W extends World, K, Included = undefined> = K extends unknown
 
 type One<W extends World, K> = OfModel<W, TypesOf<W, K>, "one">;
 
-/** What `imagine` returns: also the parents that the row requires. */
-export type Imagined<W extends World, K, Included = undefined> = Child<W, K, Included> & {
-  [Relation in keyof One<W, K> as null extends One<W, K>[Relation] ? never : Exclude<Relation, keyof Included>]: Child<
+type Parents<W extends World, Types, Included, Ones = OfModel<W, Types, "one">> = {
+  [Relation in keyof Ones as null extends Ones[Relation] ? never : Exclude<Relation, keyof Included>]: Child<
     W,
-    SiblingKind<W, TypesOf<W, K>, Relation>
+    SiblingKind<W, Types, Relation>
   >;
 };
+
+/** What `imagine` returns: also the parents that the row requires. `infer` waits until the kind is known. */
+export type Imagined<W extends World, K, Included = undefined> = [K] extends [infer Own]
+  ? Own extends unknown
+    ? Child<W, Own, Included> & Parents<W, TypesOf<W, Own>, Included>
+    : never
+  : never;
 
 export type Stub<W extends World, K> = Child<W, K> & {
   [Relation in keyof One<W, K> as null extends One<W, K>[Relation] ? never : Relation]: Stub<W, One<W, K>[Relation]>;

@@ -13,6 +13,7 @@ const LAYERS = [
   "run",
   "rollback",
   "story",
+  "changes",
   "mother",
   "copies",
   "generator",
@@ -33,7 +34,7 @@ module.exports = {
     {
       name: "no-circle-of-types-in-the-core",
       severity: "error",
-      from: { path: "^src/(plan|store|run|story|mother)/" },
+      from: { path: "^src/(plan|store|run|story|changes|mother)/" },
       to: { circular: true },
     },
     ...LAYERS.slice(0, -1).map((folder, index) => ({

@@ -7,6 +7,7 @@ import type { SchemaTypes } from "./types/world.js";
 
 export type { AttributeContext, Attributes } from "./types/attributes.js";
 export type { BatchResult } from "./types/batch.js";
+export type { ChangeOptions, Changes } from "./types/changes.js";
 export type { CheckResult } from "./types/check.js";
 export type { CreateMother } from "./types/create-mother.js";
 export type { Define, HookContext, Inherited, Orphan } from "./types/define.js";

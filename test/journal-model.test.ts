@@ -2,22 +2,10 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { loadProject } from "./support/client.js";
 import { onEach, ownDatabase, ownedDatabase } from "./support/database.js";
-import { migrationOnlyParts, REFRESH, step } from "./support/ledger.js";
+import { migrationOnlyParts, REFRESH, step, writer } from "./support/ledger.js";
 import { inProcess } from "./support/processes.js";
 
 const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 100);
-
-const writer = async ({ prisma, say, hear }, provider) => {
-  // The pg adapter drops its connection after each refused statement, which would be most of the test's time.
-  const quiet = (sql) =>
-    `DO $quiet$ BEGIN ${sql}; EXCEPTION WHEN integrity_constraint_violation THEN NULL; END $quiet$`;
-  const execute = (sql) => prisma.$executeRawUnsafe(provider === "postgresql" ? quiet(sql) : sql);
-  for (;;) {
-    const outcomes = [];
-    for (const sql of await hear()) outcomes.push(await execute(sql).catch((error) => error.message));
-    await say(outcomes);
-  }
-};
 
 async function checkModel(db, prisma, numRuns = RUNS) {
   const other = inProcess(db, writer, db.provider);

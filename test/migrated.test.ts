@@ -219,7 +219,23 @@ onEach((provider) => {
     expect((await nineOf(db, "role")).map(({ name }) => name)).toContain("examplea");
   });
 
-  only("postgresql")("so does a policy", async () => {
+  test("a trigger that refuses an invented enum gets another, and one that was given is never changed", async () => {
+    const db = await migrated(
+      {
+        sqlite: `CREATE TRIGGER picky BEFORE INSERT ON "Perk" WHEN NEW.tier = 'BASIC' OR NOT NEW."isActive" BEGIN SELECT RAISE(ABORT, 'gold only'); END`,
+        mysql: `CREATE TRIGGER picky BEFORE INSERT ON "Perk" FOR EACH ROW IF NEW.tier = 'BASIC' OR NOT NEW."isActive" THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'gold only'; END IF`,
+        postgresql: afterInsert(
+          "picky",
+          "Perk",
+          `IF NEW.tier = 'BASIC' OR NOT NEW."isActive" THEN RAISE 'gold only'; END IF`,
+        ),
+      }[provider],
+    );
+    expect((await nineOf(db, "perk"))[0]).toMatchObject({ name: "Example Perk 1", tier: "GOLD", isActive: true });
+    await expect(db.mother().imagine("perk", { tier: "BASIC" })).rejects.toThrow("gold only");
+  });
+
+  only("postgresql")("a policy that refuses invented text gets a plain word", async () => {
     const policy = `ALTER TABLE "Role" ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY; CREATE POLICY words ON "Role" USING (true) WITH CHECK (name ~ '^[a-z]+$')`;
     expect((await (await ownedDatabase("migrated", policy)).mother().imagine("role")).name).toBe("examplea");
   });

@@ -1,7 +1,9 @@
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
-import { chromium } from "./blog/chromium.js";
+import { pathToFileURL } from "node:url";
+import { chromium as playwrightChromium } from "@playwright/test";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { chromium, launchOptions } from "./blog/chromium.js";
 import { blog } from "./support/blog.js";
 import { onEach, ownDatabase, writeFiles } from "./support/database.js";
 import { run, start, until } from "./support/processes.js";
@@ -20,6 +22,7 @@ import { prisma } from "./prisma/client.js";
 spawn(process.execPath, ["-e", "process.on('SIGTERM', () => {}); setInterval(() => {}, 1000)"], { stdio: "ignore" });
 createServer(async (request, response) => {
   if (request.url === "/events") return response.writeHead(200, { "content-type": "text/event-stream" }).write("data: hi\\n\\n");
+  if (request.url === "/loud") console.error("noise ".repeat(100));
   if (request.url === "/slow") {
     await new Promise((resolve) => setTimeout(resolve, 700));
     console.error("Saved user", (await prisma.user.create({ data: { name: "Late", email: "late" } })).name);
@@ -35,7 +38,7 @@ export default ${expression};`;
 
 const spec = (tests, options = "{}") => `import { test as base, expect } from "@playwright/test";
 import { writeFileSync } from "node:fs";
-import { storyFixtures } from "prisma-mother/playwright";
+import { storyFixtures, storyMatchers } from "prisma-mother/playwright";
 import { mother } from "./mothers/index.js";
 const test = base.extend(storyFixtures(mother, ${options}));
 const clean = (name, users = 0) => test("clean after " + name, async ({ request }) => {
@@ -67,6 +70,59 @@ const ownProject = (db, expression, tests, options) =>
 if (!chromium) console.warn("SKIPPED: the Playwright tests (no Chromium on PATH, and no CHROMIUM_PATH)");
 
 describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => {
+  test("matchers wait for the server, an extra write fails with a diff, and the report has a page of the story", async () => {
+    const db = await ownDatabase("blog", "sqlite", "app");
+    const hostile = `<img src=x onerror="document.title='run'"></div></svg>`;
+    const tests = `const expecting = expect.extend(storyMatchers);
+      test("waits", async ({ story, request }) => {
+        const answered = request.get("/slow");
+        await expecting(story).toHaveChild("user", "Late", { email: "late" });
+        await expecting(story).toHaveChanges(['created user "Late"']);
+        await answered;
+      });
+      test("misses a write", async ({ story, request }) => {
+        await story.spawnPost("Birds", { author: "Joe" });
+        await story.prisma.user.updateMany({ data: { zip: ${JSON.stringify(hostile)} } });
+        await story.prisma.post.deleteMany();
+        await request.get("/loud");
+        await request.get("/slow");
+        await expecting(story).toHaveChanges(['deleted post "Post about Birds"'], { ignore: ["user.zip"], timeout: 300 });
+      });`;
+    const project = ownProject(db, "withWorkerDatabases(base, { server: { command } })", tests);
+    const { output } = await playwright(project, "--workers=1", "--reporter=list,html");
+    expect(output).toMatch(/1 failed\n.*misses a write.*\n +1 passed/);
+    expect(output).toMatch(/found but not expected\):\n +\+ created user "Late"\n +and 1 change as expected/);
+    expect(output).toMatch(/attachment #2: server.*\n +…[\s\S]{250,}Saved user Late\n +─/);
+
+    const data = join(project.folder, "playwright-report/data");
+    const browser = await playwrightChromium.launch(launchOptions);
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    await page.goto(
+      pathToFileURL(
+        join(
+          data,
+          readdirSync(data).find((file) => file.endsWith(".html")),
+        ),
+      ).href,
+    );
+    const boxes = await page.locator(".row").evaluateAll((all) => all.map((box) => `${box.className}: ${box.title}`));
+    expect(boxes.sort()).toEqual([
+      'row created: user "Late"',
+      'row deleted: post "Post about Birds"',
+      'row updated: user "Joe"',
+    ]);
+    expect(await page.locator("svg text").allTextContents()).toEqual(["author"]);
+    expect(await page.locator("tbody.updated td").allTextContents()).toEqual([
+      "updated",
+      'user "Joe"',
+      "zip",
+      "null",
+      JSON.stringify(hostile),
+    ]);
+    expect([await page.title(), await page.locator("img").count()]).toEqual(["misses a write", 0]);
+  });
+
   onEach(
     (provider) => {
       test("the blog's suite passes on four workers, or as two shards at once", { timeout: 1_200_000 }, async () => {
@@ -116,7 +172,7 @@ describe.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("Playwright", () => 
         );
         const { output } = await db.whileDisconnected(() => playwright(project, "--workers=1"));
         expect(output).toMatch(/\n {2}3 failed\n.*fails.*\n.*times out.*\n.*kills its worker.*\n {2}9 passed/);
-        expect(output).toMatch(/made +user "Joe"[\s\S]*inserted User \(.*Late/);
+        expect(output).toMatch(/made +user "Joe"[\s\S]*created user "Late"/);
         // Earlier tests made the server print the same line.
         expect(output).toMatch(/attachment #2: server.*\n +Saved user Late\n +─/);
         expect(output).toContain("undid the story");

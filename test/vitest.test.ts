@@ -79,7 +79,9 @@ onEach((provider) => {
     const { output } = await db.whileDisconnected(() => vitest(project, [], { MOTHER_KEEP: "1" }));
     expect(output).toMatch(/Tests +3 failed \| 1 passed/);
     expect(output).toMatch(/Children:\n.*made +post "Post about Birds"|made +post "Post about Birds"/);
-    expect(output).toMatch(/updated +User \(.*Source.*moved/);
+    expect(output).toMatch(
+      /Changes:\n.*updated user "Example User 2": zip null → "moved"\n +updated user "Source": zip null → "moved"/,
+    );
     expect(output).toContain("Remove .concurrent");
 
     const kept = await project.copies();

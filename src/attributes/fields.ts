@@ -32,14 +32,29 @@ export class Mention {
   ) {}
 }
 
+/** In a seed file, `$as` gives a row a label, and `$ref` refers to the row that has one. */
+export const [LABEL, REFERENCE] = ["$as", "$ref"] as const;
+
+export class Reference {
+  constructor(
+    readonly text: string,
+    readonly at: string,
+    readonly path: readonly string[],
+    /** What the row must be. */
+    readonly model: Model | undefined,
+  ) {}
+}
+
 type Path = readonly string[];
 
 /** Turns YAML into attribute values, reading each scalar by its column's type. */
 export class FieldReader {
   readonly #rules: ValueRules;
+  readonly #allowsReferences: boolean;
 
-  constructor(rules: ValueRules) {
+  constructor(rules: ValueRules, allowsReferences = false) {
     this.#rules = rules;
+    this.#allowsReferences = allowsReferences;
   }
 
   read(shape: Shape, tree: Tree, path: Path): Attributes {
@@ -140,6 +155,9 @@ export class FieldReader {
   }
 
   #related(relation: Relation, target: Shape | undefined, tree: Tree, path: Path): unknown {
+    const [only, ...others] = tree.type === "mapping" && this.#allowsReferences ? tree.entries : [];
+    if (only?.key === REFERENCE && only.value.type === "scalar" && others.length === 0)
+      return new Reference(only.value.text, only.at, path, relation.target);
     if (tree.type === "mapping")
       return (
         slotsIn(target, tree, path) ?? this.read(target ?? { model: relation.target, transient: {} }, tree, path).values

@@ -7,6 +7,11 @@ export function hasPlaceholders(text: string): boolean {
   return text.search(PLACEHOLDER) >= 0;
 }
 
+/** Text that reads back as itself. */
+export function withoutPlaceholders(text: string): string {
+  return text.replace(PLACEHOLDER, "$$$&");
+}
+
 export function counts(text: string): boolean {
   return /(?<!\$)\$COUNT\b/.test(text);
 }

@@ -42,6 +42,7 @@ function toJson(tree: Tree, place: string, readText: (text: string, place: strin
 
 /** `01234` and a 19-digit id stay text, because a number would lose digits. */
 function isExactNumber(text: string): boolean {
-  if (!/^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d\d?)?$/i.test(text)) return false;
+  if (!/^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d{1,3})?$/i.test(text)) return false;
+  if (!Number.isFinite(Number(text))) return false;
   return String(Number(text)) === text || text.replace(/e.*|\D/gi, "").replace(/^0+/, "").length <= 15;
 }

@@ -1,5 +1,5 @@
 import { isAbsolute, relative } from "node:path";
-import { isAlias, isMap, isScalar, isSeq, LineCounter, type ParsedNode, parseDocument, type YAMLMap } from "yaml";
+import { isAlias, isMap, isScalar, isSeq, LineCounter, type ParsedNode, parseAllDocuments, type YAMLMap } from "yaml";
 import { didYouMean } from "../support/words.js";
 import { readTextFile } from "./decode.js";
 import { type Entry, fault, type Tree } from "./tree.js";
@@ -11,7 +11,6 @@ const PLAIN_TAGS = /^(!|tag:yaml\.org,2002:(str|int|float|bool|null|timestamp|bi
 
 const ADVICE: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: "Tabs can't indent YAML. Indent with spaces.",
-  MULTIPLE_DOCS: "The file holds several YAML documents. Remove the `---` between them.",
 };
 
 const CODE_FENCE = "a Markdown code fence is not YAML. Remove the ``` lines.";
@@ -19,14 +18,14 @@ const NO_BREAK_SPACE = "a no-break space, as pasted from a web page, is no space
 /** A line that YAML would read as text, though it looks like a key or a list's item. */
 const FALSE_SPACE = /^(-|[^:]*:)\u00a0/;
 
-export function readYamlFile(path: string): Tree {
+export function readYamlDocuments(path: string): Tree[] {
   const fromHere = relative(process.cwd(), path);
   const shown = fromHere.startsWith("..") || isAbsolute(fromHere) ? path : fromHere;
-  return new YamlFile(shown, readTextFile(path, shown)).tree;
+  return new YamlFile(shown, readTextFile(path, shown)).documents;
 }
 
 class YamlFile {
-  readonly tree: Tree;
+  readonly documents: Tree[];
   readonly #name: string;
   readonly #text: string;
   readonly #lines = new LineCounter();
@@ -39,13 +38,13 @@ class YamlFile {
     this.#text = text;
     this.#maxSize = Math.max(ALIAS_ALLOWANCE, text.length * 10);
     // The library's own check for duplicate keys is quadratic.
-    const document = parseDocument(text, {
+    const documents = parseAllDocuments(text, {
       schema: "failsafe",
       lineCounter: this.#lines,
       uniqueKeys: false,
       prettyErrors: false,
     });
-    const [error] = document.errors;
+    const [error] = "empty" in documents ? documents.errors : documents.flatMap(({ errors }) => errors);
     if (error) {
       const [line = ""] = text.slice(error.pos[0]).split("\n", 1);
       if (line.includes(":\u00a0")) throw fault({ at: this.#at(error.pos[0]) }, [], NO_BREAK_SPACE);
@@ -57,7 +56,7 @@ class YamlFile {
           `${error.message}. Check the indentation, and put quotes around text that holds ": " or starts with a symbol.`,
       );
     }
-    this.tree = this.#convert(document.contents, this.#at(0), []);
+    this.documents = documents.map(({ contents, range }) => this.#convert(contents, this.#at(range[0]), []));
   }
 
   #convert(node: ParsedNode | null, parentAt: string, path: readonly string[]): Tree {

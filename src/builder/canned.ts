@@ -1,7 +1,7 @@
 import { type Attributes, FieldReader } from "../attributes/fields.js";
 import type { AttributeFolder } from "../attributes/folder.js";
 import { type Entry, entriesOf, fault } from "../attributes/tree.js";
-import { readYamlFile } from "../attributes/yaml-file.js";
+import { readYamlDocuments } from "../attributes/yaml-file.js";
 import { BadChildIdentifierError } from "../errors.js";
 import { parse } from "../identifier/parse.js";
 import type { Reading } from "../identifier/template.js";
@@ -63,7 +63,8 @@ export class Canned {
   #read(kind: Kind, path: string): CannedFile {
     const children = new Map<string, CannedChild>();
     let defaults: Attributes | undefined;
-    for (const entry of entriesOf(readYamlFile(path), [], "names, each with its attributes below it")) {
+    const expected = "names, each with its attributes below it";
+    for (const entry of readYamlDocuments(path).flatMap((tree) => entriesOf(tree, [], expected))) {
       const attributes = this.fields.read(kind, entry.value, [entry.key]);
       if (entry.key.toUpperCase() === "DEFAULTS") {
         if (defaults) throw fault(entry, [entry.key], "the file has DEFAULTS twice. Keep one of them.");

@@ -11,6 +11,8 @@ export interface Recipes {
   readonly attributes: string;
   /** The tenants' kinds, outermost first. */
   readonly tenants?: readonly string[];
+  /** For rows that have been through their hooks once already. */
+  readonly skipsHooks?: boolean;
   readonly values: Readonly<Record<string, ValueRule | undefined>> | undefined;
 }
 
@@ -25,7 +27,7 @@ export class Catalog {
   constructor(schema: Schema, recipes: Recipes) {
     this.schema = schema;
     this.recipes = recipes;
-    this.kinds = new Kinds(schema, recipes.builders, recipes.tenants);
+    this.kinds = new Kinds(schema, recipes.builders, recipes.tenants, recipes.skipsHooks);
     this.rules = new ValueRules(schema, recipes.values);
     this.canned = new Canned(this.kinds, new AttributeFolder(recipes.attributes, this.kinds.names), this.rules);
   }

@@ -72,11 +72,12 @@ export class Kind implements Grammar {
     this.siblingKinds = Object.assign(dictionary(), ...all("siblings"));
     this.traits = Object.assign(dictionary(), ...all("traits"));
     this.transient = Object.assign(dictionary(), ...all("transient"));
-    this.beforeSave = all("beforeSave");
-    this.afterCreate = all("afterCreate");
+    const skipsHooks = kinds.skipsHooks && model !== undefined;
+    this.beforeSave = skipsHooks ? [] : all("beforeSave");
+    this.afterCreate = skipsHooks ? [] : all("afterCreate");
     this.decorate = all("decorate");
     this.find = all("find").at(-1);
-    this.save = all("save").at(-1);
+    this.save = skipsHooks ? undefined : all("save").at(-1);
     this.destroy = all("destroy").at(-1);
     this.builderLayers = generations.flatMap(({ name: builder = "parent", options }) =>
       options.attributes ? { values: options.attributes, origin: `${builder} builder` } : [],

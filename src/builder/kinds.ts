@@ -19,7 +19,12 @@ export class Kinds {
   readonly #resolved = new Map<string, Kind>();
   #plurals: Map<string, string> | undefined;
 
-  constructor(schema: Schema, builders: Readonly<Record<string, unknown>>, tenants: readonly string[] = []) {
+  constructor(
+    schema: Schema,
+    builders: Readonly<Record<string, unknown>>,
+    tenants: readonly string[] = [],
+    readonly skipsHooks = false,
+  ) {
     this.#schema = schema;
     this.#models = new Map([...schema.models.values()].map((model) => [model.kind, model]));
     this.#builders = new Map(
@@ -53,6 +58,11 @@ export class Kinds {
 
   all(): Kind[] {
     return this.names.map((name) => this.get(name));
+  }
+
+  /** Each kind's name and its plurals. */
+  get spellings(): string[] {
+    return [...new Set(this.names.flatMap((name) => [name, ...pluralsOf(name)]))];
   }
 
   ofPlural(plural: string): Kind | undefined {

@@ -1,41 +1,134 @@
-import { Mention } from "../attributes/fields.js";
+import { FieldReader, LABEL, Mention, REFERENCE, Reference } from "../attributes/fields.js";
 import { entriesOf, fault, isNull, type Tree } from "../attributes/tree.js";
-import { readYamlFile } from "../attributes/yaml-file.js";
+import { readYamlDocuments } from "../attributes/yaml-file.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import { BadChildIdentifierError } from "../errors.js";
 import { readBatchKey } from "../mother/batch.js";
-import type { Wanted } from "../plan/request.js";
+import { isRecord, type Row } from "../support/objects.js";
+import { didYouMean, loosely } from "../support/words.js";
+import { ValueRules } from "../values/rules.js";
 
-/** A YAML file in the batch form of `spawn`. */
-export function readSeedFile({ kinds, canned }: Catalog, path: string): Wanted[] {
-  return entriesOf(readYamlFile(path), [], "kinds, such as `users:`, each with its children below it").flatMap(
-    (entry): Wanted[] => {
-      const { key, value } = entry;
-      const { kind, many } = located(entry, [key], () => readBatchKey(key, kinds));
-      if (isNull(value)) return [];
-      if (value.type === "mapping" && (many || !isSlots(kind, value))) {
-        const defaults = value.entries.find((child) => child.key === "DEFAULTS");
-        if (defaults)
-          throw fault(
-            defaults,
-            [key, defaults.key],
-            `a seed file has no DEFAULTS. Move them to the ${kind.name} attribute file.`,
-          );
-        return value.entries.map((child) => ({
-          kind,
-          id: new Mention(child.key, child.at, [key, child.key]),
-          attributes: canned.fields.read(kind, child.value, [key, child.key]).values,
-        }));
-      }
-      if (value.type === "list")
-        return value.items.map((item, index) => ({ kind, id: identifierOf(kind, item, [key, String(index)]) }));
-      return [{ kind, id: identifierOf(kind, value, [key]) }];
-    },
-  );
+/** Says that a file's values are stored values, on which no hook or reader should work again. */
+export const EXACT = "$exact";
+
+const MAX_COUNT = 1_000_000;
+
+/** A child, a row without a name if there is no `id`, or an earlier item if `id` is a `Reference`. */
+export interface SeedItem {
+  readonly kind: Kind;
+  readonly id?: unknown;
+  readonly attributes?: Row;
+  /** By which later items refer to it. */
+  readonly label?: string | undefined;
 }
 
-function identifierOf(kind: Kind, tree: Tree, path: readonly string[]): unknown {
+export interface SeedFile {
+  readonly isExact: boolean;
+  readonly items: readonly SeedItem[];
+}
+
+type Path = readonly string[];
+
+/** A YAML file in the batch form of `spawn`. Its documents are seeded one after another. */
+export function readSeedFile(catalog: Catalog, path: string): SeedFile {
+  const entries = readYamlDocuments(path).flatMap((tree) =>
+    entriesOf(tree, [], "kinds, such as `users:`, each with its children below it"),
+  );
+  const exact = entries.filter(({ key }) => key === EXACT);
+  const stray = exact.find(({ value }) => value.type !== "scalar" || !/^(true|false)$/.test(value.text));
+  if (stray) throw fault(stray, [EXACT], "this takes true or false.");
+  const isExact = exact.some(({ value }) => value.type === "scalar" && value.text === "true");
+  const reader = new ItemReader(new FieldReader(isExact ? new ValueRules(catalog.schema) : catalog.rules, true));
+  const items = entries.flatMap((entry) => {
+    if (entry.key === EXACT) return [];
+    const { kind, many } = located(entry, [entry.key], () => readKey(entry.key, catalog));
+    return reader.itemsOf(kind, many, entry.value, [entry.key]);
+  });
+  return { isExact, items };
+}
+
+/** A file may spell a kind as its model or its table does. */
+function readKey(key: string, { kinds }: Catalog): ReturnType<typeof readBatchKey> {
+  const isSpelled = kinds.has(key) || kinds.ofPlural(key);
+  const fits = isSpelled ? [] : kinds.spellings.filter((name) => loosely(name) === loosely(key));
+  return readBatchKey(fits.length === 1 ? String(fits[0]) : key, kinds);
+}
+
+class ItemReader {
+  readonly #labels = new Map<string, Kind>();
+
+  constructor(private readonly fields: FieldReader) {}
+
+  itemsOf(kind: Kind, many: boolean, tree: Tree, path: Path): SeedItem[] {
+    if (isNull(tree)) return [];
+    if (tree.type === "list")
+      return tree.items.map((item, index) => this.#listed(kind, item, [...path, String(index)]));
+    if (tree.type === "scalar" && many && tree.plain && /^\d+$/.test(tree.text)) {
+      if (Number(tree.text) > MAX_COUNT)
+        throw fault(tree, path, `a count is at most ${MAX_COUNT}. If this is a name, put quotes around it.`);
+      return Array.from({ length: Number(tree.text) }, () => ({ kind }));
+    }
+    if (tree.type === "scalar" || (!many && isSlots(kind, tree))) return [{ kind, id: identifierOf(kind, tree, path) }];
+    return tree.entries.map((child) => {
+      const here = [...path, child.key];
+      if (child.key === "DEFAULTS")
+        throw fault(child, here, `a seed file has no DEFAULTS. Move them to the ${kind.name} attribute file.`);
+      return { ...this.#record(kind, child.value, here), id: new Mention(child.key, child.at, here) };
+    });
+  }
+
+  #listed(kind: Kind, tree: Tree, path: Path): SeedItem {
+    if (tree.type !== "mapping" || isSlots(kind, tree)) return { kind, id: identifierOf(kind, tree, path) };
+    const [only, ...others] = tree.entries;
+    const isField = (key: string) =>
+      key.startsWith("$") || kind.model?.fieldNames.some((name) => loosely(name) === loosely(key));
+    // `- Joe:` with attributes below it.
+    if (only && others.length === 0 && only.value.type === "mapping" && kind.model && !isField(only.key))
+      return this.itemsOf(kind, true, tree, path)[0] as SeedItem;
+    return this.#record(kind, tree, path);
+  }
+
+  #record(kind: Kind, tree: Tree, path: Path): SeedItem {
+    const entries = entriesOf(tree, path, "`field: value` lines");
+    const [label, earlier] = [LABEL, REFERENCE].map((key) => {
+      const value = entries.find((entry) => entry.key === key)?.value;
+      if (value && value.type !== "scalar")
+        throw fault(value, [...path, key], "a label is text. Put quotes around it.");
+      return value && new Reference(value.text, value.at, [...path, key], kind.model);
+    });
+    const own = entries.filter(({ key }) => key !== LABEL && key !== REFERENCE);
+    const attributes = this.fields.read(kind, { type: "mapping", at: tree.at, entries: own }, path).values;
+    for (const reference of referencesIn([earlier, attributes])) {
+      const target = this.#labels.get(reference.text);
+      if (!target)
+        throw fault(
+          reference,
+          reference.path,
+          `nothing above has ${LABEL}: ${reference.text}.${didYouMean(reference.text, this.#labels.keys())}`,
+        );
+      if (target.model !== reference.model)
+        throw fault(
+          reference,
+          reference.path,
+          `"${reference.text}" is a ${target.name}, and a ${reference.model?.kind} is needed here.`,
+        );
+    }
+    if (label && this.#labels.has(label.text))
+      throw fault(label, label.path, `"${label.text}" is taken. Give each row its own label.`);
+    if (label) this.#labels.set(label.text, kind);
+    return { kind, id: earlier, attributes, label: label?.text };
+  }
+}
+
+export function referencesIn(value: unknown): Reference[] {
+  if (value instanceof Reference) return [value];
+  return Array.isArray(value) || (isRecord(value) && !(value instanceof Mention))
+    ? Object.values(value).flatMap(referencesIn)
+    : [];
+}
+
+function identifierOf(kind: Kind, tree: Tree, path: Path): unknown {
   if (tree.type === "scalar") return new Mention(tree.text, tree.at, path);
   if (tree.type === "mapping" && isSlots(kind, tree)) {
     return Object.fromEntries(
@@ -62,7 +155,7 @@ function isSlots({ template }: Kind, tree: Tree): boolean {
   );
 }
 
-function located<T>(place: { readonly at: string }, path: readonly string[], read: () => T): T {
+function located<T>(place: { readonly at: string }, path: Path, read: () => T): T {
   try {
     return read();
   } catch (error) {

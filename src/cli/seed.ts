@@ -1,32 +1,32 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import { Reference } from "../attributes/fields.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import type { Internals } from "../mother/internals.js";
 import { describe } from "../mother/log.js";
 import { Namer } from "../plan/names.js";
 import type { Outcome } from "../plan/node.js";
-import type { Wanted } from "../plan/request.js";
 import { shown } from "../project/project.js";
 import { play } from "../story/scenario.js";
 import { isScript, type Script } from "../story/script.js";
-import { chunks, groupBy } from "../support/objects.js";
+import { groupBy } from "../support/objects.js";
 import { table } from "../support/table.js";
 import { notice } from "../support/words.js";
 import { CommandError, print } from "./output.js";
 import { loadModule } from "./project.js";
-import { readSeedFile } from "./seed-file.js";
-
-/** Children per call: each call is all or nothing, and is one step of progress. */
-const STEP = 2000;
+import { readSeedFile, type SeedFile, type SeedItem } from "./seed-file.js";
+import { seedItems } from "./seed-items.js";
 
 export async function seed(mother: Internals, files: readonly string[]): Promise<void> {
   const { core, scope } = mother;
   // Everything is read, and every identifier parsed, before anything is written.
-  const parts: (Wanted | Script)[][] = files.length === 0 ? [cannedChildren(core.catalog)] : [];
-  for (const file of files) parts.push(await readPart(core.catalog, file));
+  const parts: (SeedFile | Script)[] =
+    files.length === 0 ? [{ items: cannedChildren(core.catalog), isExact: false }] : [];
+  for (const file of files) parts.push(...(await readPart(core.catalog, file)));
   const namer = new Namer(core.catalog.canned, (kind) => kind);
-  for (const part of parts.flat()) if (!isScript(part) && part.kind) namer.name(part.kind, part.id);
+  for (const { kind, id } of parts.flatMap((part) => (isScript(part) ? [] : part.items)))
+    if (id !== undefined && !(id instanceof Reference)) namer.name(kind, id);
 
   const seen = new Map<string, { kind: string; outcome: Outcome }>();
   const showProgress = (text: string) => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
@@ -40,14 +40,7 @@ export async function seed(mother: Internals, files: readonly string[]): Promise
   });
   showProgress("Seeding");
   try {
-    for (const part of parts) {
-      for (const script of part.filter(isScript)) await play(core, scope, script);
-      for (const wanted of chunks(
-        part.filter((item): item is Wanted => !isScript(item)),
-        STEP,
-      ))
-        await mother.spawn(wanted);
-    }
+    for (const part of parts) await (isScript(part) ? play(core, scope, part) : seedItems(core, scope, part));
   } finally {
     showProgress("");
   }
@@ -68,10 +61,10 @@ export async function seed(mother: Internals, files: readonly string[]): Promise
   print(table([["kind", ...outcomes], ...rows]));
 }
 
-async function readPart(catalog: Catalog, file: string): Promise<Wanted[] | Script[]> {
+async function readPart(catalog: Catalog, file: string): Promise<(SeedFile | Script)[]> {
   if (!existsSync(file))
     throw new CommandError(`There is no file ${file}. Give a YAML file, or a module that exports a scenario.`);
-  if (!/\.[cm]?[jt]sx?$/.test(file)) return readSeedFile(catalog, resolve(file));
+  if (!/\.[cm]?[jt]sx?$/.test(file)) return [readSeedFile(catalog, resolve(file))];
   const exports = await loadModule(resolve(file));
   const scripts = isScript(exports.default) ? [exports.default] : Object.values(exports).filter(isScript);
   if (scripts.length > 0) return scripts;
@@ -79,10 +72,10 @@ async function readPart(catalog: Catalog, file: string): Promise<Wanted[] | Scri
 }
 
 /** Parents first, so that a canned post's author is a canned user rather than an imagined one. */
-function cannedChildren({ kinds, canned }: Catalog): Wanted[] {
+function cannedChildren({ kinds, canned }: Catalog): SeedItem[] {
   for (const file of canned.folder.strays()) notice(`no kind reads ${file}, so it is not seeded.`);
   const visited = new Set<Kind>();
-  const visit = (kind: Kind): Wanted[] => {
+  const visit = (kind: Kind): SeedItem[] => {
     if (visited.size === visited.add(kind).size) return [];
     const parents = [...(kind.model?.relations.values() ?? [])]
       .filter(({ required }) => required)

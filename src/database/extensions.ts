@@ -6,6 +6,12 @@ interface Internals {
   readonly $parent?: Client;
   /** The `omit` option of the client, which has no public getter. */
   readonly _globalOmit?: Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
+  /** What `$use` added, before Prisma 6.14. */
+  readonly _middlewares?: { readonly query?: { length(): number } };
+}
+
+export function hasMiddleware(client: Client): boolean {
+  return ((client as Internals)._middlewares?.query?.length() ?? 0) > 0;
 }
 
 /** How many times a client has been extended. */

@@ -5,7 +5,6 @@ import type {
   ModelDescription,
   RelationDescription,
   SchemaDescription,
-  Table,
 } from "../schema/description.js";
 import { DESCRIPTION_FORMAT } from "../schema/description.js";
 import { assertDefined, groupBy } from "../support/objects.js";
@@ -25,6 +24,7 @@ export function describeSchema(
   const kinds = new Map(
     datamodel.models.filter((model) => blocks.has(model.name) && identityOf(model)).map((model) => [model.name, model]),
   );
+  const linkOf = (model: DMMF.Model, field: DMMF.Field) => describeLink(model, field, kinds, blocks, provider);
   const models = [...kinds.values()].flatMap((model): ModelDescription | [] => {
     const identity = identityOf(model);
     const block = blocks.get(model.name);
@@ -49,7 +49,9 @@ export function describeSchema(
       table: model.dbName ?? model.name,
       namespace: textAfter(block, "@@schema"),
       columns,
-      relations: model.fields.flatMap((field) => describeRelation(model, field, kinds.get(field.type))),
+      relations: model.fields.flatMap((field) =>
+        describeRelation(model, field, kinds.get(field.type), linkOf(model, field)),
+      ),
       identity,
       uniques: [...new Map(uniques.map((fields) => [String(fields), fields])).values()],
       unwritable: unwritable.length > 0 ? unwritable : undefined,
@@ -71,7 +73,9 @@ export function describeSchema(
         table: textAfter(block, "@@map") ?? block.name,
         namespace: textAfter(block, "@@schema"),
       })),
-      ...joinTables(kinds, blocks, provider),
+      ...models.flatMap(({ relations }) =>
+        relations.flatMap(({ link }) => (link?.side === "A" ? { table: link.table, namespace: link.namespace } : [])),
+      ),
     ],
     source,
   };
@@ -119,7 +123,12 @@ function describeColumn(field: DMMF.Field, block: Block): ColumnDescription {
   };
 }
 
-function describeRelation(model: DMMF.Model, field: DMMF.Field, target: DMMF.Model | undefined): RelationDescription[] {
+function describeRelation(
+  model: DMMF.Model,
+  field: DMMF.Field,
+  target: DMMF.Model | undefined,
+  link: RelationDescription["link"],
+): RelationDescription[] {
   if (field.kind !== "object" || !target) return [];
   const back = backOf(field, target);
   const holdsKey = Boolean(field.relationFromFields?.length);
@@ -134,6 +143,7 @@ function describeRelation(model: DMMF.Model, field: DMMF.Field, target: DMMF.Mod
       optional: !field.isRequired || undefined,
       from: holdsKey ? field.relationFromFields : undefined,
       to: holdsKey ? field.relationToFields : undefined,
+      link,
     },
   ];
 }
@@ -151,21 +161,21 @@ function unwritableIn({ lines }: Block): string[] {
   });
 }
 
-/** Prisma puts an implicit many-to-many table in the schema of the model that sorts first. */
-function joinTables(
+/** Column A, and the table's schema, go to the model that sorts first, or within one model to the field that does. */
+function describeLink(
+  model: DMMF.Model,
+  field: DMMF.Field,
   models: ReadonlyMap<string, DMMF.Model>,
   blocks: ReadonlyMap<string, Block>,
   provider: string,
-): Table[] {
-  const tables = new Map<string, Table>();
-  for (const model of models.values()) {
-    for (const field of model.fields) {
-      const target = field.kind === "object" && field.isList ? models.get(field.type) : undefined;
-      if (!target || !backOf(field, target)?.isList || model.name > target.name) continue;
-      const table = `_${field.relationName}`.slice(0, provider === "mysql" ? 64 : undefined);
-      const namespace = textAfter(assertDefined(blocks.get(model.name)), "@@schema");
-      tables.set(`${namespace} ${table}`, { table, namespace });
-    }
-  }
-  return [...tables.values()];
+): RelationDescription["link"] {
+  const target = field.kind === "object" && field.isList ? models.get(field.type) : undefined;
+  const back = target && backOf(field, target);
+  if (!target || !back?.isList) return undefined;
+  const isFirst = model === target ? field.name < back.name : model.name < target.name;
+  return {
+    table: `_${field.relationName}`.slice(0, provider === "mysql" ? 64 : provider === "sqlite" ? undefined : 63),
+    namespace: textAfter(assertDefined(blocks.get((isFirst ? model : target).name)), "@@schema"),
+    side: isFirst ? "A" : "B",
+  };
 }

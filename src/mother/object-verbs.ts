@@ -1,3 +1,4 @@
+import type { Kinds } from "../builder/kinds.js";
 import { checkedCount } from "../builder/layers.js";
 import { BadAttributesError } from "../errors.js";
 import type { CallOptions, Request, Wanted } from "../plan/request.js";
@@ -17,19 +18,8 @@ export function objectVerbs(caller: Caller, scope: Scope) {
     return (await runCall(caller, scope, request, isStub ? "stub" : "write")).objects;
   };
 
-  /** Either `(kind, id, …rest)`, or `(id, …rest)` with the kind inferred. */
-  const child = ([first, ...rest]: readonly unknown[]): [Wanted, ...unknown[]] => {
-    const isKind =
-      typeof first !== "string" ||
-      typeof rest[0] === "string" ||
-      typeof rest[0] === "number" ||
-      (rest.length > 0 && kinds.has(first));
-    return isKind
-      ? [{ kind: kinds.get(first as string), id: rest[0] }, ...rest.slice(1)]
-      : [{ kind: undefined, id: first }, ...rest];
-  };
   const named = async (verb: "spawn" | "create", args: readonly unknown[]) => {
-    const [wanted, attributes, options] = child(args);
+    const [wanted, attributes, options] = readChild(args, kinds);
     return (await run({ verb, wanted: [{ ...wanted, attributes }], ...callOptions(options) }))[0];
   };
 
@@ -60,7 +50,7 @@ export function objectVerbs(caller: Caller, scope: Scope) {
     }),
     create: watched((...args: unknown[]) => named("create", args)),
     find: watched(async (...args: unknown[]) => {
-      const [wanted, options, extra] = child(args);
+      const [wanted, options, extra] = readChild(args, kinds);
       if (isRecord(extra))
         notice(`find() takes its options right after the identifier, so ${show(extra)} had no effect.`);
       return (await run({ verb: "find", wanted: [wanted], ...callOptions(options, ["include"]) }))[0];
@@ -75,6 +65,18 @@ export function objectVerbs(caller: Caller, scope: Scope) {
     ...counted("attributesFor"),
     ...counted("stub"),
   };
+}
+
+/** Either `(kind, id, …rest)`, or `(id, …rest)` with the kind inferred. */
+export function readChild([first, ...rest]: readonly unknown[], kinds: Kinds): [Wanted, ...unknown[]] {
+  const isKind =
+    typeof first !== "string" ||
+    typeof rest[0] === "string" ||
+    typeof rest[0] === "number" ||
+    (rest.length > 0 && kinds.has(first));
+  return isKind
+    ? [{ kind: kinds.get(first as string), id: rest[0] }, ...rest.slice(1)]
+    : [{ kind: undefined, id: first }, ...rest];
 }
 
 /** The same for all, one of a list for each, or a function of the index. */

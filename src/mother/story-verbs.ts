@@ -1,3 +1,4 @@
+import { listChanges } from "../changes/list.js";
 import { BadBuilderError, StoryError } from "../errors.js";
 import { beginStory, closeStories, endStory, outOfOrder, runStory, type StoryRequest } from "../story/lifecycle.js";
 import type { Scope } from "../story/scope.js";
@@ -30,6 +31,9 @@ export function storyVerbs(core: MotherCore, scope: Scope) {
         return core.handleFor(await beginStory(stories, stories.placeFor(scope), requestOf(options, site)));
       });
     },
+
+    changes: (...args: unknown[]) =>
+      new CallSite().watch(() => listChanges(core, scope.opening ? scope : stories.placeFor(scope).scope, ...args)),
 
     check: () => new CallSite().watch(() => check(core, scope)),
 

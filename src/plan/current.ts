@@ -74,8 +74,7 @@ export function rememberRow(state: StoryState, node: Node): void {
   if (!row) return;
   const signature = model && identitySignature(model, row);
   if (signature && outcome === "made") state.births.set(signature, cell.id);
-  if (signature && (name || (outcome === "made" && state.labels.get(signature))))
-    state.labels.set(signature, name && node.label);
+  if (signature && (name || (outcome === "made" && state.labels.get(signature)))) state.labels.set(signature, name);
   if (!name) return;
   // Without a tenant, the entry only shows the name's kind.
   if (name.isPerTenant) state.names.set(name.token, { identity: undefined, stamp: undefined, tick: 0 });

@@ -76,6 +76,8 @@ export class Drafter {
     const lists = unfilled.filter(({ list }) => list);
     if (lists.length > 0)
       layers.unshift({ values: Object.fromEntries(lists.map((column) => [column.name, []])), origin: "NOT NULL" });
+    const variant = model && this.conditions.precautions.variant(model);
+    if (variant) layers.unshift({ values: variant, origin: "invented" });
     const invent = [
       ...fills.flatMap((fill) => fill.invent),
       ...unfilled.map((column) => column.name),
@@ -176,9 +178,10 @@ export class Drafter {
     const { model, row } = cell;
     if (!model || !row) return undefined;
     const naming = namingColumn(model);
-    const label =
-      this.state.labels.get(identitySignature(model, row)) ??
-      `${model.kind}${naming ? ` ${show(row[naming.name])}` : ""}`;
+    const name = this.state.labels.get(identitySignature(model, row));
+    const label = name
+      ? `${name.kind.name} "${name.text}"`
+      : `${model.kind}${naming ? ` ${show(row[naming.name])}` : ""}`;
     return `${label} (${showFields(model.identityOf(row))}), which has the same ${unique.map(({ name }) => name).join(" and ")}`;
   }
 }

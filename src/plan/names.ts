@@ -44,6 +44,14 @@ export class Namer {
     );
   }
 
+  /** `values` has a name for each sibling's slot, and a value for each other. */
+  ofParts(kind: Kind, values: readonly unknown[]): Name {
+    const parts = kind.slots.map((slot, index) =>
+      slot.sibling ? (values[index] as Name) : this.#part(kind, slot, values[index], 1),
+    );
+    return this.#assemble(kind, parts.map(readingOf), parts);
+  }
+
   /** The name with its tenants in the slots that left them out. */
   completed(name: Name, tenantAt: (level: Model) => Name | Given): Name {
     if (!isIncomplete(name)) return name;

@@ -1,10 +1,10 @@
 import { readAttributes } from "../builder/call-values.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
-import { checkedFields, merge, standingLayers } from "../builder/layers.js";
+import { checkedAttributes, checkedFields, merge, standingLayers } from "../builder/layers.js";
 import { expandTraits } from "../builder/traits.js";
 import { NotPersistedError, ObjectExistsError, ObjectNotFoundError } from "../errors.js";
-import type { Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
 import { isIdentifier } from "./graph.js";
 import { isIncomplete } from "./names.js";
@@ -12,7 +12,7 @@ import { Node } from "./node.js";
 import { isEmpty, NO_OVERRIDES, type Overrides, overrideLayers } from "./overrides.js";
 import { type Planners, plannersFor } from "./planners.js";
 import { chainOf } from "./refusal.js";
-import type { Conditions, Report, Request } from "./request.js";
+import type { Conditions, Report, Request, Wanted } from "./request.js";
 import type { Plan } from "./round.js";
 import { kindOf, type StoryState } from "./story-state.js";
 import { attributesFor, build } from "./unsaved.js";
@@ -36,6 +36,14 @@ export function* plan(request: Request, catalog: Catalog, state: StoryState, con
     if (node.row && given.length > 0) yield* planners.relatives.readParents(node, node.row, given);
   }
   return { nodes, values, met: characters.met, reuses: characters.reuses, notices };
+}
+
+/** What `find` would give. The attributes are checked, and are no part of the search. */
+export function* findChild(wanted: Wanted, planners: Planners, catalog: Catalog, state: StoryState): Plan<Node> {
+  const kind = wanted.kind ?? kindOf(String(wanted.id), catalog, state);
+  checkedAttributes(kind, wanted.attributes);
+  const [node] = yield* children({ verb: "find", wanted: [{ kind, id: wanted.id }] }, planners, catalog, state);
+  return assertDefined(node);
 }
 
 function* children(

@@ -16,30 +16,27 @@ export function chainOf(node: Node): string {
 export class Refused extends NotPersistedError {
   readonly #model: Model;
   readonly #rows: number;
+  readonly #invented: readonly Column[];
 
   constructor(nodes: readonly Node[], data: Row, cause: unknown, rules: TableRules) {
     const node = assertDefined(nodes[0]);
     const model = assertDefined(node.kind.model);
     const reason = reasonOf(cause);
     const who = nodes.length > 1 ? `one of ${nodes.length} rows, starting with ${node.label}` : node.label;
-    const advice = adviceFor(
-      model,
-      data,
-      [...model.columns.values()].filter((column) => node.draft?.isInvented(column)),
-      cause,
-      rules,
-    );
+    const invented = [...model.columns.values()].filter((column) => node.draft?.isInvented(column));
+    const advice = adviceFor(model, data, invented, cause, rules);
     super(
       `The database refused ${who}: ${reason}.${chainOf(node)}${node.inTheWay && nodes.length === 1 ? `\n  in the way: ${node.inTheWay}` : ""}\n  values tried: { ${showFields(data)} }\n${advice}`,
       { cause },
     );
     this.#model = model;
     this.#rows = nodes.length;
+    this.#invented = invented;
   }
 
   /** Static, because test runners print an error's getters, and a model leads to the whole schema. */
-  static about(error: Refused): { readonly model: Model; readonly rows: number } {
-    return { model: error.#model, rows: error.#rows };
+  static about(error: Refused): { readonly model: Model; readonly rows: number; readonly invented: readonly Column[] } {
+    return { model: error.#model, rows: error.#rows, invented: error.#invented };
   }
 }
 

@@ -45,6 +45,8 @@ export interface Precautions {
   /** Whether to plan with the unique indexes that only the database has. */
   heedsIndexes(model: Model): boolean;
   usesPlainText(model: Model): boolean;
+  /** The enums and Booleans to give in place of invented ones, which a trigger has refused. */
+  variant(model: Model): Row | undefined;
   writesRowByRow(model: Model): boolean;
   /** Columns that the database has refused to leave empty, whatever the schema says. */
   unfilled(model: Model): readonly string[];

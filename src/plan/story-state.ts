@@ -6,7 +6,7 @@ import { LayeredMap } from "../support/layered-map.js";
 import type { Row } from "../support/objects.js";
 import type { SequenceState } from "../values/computed.js";
 import { tokenOf } from "./names.js";
-import type { Node } from "./node.js";
+import type { Name, Node } from "./node.js";
 
 /** The row that a name last meant. */
 interface Acquaintance {
@@ -27,8 +27,8 @@ export interface StoryState {
   readonly names: LayeredMap<Acquaintance>;
   /** The tick at which each row was made: names met before it meant an earlier row with that id. */
   readonly births: LayeredMap<number>;
-  /** The child that each row was last met as, in words. */
-  readonly labels: LayeredMap<string>;
+  /** The child that each row was last met as. */
+  readonly labels: LayeredMap<Name>;
   /** Which identifier each computed key came from. */
   readonly keys: LayeredMap<{ readonly text: string; readonly source: string }>;
   readonly counters: LayeredMap<number>;

@@ -1,4 +1,5 @@
 import type { Connection } from "../database/connection.js";
+import type { History } from "./history.js";
 
 export type Strategy = "journal" | "transaction";
 
@@ -9,17 +10,11 @@ export interface CheckpointRequest {
   readonly strategy?: Strategy | undefined;
 }
 
-export interface Change {
-  readonly table: string;
-  readonly change: "inserted" | "updated" | "deleted";
-  readonly row: string;
-}
-
 /** A state of the database that a story can return to. */
 export interface Checkpoint {
   readonly connection: Connection;
   nest(request: CheckpointRequest): Promise<Checkpoint>;
   end(keepsRows: boolean): Promise<void>;
-  /** The first rows changed since, where the strategy knows them. */
-  changes(): Promise<Change[] | undefined>;
+  /** Only the journal has one. */
+  readonly history?: History;
 }

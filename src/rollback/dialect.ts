@@ -1,6 +1,7 @@
+import type { Client } from "../database/client.js";
 import type { Schema } from "../schema/schema.js";
-import type { Change } from "./checkpoint.js";
 import type { ExtraTables } from "./coverage.js";
+import type { Difference } from "./history.js";
 import type { Safeguard } from "./safeguards.js";
 import type { Shapes } from "./shapes.js";
 
@@ -36,9 +37,6 @@ export interface Installation {
   readonly tables: readonly string[];
   readonly safeguards: readonly Safeguard[];
 }
-
-/** The most changes that a report lists, and one more to show that there are more. */
-export const MAX_CHANGES = 101;
 
 /**
  * The journal's SQL. Row 1 of the turn table says whose story is open, and the triggers record only
@@ -82,7 +80,8 @@ export interface Dialect {
   undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]>;
   /** Ends the turn and keeps the rows. */
   forget(token: string): Promise<void>;
-  changes(mark: Mark): Promise<Change[]>;
+  position(client: Client): Promise<bigint>;
+  differences(mark: Mark, positions: readonly bigint[]): Promise<Difference[]>;
 }
 
 export const TURN_LOST = "another process took this story for a dead one, or the journal was removed";

@@ -141,7 +141,11 @@ export class Journal {
     return {
       connection: this.#connection,
       nest: async (inner) => this.#checkpoint(await this.#start(inner.title, mark.token, mark.depth + 1, schema)),
-      changes: () => this.#patience.read(() => this.#dialect.changes(mark)),
+      history: {
+        start: BigInt(mark.after),
+        position: (client) => this.#dialect.position(client),
+        differences: (positions) => this.#patience.read(() => this.#dialect.differences(mark, positions)),
+      },
       end: async (keepsRows) => {
         try {
           if (!keepsRows) await this.#undo(start);

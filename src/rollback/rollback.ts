@@ -92,7 +92,6 @@ export class Rollback {
         connection: this.outside,
         nest: (inner) => this.begin(inner),
         end: async () => {},
-        changes: async () => undefined,
       };
     });
   }

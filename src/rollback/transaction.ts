@@ -51,7 +51,6 @@ function checkpointOf(
           "Commit or roll back that transaction; the story ends as soon as the query does.",
       );
     },
-    changes: async () => undefined,
   };
 }
 

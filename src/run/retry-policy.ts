@@ -4,6 +4,8 @@ import { Refused } from "../plan/refusal.js";
 import type { Precautions } from "../plan/request.js";
 import type { UserCallback } from "../plan/round.js";
 import { type Column, type Model, needsValue } from "../schema/model.js";
+import { assertDefined, type Row } from "../support/objects.js";
+import { isChoice, variantOf } from "../values/variants.js";
 
 /** Each table on the way to an object may take a few. */
 const MAX_ATTEMPTS = 30;
@@ -17,6 +19,8 @@ export class KnownConflicts {
   readonly checked = new Set<Model>();
   /** Columns that are NOT NULL in the database, though the schema has them optional or generated. */
   readonly unfilled = new Set<Column>();
+  /** The enums and Booleans that a model's triggers have accepted, after refusing the usual ones. */
+  readonly variants = new Map<Model, Row>();
 }
 
 /**
@@ -30,6 +34,8 @@ export class RetryPolicy implements Precautions {
   readonly #indexed = new Set<Model>();
   /** The refusal after which each model's text became plain words. */
   readonly #plain = new Map<Model, Refused>();
+  /** The index of the variant that each model is tried with. */
+  readonly #variants = new Map<Model, number>();
   #heedsAllChecks = false;
   readonly #rowByRow = new Set<Model>();
   readonly #refusals = new Set<string>();
@@ -66,13 +72,26 @@ export class RetryPolicy implements Precautions {
   }
 
   usesPlainText(model: Model): boolean {
-    return this.#plain.has(model);
+    // Once they have made no difference, the usual text is back.
+    return this.#plain.has(model) && !this.#variants.has(model);
   }
 
-  /** Where plain words didn't help either, the refusal of the usual values says more. */
+  variant(model: Model): Row | undefined {
+    const index = this.#variants.get(model);
+    return index === undefined ? this.known.variants.get(model) : variantOf(model, index);
+  }
+
+  succeeded(): void {
+    for (const model of this.#variants.keys()) this.known.variants.set(model, assertDefined(this.variant(model)));
+  }
+
+  /** Where other values didn't help either, the refusal of the usual ones says more. */
   finalError(error: unknown): unknown {
     const first = error instanceof Refused ? this.#plain.get(Refused.about(error).model) : undefined;
-    return first && reasonOf(first.cause) === reasonOf((error as Refused).cause) ? first : error;
+    const isFutile =
+      first &&
+      (this.#variants.has(Refused.about(first).model) || reasonOf(first.cause) === reasonOf((error as Refused).cause));
+    return isFutile ? first : error;
   }
 
   /** A statement that writes many rows doesn't say which one was refused. */
@@ -118,8 +137,18 @@ export class RetryPolicy implements Precautions {
       return true;
     }
     if (rows > 1 && addNew(this.#rowByRow, model)) return true;
-    if (!mayBeOurs || !(hasTriggers || hasPolicies) || this.#plain.has(model)) return false;
-    this.#plain.set(model, error);
+    return mayBeOurs && (hasTriggers || hasPolicies) && this.#triesOtherValues(model, error);
+  }
+
+  /** A trigger or a policy doesn't say what it wants. Plain words come first, and then each variant. */
+  #triesOtherValues(model: Model, error: Refused): boolean {
+    const first = this.#plain.get(model);
+    if (!first) return Boolean(this.#plain.set(model, error));
+    const next = (this.#variants.get(model) ?? -1) + 1;
+    const hasChoice = Refused.about(first).invented.some(isChoice) || this.known.variants.has(model);
+    if (!hasChoice || !variantOf(model, next)) return false;
+    this.#variants.set(model, next);
+    this.#attempts--;
     return true;
   }
 }

@@ -1,14 +1,16 @@
 import { CallTransaction } from "../database/call-transaction.js";
 import type { Connection } from "../database/connection.js";
 import type { TableRules } from "../database/constraints/table-rules.js";
+import { hasMiddleware } from "../database/extensions.js";
 import { isOneStatement } from "../database/raw-insert.js";
 import type { Mode } from "../plan/request.js";
-import type { Facts, Outside, Plan, Round, UserCallback } from "../plan/round.js";
+import type { Facts, Outside, Plan, Round, UserCallback, Write } from "../plan/round.js";
 import type { Model } from "../schema/model.js";
 import { DryStore } from "../store/dry-store.js";
 import { PrismaStore } from "../store/prisma-store.js";
 import type { Store } from "../store/store.js";
 import type { LayeredMap } from "../support/layered-map.js";
+import type { OwnWrites } from "./own-writes.js";
 import type { RetryPolicy } from "./retry-policy.js";
 
 interface RunnerOptions {
@@ -20,6 +22,8 @@ interface RunnerOptions {
   /** How many times the user's client has been extended. */
   readonly extensions: number;
   rulesOf(model: Model): TableRules;
+  /** Absent where no journal records. */
+  readonly own?: OwnWrites | undefined;
   /** Throws once the call may no longer write. */
   guard(): void;
   outside(): Outside;
@@ -93,7 +97,18 @@ export class Runner {
     this.transaction.explainCommit = explainCommit ?? this.transaction.explainCommit;
     if (isLast && writes.length === 1 && first?.type === "insert" && first.rows.length === 1)
       if (isOneStatement(first.model, this.options.rulesOf(first.model))) this.transaction.expectOneWrite();
-    return this.#store.write(writes);
+    return this.#write(writes);
+  }
+
+  async #write(writes: readonly Write[]): Promise<Facts> {
+    const { own, rulesOf, extensions } = this.options;
+    const isPlain = ({ type, model }: Write) => type === "insert" && !rulesOf(model).hasTriggers;
+    if (own && (extensions > 0 || hasMiddleware(this.transaction.reader) || !writes.every(isPlain)))
+      await own.openStretch(this.transaction.reader);
+    const facts = await this.#store.write(writes);
+    for (const write of own ? writes : [])
+      if (write.type === "insert") for (const { id } of write.rows) own?.noteCreated(write.model, facts.saved?.get(id));
+    return facts;
   }
 
   async #call(callback: UserCallback): Promise<Facts> {
@@ -121,6 +136,8 @@ export class Runner {
   }
 
   async #commitForHooks(): Promise<void> {
-    if (this.options.mode === "write") await this.transaction.commitForHooks();
+    if (this.options.mode !== "write") return;
+    await this.transaction.commitForHooks();
+    await this.options.own?.openStretch(this.transaction.reader);
   }
 }

@@ -55,4 +55,6 @@ export interface RelationDescription {
   readonly optional?: boolean;
   readonly from?: readonly string[];
   readonly to?: readonly string[];
+  /** For an implicit many-to-many list: its table, and the column there that holds this model's id. */
+  readonly link?: Table & { readonly side: "A" | "B" };
 }

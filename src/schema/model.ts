@@ -88,6 +88,10 @@ export class Relation {
     return this.#description.to ?? [];
   }
 
+  get link(): RelationDescription["link"] {
+    return this.#description.link;
+  }
+
   get back(): Relation | undefined {
     return this.target.relations.get(this.#description.back ?? "");
   }

@@ -1,9 +1,12 @@
 import type { Catalog } from "../builder/catalog.js";
 import { NO_RULES } from "../database/constraints/table-rules.js";
 import { plan } from "../plan/plan.js";
+import { type Planners, plannersFor } from "../plan/planners.js";
 import { Refused } from "../plan/refusal.js";
-import type { Mode, Report, Request } from "../plan/request.js";
-import { commitLayer, layerAbove } from "../plan/story-state.js";
+import type { Conditions, Mode, Report, Request } from "../plan/request.js";
+import type { Plan } from "../plan/round.js";
+import { commitLayer, layerAbove, type StoryState } from "../plan/story-state.js";
+import { OwnWrites } from "../run/own-writes.js";
 import { resultsOf } from "../run/results.js";
 import { type KnownConflicts, RetryPolicy } from "../run/retry-policy.js";
 import { Runner } from "../run/runner.js";
@@ -66,6 +69,20 @@ export async function runCall(
   }
 }
 
+/** Runs a plan that only reads. What the user's functions ask of the mother meanwhile is only pretended. */
+export function runReading<T>(
+  caller: Caller,
+  own: Scope,
+  reading: (planners: Planners, state: StoryState) => Plan<T>,
+): Promise<T> {
+  const place = caller.stories.placeFor(own);
+  return place.scope.connection.queue.run(() =>
+    carryOut(caller, place, "explain", new RetryPolicy(caller.conflicts, false), (runner, state, conditions) =>
+      runner.run(reading(plannersFor(caller.catalog, state, conditions), state)),
+    ),
+  );
+}
+
 async function attempt(
   caller: Caller,
   place: Place,
@@ -73,57 +90,66 @@ async function attempt(
   mode: Mode,
   policy: RetryPolicy,
 ): Promise<CallResult> {
+  const start = elapsed();
+  const result = await carryOut(caller, place, mode, policy, async (runner, state, conditions) => {
+    const report = await runner.run(plan(request, caller.catalog, state, conditions));
+    const objects = resultsOf(request, report);
+    return { ...report, objects, runner };
+  });
+  policy.succeeded();
+  if (mode === "write") keep(place, result.runner, result);
+  for (const message of result.notices) notice(message);
+  if (mode === "write") caller.stories.observer.called(result, elapsed() - start, place.call !== undefined);
+  return result;
+}
+
+/** Gives `work` a runner and a layer above the story's state, and keeps or takes back all that it does. */
+async function carryOut<T>(
+  caller: Caller,
+  place: Place,
+  mode: Mode,
+  policy: RetryPolicy,
+  work: (runner: Runner, state: StoryState, conditions: Conditions) => Promise<T>,
+): Promise<T> {
   const { scope, play } = place;
   const { connection } = scope;
   const guard = () => {
     if (scope.status === "ended") throw scope.hasEnded();
   };
   guard();
-  const start = elapsed();
   const layer = layerAbove(place.state);
   const state = mode === "stub" ? { ...layer, current: new LayeredMap<never>() } : layer;
   const outside = () => ({ prisma: connection.usersClient, story: caller.handleFor(scope) });
   const { constraints, extensions } = caller.stories;
   const rulesOf = mode === "stub" ? () => NO_RULES : constraints.rulesOf;
-  const runner = new Runner({
-    mode,
-    rulesOf,
-    extensions,
-    connection,
-    policy,
-    counters: state.counters,
-    guard,
-    outside,
-  });
+  // What a hook asks of the mother lies within the stretch of the call that ran the hook.
+  const history = mode === "write" && !place.call ? scope.opening?.checkpoint.history : undefined;
+  const own = history && new OwnWrites(history.position);
+  const { counters } = state;
+  const runner = new Runner({ mode, rulesOf, extensions, connection, policy, counters, guard, outside, own });
   const call: RunningCall = { place, mode, runner, isOver: false };
-  let result: CallResult;
+  let hasFailed = false;
   scope.transactions.add(runner.transaction);
   try {
     // In a transaction even a failed read would poison the story, so the savepoint comes first.
     if (connection.isPrivate && mode !== "stub") await runner.transaction.writer();
-    result = await caller.stories.enter({ scope, state, call, play }, async () => {
-      const report = await runner.run(
-        plan(request, caller.catalog, state, { mode, rulesOf, precautions: policy, vet: scope.vet }),
-      );
-      return { ...report, objects: resultsOf(request, report) };
-    });
+    const conditions = { mode, rulesOf, precautions: policy, vet: scope.vet };
+    const result = await caller.stories.enter({ scope, state, call, play }, () => work(runner, state, conditions));
     await runner.transaction.commit();
     if (mode === "stub") for (const counts of [state.counters, state.sequences]) counts.commit();
-    if (mode === "write") {
-      commitLayer(state);
-      keep(place, runner, result);
-    }
+    if (mode === "write") commitLayer(state);
+    return result;
   } catch (error) {
+    hasFailed = true;
     await runner.transaction.fail();
     throw error;
   } finally {
     call.isOver = true;
     scope.transactions.delete(runner.transaction);
     runner.release();
+    if (own && scope.status !== "ended") await own.close(connection.client, hasFailed);
+    if (own && !own.isEmpty) scope.ownWrites.push(own);
   }
-  for (const message of result.notices) notice(message);
-  if (mode === "write") caller.stories.observer.called(result, elapsed() - start, place.call !== undefined);
-  return result;
 }
 
 /** Hands what a call did to whatever may undo it later: the call whose hook made it, and its story. */

@@ -125,6 +125,7 @@ async function finish(stories: OpenStories, scope: Scope, keepsRows: boolean): P
     for (const object of scope.objects) parent.objects.push(object);
   }
   await attempt(() => checkpoint.end(keepsRows));
+  if (!keepsRows) scope.ownWrites.length = scope.callsBefore;
   parent.inner.delete(scope);
   leave();
   if (!keepsRows) stories.observer.undone(scope);

@@ -5,6 +5,8 @@ import { StoryError } from "../errors.js";
 import type { Node } from "../plan/node.js";
 import { layerAbove, type StoryState } from "../plan/story-state.js";
 import type { Checkpoint } from "../rollback/checkpoint.js";
+import type { OwnWrites } from "../run/own-writes.js";
+import { wallClock } from "../support/clock.js";
 import { Mutex } from "../support/mutex.js";
 
 interface Opening {
@@ -29,6 +31,11 @@ export class Scope {
   /** What its calls found and made, for the log and for failure reports. */
   readonly objects: Node[] = [];
   readonly destroys: (() => unknown)[] = [];
+  /** What the mother's calls wrote, in one list for an outermost story and all inside it. */
+  readonly ownWrites: OwnWrites[];
+  /** How much of that list was there when this story began. */
+  readonly callsBefore: number;
+  readonly beganAt = wallClock();
   /** The inner story opened by `begin`, if any. It has no callback, so calls on this story are sent on to it. */
   begun: Scope | undefined;
   status: "open" | "ending" | "ended" = "open";
@@ -41,6 +48,8 @@ export class Scope {
     readonly opening?: Opening,
   ) {
     this.state = layerAbove(opening?.state);
+    this.ownWrites = opening?.parent.opening ? opening.parent.ownWrites : [];
+    this.callsBefore = this.ownWrites.length;
   }
 
   get depth(): number {

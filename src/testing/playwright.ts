@@ -7,12 +7,51 @@ import { projectsNear } from "../project/project.js";
 import { allowServerOnly } from "../support/server-only.js";
 import { notice } from "../support/words.js";
 import { isOlderThan } from "../support/workspace.js";
+import type { ChildByName, ChildOfKind, ExpectedChanges, WorldIn } from "../types/changes.js";
+import type { KindName } from "../types/world.js";
+import { matchersWith } from "./matchers.js";
 import { mainBaseURL, onServer, workersConfig } from "./playwright/addresses.js";
+import { attachFailure } from "./playwright/attachments.js";
 import { enterHub, settleServer } from "./playwright/hub-client.js";
 import { awaitingApiCalls, awaitingPageRequests } from "./playwright/pending-requests.js";
 import { type Config, HUB_VARIABLE, settings, type WorkerOptions } from "./playwright/settings.js";
 import { type FixtureOptions, failureReport, SharedStory } from "./stories.js";
 import { pointAtCopy } from "./worker-database.js";
+
+declare global {
+  namespace PlaywrightTest {
+    interface Matchers<R, T = unknown> {
+      /**
+       * The child exists, with these attributes. Never writes, and tries until `expect`'s time-out.
+       *
+       * @example
+       * await expect(story).toHaveChild("user", "Joe", { role: "admin" });
+       */
+      toHaveChild<K extends KindName<WorldIn<T>>>(...child: ChildOfKind<WorldIn<T>, K>): Promise<void>;
+      toHaveChild<Text extends string>(...child: ChildByName<WorldIn<T>, Text>): Promise<void>;
+      /**
+       * `story.changes()` has these lines, in any order, and no others. Tries until `expect`'s time-out.
+       *
+       * @example
+       * await expect(story).toHaveChanges(['created user "Ann"'], { ignore: ["session"] });
+       */
+      toHaveChanges<Text extends string, Path extends string = never>(
+        ...expected: ExpectedChanges<WorldIn<T>, Text, Path>
+      ): Promise<void>;
+    }
+  }
+}
+
+/**
+ * `toHaveChild` and `toHaveChanges`.
+ *
+ * @example
+ * export const expect = baseExpect.extend(storyMatchers);
+ */
+export const storyMatchers = matchersWith(
+  // Before 1.45 Playwright doesn't tell a matcher its time-out. To Playwright, 0 means none.
+  ({ timeout = 5000 }) => timeout || Number.POSITIVE_INFINITY,
+);
 
 /** Wraps playwright.config.ts to give each worker its own copy of the database and, if asked, its own server. */
 export function withWorkerDatabases<Config extends { globalSetup?: string | string[] }>(
@@ -91,8 +130,7 @@ export function storyFixtures<Story, Shared = undefined>(
           await use(own.handle as Story);
           const output = serverURL && (await settleServer(slot));
           if (test.status === test.expectedStatus || test.status === "skipped") return;
-          await test.attach("story", { body: await failureReport(own), contentType: "text/plain" });
-          if (output) await test.attach("server", { body: output, contentType: "text/plain" });
+          await attachFailure(test, await failureReport(own), output || "");
         } finally {
           await own.end(isSetup && test.status === "passed");
         }

@@ -1,3 +1,6 @@
+import { linesOf } from "../changes/list.js";
+import { type Survey, surveyChanges } from "../changes/survey.js";
+import type { Internals } from "../mother/internals.js";
 import { describe } from "../mother/log.js";
 import type { Scope } from "../story/scope.js";
 import { messageOf } from "../support/words.js";
@@ -5,25 +8,35 @@ import { messageOf } from "../support/words.js";
 const MAX_LINES = 100;
 const MAX_WIDTH = 240;
 
+export interface StoryReport {
+  readonly text: string;
+  /** Absent where there is no journal to read. */
+  readonly survey?: Survey;
+}
+
 /** What an open story holds, for the report of a failed test. */
-export async function storyReport(scope: Scope): Promise<string> {
+export async function storyReport({ core, scope }: Internals): Promise<StoryReport> {
   const sections: string[] = [];
   const outer = scope.opening?.parent;
   if (outer?.objects.length) sections.push(section("Children of the outer story", childrenOf(outer)));
   sections.push(section("Children", childrenOf(scope)));
+  let survey: Survey | undefined;
   try {
-    const changes = await scope.opening?.checkpoint.changes();
-    if (changes)
+    const extra = scope.objects
+      .slice(0, MAX_LINES)
+      .flatMap(({ kind: { model }, row }) => (model && row ? { model, key: model.identityOf(row) } : []));
+    survey = scope.opening?.checkpoint.history && (await surveyChanges(core, scope, { extra }));
+    if (survey)
       sections.push(
         section(
-          "Rows changed",
-          changes.map(({ change, table, row }) => `${change.padEnd(8)} ${table} ${row}`),
+          "Changes",
+          linesOf(survey, false).map(({ text }) => text),
         ),
       );
   } catch (error) {
-    sections.push(`The changed rows couldn't be read: ${messageOf(error)}`);
+    sections.push(`The changes couldn't be read: ${messageOf(error)}`);
   }
-  return sections.join("\n");
+  return { text: sections.join("\n"), survey };
 }
 
 function childrenOf({ objects }: Scope): string[] {
@@ -39,6 +52,6 @@ function section(heading: string, lines: readonly string[]): string {
   const shown = lines
     .slice(0, MAX_LINES)
     .map((line) => (line.length > MAX_WIDTH ? `${line.slice(0, MAX_WIDTH)}…` : line));
-  if (lines.length > MAX_LINES) shown.push("and more");
+  if (lines.length > MAX_LINES) shown.push(`and ${lines.length - MAX_LINES} more`);
   return `${heading}:${shown.map((line) => `\n  ${line}`).join("") || " none"}`;
 }

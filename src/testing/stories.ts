@@ -5,7 +5,7 @@ import { messageOf, notice } from "../support/words.js";
 import type { Scenario } from "../types/scenario.js";
 import type { Nothing } from "../types/world.js";
 import { checkConnection } from "./redirection.js";
-import { storyReport } from "./report.js";
+import { type StoryReport, storyReport } from "./report.js";
 
 export interface FixtureOptions<Story, Shared> {
   /** Played once per worker, in a story that is the outer story of all its tests. Its results are the `shared` fixture. */
@@ -58,15 +58,15 @@ export class SharedStory {
 }
 
 /** What a failed test's story holds. Under MOTHER_KEEP its database is kept too. */
-export async function failureReport(story: Internals): Promise<string> {
-  if (story.scope.status !== "open") return "The test ended its story itself.";
-  const report = await storyReport(story.scope);
+export async function failureReport(story: Internals): Promise<StoryReport> {
+  if (story.scope.status !== "open") return { text: "The test ended its story itself." };
+  const report = await storyReport(story);
   if (!process.env.MOTHER_KEEP || process.env.MOTHER_KEEP === "0") return report;
   const kept = await keepDatabase(story).catch(
     (error) => `MOTHER_KEEP couldn't keep the database: ${messageOf(error)}`,
   );
   notice(`"${story.scope.opening?.title}" failed. ${kept}`);
-  return `${report}\n${kept}`;
+  return { ...report, text: `${report.text}\n${kept}` };
 }
 
 async function keepDatabase({ scope }: Internals): Promise<string> {

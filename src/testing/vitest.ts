@@ -1,11 +1,60 @@
 import { join } from "node:path";
+import type { Assertion } from "vitest" with { "resolution-mode": "import" };
 import { StoryError } from "../errors.js";
 import { internalsOf } from "../mother/internals.js";
 import { EMPTY_MODULE } from "../support/server-only.js";
 import { isOlderThan } from "../support/workspace.js";
+import type { ChildByName, ChildOfKind, ExpectedChanges, WorldIn } from "../types/changes.js";
+import type { KindName } from "../types/world.js";
+import { matchersWith } from "./matchers.js";
 import { checkConnection } from "./redirection.js";
 import { type FixtureOptions, failureReport, SharedStory } from "./stories.js";
 import type { DatabaseOptions } from "./worker-database.js";
+
+type Before5<This> = This extends Assertion<infer Received> ? Received : never;
+// biome-ignore lint/suspicious/noTsIgnore: whether it is an error depends on the user's Vitest
+/** @ts-ignore Vitest 5 puts the return type first. */
+type Since5<This> = This extends Assertion<infer _Returned, infer Received> ? { received: Received } : never;
+type Subject<This> = WorldIn<
+  [WorldIn<Before5<This>>] extends [never] ? (Since5<This> extends { received: infer R } ? R : never) : Before5<This>
+>;
+
+// Chai's interface is the one that all versions of Vitest extend in the same way.
+declare global {
+  namespace Chai {
+    interface Assertion {
+      /**
+       * The child exists, with these attributes. Never writes.
+       *
+       * @example
+       * await expect(story).toHaveChild("user", "Joe", { role: "admin" });
+       */
+      toHaveChild<This, K extends KindName<Subject<This>>>(
+        this: This,
+        ...child: ChildOfKind<Subject<This>, K>
+      ): Promise<void>;
+      toHaveChild<This, Text extends string>(this: This, ...child: ChildByName<Subject<This>, Text>): Promise<void>;
+      /**
+       * `story.changes()` has these lines, in any order, and no others.
+       *
+       * @example
+       * await expect(story).toHaveChanges(['created user "Ann"'], { ignore: ["session"] });
+       */
+      toHaveChanges<This, Text extends string, Path extends string = never>(
+        this: This,
+        ...expected: ExpectedChanges<Subject<This>, Text, Path>
+      ): Promise<void>;
+    }
+  }
+}
+
+/**
+ * `toHaveChild` and `toHaveChanges`.
+ *
+ * @example
+ * expect.extend(storyMatchers);
+ */
+export const storyMatchers = matchersWith(() => 0);
 
 /** The part of Vitest's test context that the fixtures use. */
 interface Context {
@@ -45,7 +94,7 @@ export function storyFixtures<Story, Shared = undefined>(
     try {
       await use(own.handle as Story);
       const error = task.result?.state === "fail" ? task.result.errors?.at(-1) : undefined;
-      if (error) error.message += `\n\n${await failureReport(own)}\n`;
+      if (error) error.message += `\n\n${(await failureReport(own)).text}\n`;
     } finally {
       await own.end();
     }

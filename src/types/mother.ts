@@ -1,5 +1,6 @@
 import type { Attributes, FieldName } from "./attributes.js";
 import type { Batch, BatchResult, ExactBatch } from "./batch.js";
+import type { ChangeOptions, Changes } from "./changes.js";
 import type { CheckResult } from "./check.js";
 import type { HookContext } from "./define.js";
 import type { Built, Child, ExactInclude, Imagined, Include, Scalars, Stub } from "./results.js";
@@ -166,6 +167,27 @@ export interface Verbs<W extends World> {
   story<T>(work: (story: Story<W>) => T, options?: StoryOptions): Promise<Awaited<T>>;
   /** Opens a story that lasts until its `end`. */
   begin(options?: StoryOptions): Promise<Story<W>>;
+  /**
+   * What any process has written since the story began, leaving out the mother's own calls. As text, a line each.
+   *
+   * @example
+   * String(await story.changes({ ignore: ["session"] })); // 'updated user "Joe": role member → admin'
+   */
+  changes<K extends KnownKind<W> = KnownKind<W>, Path extends string = never>(
+    options?: ChangeOptions<W, K, Path>,
+  ): Promise<Changes<W, K>>;
+  /**
+   * What was written while `work` ran.
+   *
+   * @example
+   * const [vote] = await story.changes(() => upvote(comment), { kinds: ["vote"] });
+   */
+  changes<K extends KnownKind<W> = KnownKind<W>, Path extends string = never>(
+    work: () => unknown,
+    options?: ChangeOptions<W, K, Path>,
+  ): Promise<Changes<W, K>>;
+  /** For the compiler only. */
+  readonly "~world"?: W;
   /** The client that sees this story's rows. */
   readonly prisma: W["client"];
 

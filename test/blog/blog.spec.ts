@@ -1,5 +1,4 @@
-import { expect } from "@playwright/test";
-import { test } from "./fixtures.js";
+import { expect, test } from "./fixtures.js";
 import { logIn } from "./log-in.js";
 
 test("a comment can be upvoted", async ({ page, story }) => {
@@ -9,7 +8,7 @@ test("a comment can be upvoted", async ({ page, story }) => {
   await expect(page.getByRole("status")).toHaveText("0");
   await page.getByRole("button", { name: "Upvote" }).click();
   await expect(page.getByRole("status")).toHaveText("1");
-  await story.findVote("Billy's Upvote for Joe's Comment on Post about Birds");
+  await expect(story).toHaveChanges([`created vote "Billy's Upvote for Joe's Comment on Post about Birds"`]);
 });
 
 test("a reader's comment is shown as text", async ({ page, story }) => {
@@ -19,7 +18,9 @@ test("a reader's comment is shown as text", async ({ page, story }) => {
   await page.getByLabel("Comment").fill("<script>document.body.remove()</script>");
   await page.getByRole("button", { name: "Add comment" }).click();
   await expect(page.locator("q")).toHaveText(["<script>document.body.remove()</script>"]);
-  expect((await story.findComment("Ann's Comment on Post about Birds")).postId).toBe(post.id);
+  await expect(story).toHaveChild("Ann's Comment on Post about Birds", {
+    body: "<script>document.body.remove()</script>",
+  });
 });
 
 test("drafts are not listed", async ({ page, story }) => {
@@ -32,13 +33,17 @@ test("drafts are not listed", async ({ page, story }) => {
 
 test("an outer story's rows come back after the server edits and deletes them", async ({ page, story }) => {
   const { comment } = await story.createVote("Billy's Upvote for Joe's Comment on Post about Birds");
-  await story.story(async () => {
+  await story.story(async (inner) => {
     await page.goto(`/posts/${comment.postId}`);
     await page.getByLabel("Title").fill("Swifts");
     await page.getByRole("button", { name: "Rename" }).click();
     await expect(page.getByRole("heading")).toHaveText("Swifts");
     await page.getByRole("button", { name: "Delete" }).click();
-    await expect(page.getByRole("listitem")).toHaveCount(0);
+    await expect(inner).toHaveChanges([
+      `deleted comment "Joe's Comment on Post about Birds"`,
+      `deleted vote "Billy's Upvote for Joe's Comment on Post about Birds"`,
+      `updated post "Post about Birds": title "Thoughts on Birds" → "Swifts"`,
+    ]);
   });
   await page.reload();
   await expect(page.getByRole("heading")).toHaveText("Thoughts on Birds");

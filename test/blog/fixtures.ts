@@ -1,5 +1,6 @@
-import { test as base } from "@playwright/test";
-import { storyFixtures } from "prisma-mother/playwright";
+import { test as base, expect as baseExpect } from "@playwright/test";
+import { storyFixtures, storyMatchers } from "prisma-mother/playwright";
 import { mother } from "../../mothers/index.js";
 
 export const test = base.extend(storyFixtures(mother));
+export const expect = baseExpect.extend(storyMatchers);

@@ -161,5 +161,18 @@ export function step(provider) {
           ),
       { minLength: 1, maxLength: 3 },
     );
-  return { steps: steps(2), writes: statements(5) };
+  return { steps: steps(2), writes: statements(5), mixed: statements(1) };
 }
+
+/** For `inProcess`: runs the statements that it hears, and says what came of each. */
+export const writer = async ({ prisma, say, hear }, provider) => {
+  // The pg adapter drops its connection after each refused statement, which would be most of the test's time.
+  const quiet = (sql) =>
+    `DO $quiet$ BEGIN ${sql}; EXCEPTION WHEN integrity_constraint_violation THEN NULL; END $quiet$`;
+  const execute = (sql) => prisma.$executeRawUnsafe(provider === "postgresql" ? quiet(sql) : sql);
+  for (;;) {
+    const outcomes = [];
+    for (const sql of await hear()) outcomes.push(await execute(sql).catch((error) => error.message));
+    await say(outcomes);
+  }
+};

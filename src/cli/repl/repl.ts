@@ -70,7 +70,10 @@ async function converse(session: Session): Promise<void> {
         : enqueue(code, () => done(null, undefined)),
   });
   for (const [name, help] of Object.entries(COMMANDS))
-    server.defineCommand(name, { help, action: () => enqueue(`.${name}`, () => server.displayPrompt()) });
+    server.defineCommand(name, {
+      help,
+      action: (operand) => enqueue(`.${name} ${operand}`, () => server.displayPrompt()),
+    });
   server.setupHistory(process.env.MOTHER_HISTORY ?? join(homedir(), ".mother_history"), () => {});
   server.on("SIGINT", () => interrupt());
   await once(server, "exit");

@@ -8,7 +8,7 @@ import { type Evaluator, isValid } from "./evaluate.js";
 
 /** Code often quotes a sentence, and would then fit its template. */
 const OPENS_LIKE_CODE =
-  /^(?:(?:await|const|let|var|for|if|while|try|function|async|class|new|typeof|throw|import)\b|[\w$.]+\s*[-+]?=|[\w$]+(?:\??\.[\w$]+)*[([]|[([{`]|\/[/*])/;
+  /^(?:(?:await|const|let|var|for|if|while|try|function|async|class|new|typeof|void|throw|import)\b|[\w$.]+\s*[-+]?=|[\w$]+(?:\??\.[\w$]+)*[([]|[([{`]|\/[/*])/;
 
 export function looksLikeCode(line: string): boolean {
   return OPENS_LIKE_CODE.test(line);

@@ -1,11 +1,15 @@
 import { createRequire } from "node:module";
 import { sep } from "node:path";
 import { inspect } from "node:util";
+import { linesOf } from "../../changes/list.js";
+import { surveyChanges } from "../../changes/survey.js";
+import { unquote } from "../../identifier/text.js";
 import { findInternals, Internals } from "../../mother/internals.js";
 import { describe } from "../../mother/log.js";
 import { knownCurrent } from "../../plan/current.js";
 import { table } from "../../support/table.js";
 import { counted, didYouMean } from "../../support/words.js";
+import { exportStory } from "../export.js";
 import { CommandError, hasColour, print, printError } from "../output.js";
 import { loadMother } from "../project.js";
 import { tree } from "../tree.js";
@@ -16,6 +20,8 @@ export const COMMANDS = {
   begin: "Open a story, inside any that is open",
   rollback: "End the innermost story and undo its rows",
   commit: "End the innermost story and keep its rows",
+  changes: "List what anyone has written since .begin",
+  export: "Write the open story's rows to a seed file: .export FILE",
   kinds: "List the kinds and their templates",
   current: "List the current characters",
   reload: "Read edited builders and YAML again",
@@ -82,8 +88,13 @@ export class Session {
       );
   }
 
-  async #command(name: string): Promise<void> {
+  async #command(line: string): Promise<void> {
     const { core, innermost } = this.mother;
+    const [name = ""] = line.split(/\s/, 1);
+    const operand = line.slice(name.length).trim();
+    if (/^(rollback|commit|changes|export)$/.test(name) && !innermost.opening)
+      throw new CommandError("No story is open. Open one with .begin.");
+    if (operand && name !== "export" && name in COMMANDS) throw new CommandError(`.${name} takes nothing after it.`);
     switch (name) {
       case "begin": {
         const story = await this.mother.begin("the REPL", await core.stories.rollback.safeStrategy());
@@ -91,7 +102,6 @@ export class Session {
       }
       case "rollback":
       case "commit":
-        if (!innermost.opening) throw new CommandError("No story is open. Open one with .begin.");
         await new Internals(core, innermost).end(name === "commit");
         return print(
           name === "rollback"
@@ -100,6 +110,12 @@ export class Session {
               ? "Kept, until the outer story ends."
               : "Committed.",
         );
+      case "changes": {
+        const lines = linesOf(await surveyChanges(core, innermost, { includesOwn: true }), false);
+        return print(lines.map(({ text }) => text).join("\n") || "Nothing has changed.");
+      }
+      case "export":
+        return print(await exportStory(this.mother, unquote(operand) ?? operand));
       case "kinds":
         return print(
           table(core.catalog.kinds.all().map(({ name: kind, template }) => [kind, template?.text ?? "any name"])),

@@ -4,24 +4,17 @@ import { backtickName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
 import { stableHash } from "../../support/hash.js";
 import { assertDefined, groupBy } from "../../support/objects.js";
-import type { Change } from "../checkpoint.js";
 import { MIGRATIONS_TABLE } from "../coverage.js";
-import {
-  type Dialect,
-  type Installation,
-  type JournalSettings,
-  MAX_CHANGES,
-  type Mark,
-  snapshotName,
-} from "../dialect.js";
-import { type Comparison, changesOf } from "../first-states.js";
+import { type Dialect, type Installation, type JournalSettings, type Mark, snapshotName } from "../dialect.js";
+import type { Difference } from "../history.js";
 import { havingRows, type Session, watchOutwardKey } from "../safeguards.js";
 import { type Shapes, shapeOf } from "../shapes.js";
+import { readDifferences, readPosition } from "./history.js";
 import { isOurTrigger, triggersOn, unpark } from "./parking.js";
 import { noticedTruncates, rewoundCounters, watchOtherDatabase } from "./safeguards.js";
 import { blockersOf, statementCounts, withVariables } from "./session.js";
 import { takeSnapshot } from "./snapshots.js";
-import { comparison, JOURNAL_TABLE, shadowTable, triggersFor } from "./statements.js";
+import { JOURNAL_TABLE, shadowTable, triggersFor } from "./statements.js";
 import { asText, isKeyless, type Layout, readCatalog, referringFromElsewhere, type Survey, survey } from "./survey.js";
 import { touchedTables, undo } from "./undo.js";
 
@@ -194,8 +187,7 @@ export class MysqlDialect implements Dialect {
   }
 
   async mark(token: string, depth: number): Promise<Mark> {
-    const [row] = await this.#client.$queryRawUnsafe<{ id: string }>("SELECT CAST(UUID_SHORT() AS CHAR) AS id");
-    const mark = { token, depth, after: depth === 0 ? "0" : assertDefined(row).id };
+    const mark = { token, depth, after: depth === 0 ? "0" : String(await readPosition(this.#client)) };
     for (const [index, layout] of this.#layouts.entries())
       if (isKeyless(layout))
         await this.#session((client) => takeSnapshot(client, layout, index, snapshotName(mark), depth === 0));
@@ -220,13 +212,13 @@ export class MysqlDialect implements Dialect {
     });
   }
 
-  async changes({ after }: Mark): Promise<Change[]> {
-    const changes: Change[] = [];
-    for (const [index, layout] of await touchedTables(this.#client, this.#layouts, after)) {
-      const sql = `${comparison(layout, index, BigInt(after))} LIMIT ${MAX_CHANGES}`;
-      changes.push(...changesOf(layout.table, await this.#client.$queryRawUnsafe<Comparison>(sql)));
-    }
-    return changes;
+  position(client: Client): Promise<bigint> {
+    return readPosition(client);
+  }
+
+  differences(mark: Mark, positions: readonly bigint[]): Promise<Difference[]> {
+    const tables = this.#settings.schema?.tables ?? [];
+    return this.#session((client) => readDifferences(client, this.#layouts, tables, mark, positions));
   }
 
   async #survey(): Promise<Survey> {

@@ -79,18 +79,11 @@ export function undoStatements(layout: Layout, index: number): string[] {
   ];
 }
 
-export function comparison(layout: Layout, index: number, after: bigint): string {
-  const text = (read: (cell: number) => string) =>
-    `CONCAT_WS(', ', ${layout.columns.map(({ type }, cell) => `COALESCE(LEFT(CAST(${/binary|blob|bit|geom|point|line|polygon/.test(type) ? `HEX(${read(cell)})` : read(cell)} AS CHAR), 200), 'NULL')`)})`;
-  return `SELECT IF(s.existed, ${text((cell) => `s.c${cell}`)}, NULL) AS earlier,
-    (SELECT ${text((cell) => column(layout, cell, "t"))} FROM ${backtickName(layout.table)} t WHERE ${sameKey(layout, "t")}) AS later FROM ${firstStates(index, after)} ORDER BY s.id`;
-}
-
-function firstStates(index: number, after: bigint | string): string {
+export function firstStates(index: number, after: string): string {
   return `(SELECT k, MIN(id) AS id FROM _mother_${index} WHERE id > ${after} GROUP BY k) f JOIN _mother_${index} s ON s.id = f.id AND s.k = f.k`;
 }
 
-function sameKey(layout: Layout, row: string): string {
+export function sameKey(layout: Layout, row: string): string {
   return layout.keys.map((cell) => `${column(layout, cell, row)} = s.c${cell}`).join(" AND ");
 }
 

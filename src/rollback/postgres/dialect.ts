@@ -6,12 +6,13 @@ import { transact } from "../../database/transaction.js";
 import { StoryError } from "../../errors.js";
 import { stableHash } from "../../support/hash.js";
 import { assertDefined } from "../../support/objects.js";
-import type { Change } from "../checkpoint.js";
-import { type Dialect, type Installation, type JournalSettings, MAX_CHANGES, type Mark } from "../dialect.js";
+import type { Dialect, Installation, JournalSettings, Mark } from "../dialect.js";
+import type { Difference } from "../history.js";
 import { havingRows, type Session } from "../safeguards.js";
 import type { Shapes } from "../shapes.js";
 import { blockersOf } from "./blockers.js";
 import { FUNCTIONS, journalStatements, triggerStatements } from "./functions.js";
+import { readDifferences, readPosition } from "./history.js";
 import { rewoundSequences, safeguardsFor, viewsRefreshedSince } from "./safeguards.js";
 import { readShapes, type Survey, survey } from "./survey.js";
 
@@ -229,12 +230,7 @@ export class PostgresDialect implements Dialect {
   }
 
   async mark(token: string, depth: number): Promise<Mark> {
-    if (depth === 0) return { token, depth, after: "0" };
-    const [last] = await this.#client.$queryRawUnsafe<{ id: string | null }>(
-      `SELECT max(id)::text AS id FROM ${this.#home}._mother_journal WHERE token = $1`,
-      token,
-    );
-    return { token, depth, after: last?.id ?? "0" };
+    return { token, depth, after: depth === 0 ? "0" : String(await this.position(this.#client)) };
   }
 
   async undo({ token, after }: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
@@ -265,13 +261,16 @@ export class PostgresDialect implements Dialect {
     await this.turnUpdate("token = NULL", "token = ?", token);
   }
 
-  changes({ token, after }: Mark): Promise<Change[]> {
-    return this.#client.$queryRawUnsafe<Change>(
-      `SELECT relname::text AS table, CASE WHEN old_row IS NULL THEN 'inserted' WHEN new_row IS NULL THEN 'deleted' ELSE 'updated' END AS change, coalesce(new_row, old_row) AS row
-       FROM ${this.#home}._mother_journal JOIN pg_class ON pg_class.oid = rel WHERE token = $1 AND id > $2::text::bigint ORDER BY id LIMIT ${MAX_CHANGES}`,
-      token,
-      after,
-    );
+  position(client: Client): Promise<bigint> {
+    return readPosition(client, this.#home);
+  }
+
+  differences({ token }: Mark, positions: readonly bigint[]): Promise<Difference[]> {
+    const tableAt = (namespace: string, name: string) =>
+      this.#settings.schema?.tables.find(
+        (one) => one.table === name && (one.namespace ?? this.#namespace) === namespace,
+      );
+    return readDifferences(this.#client, this.#home, token, tableAt, positions);
   }
 
   async #findNamespace(): Promise<void> {

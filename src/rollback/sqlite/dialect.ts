@@ -6,27 +6,20 @@ import { quoteName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
 import { wallClock } from "../../support/clock.js";
 import { stableHash } from "../../support/hash.js";
-import type { Change } from "../checkpoint.js";
-import {
-  type Dialect,
-  type Installation,
-  type JournalSettings,
-  MAX_CHANGES,
-  type Mark,
-  snapshotName,
-} from "../dialect.js";
-import { type Comparison, changesOf } from "../first-states.js";
+import { type Dialect, type Installation, type JournalSettings, type Mark, snapshotName } from "../dialect.js";
+import type { Difference } from "../history.js";
 import { havingRows, type Session, watchOutwardKey } from "../safeguards.js";
 import type { Shapes } from "../shapes.js";
 import { blockersOf } from "./blockers.js";
 import { type Covered, covered, readShapes } from "./catalog.js";
 import { rewoundCounters } from "./counters.js";
 import { withoutForeignKeys } from "./foreign-keys.js";
-import { comparison, journalTable, triggersFor } from "./statements.js";
+import { readDifferences, readPosition } from "./history.js";
+import { journalTable, triggersFor } from "./statements.js";
 import { type Layout, survey } from "./survey.js";
 import { snapshotsAt, snapshotTable, takeSnapshot } from "./text-indexes.js";
 import { isOurs, type Trigger, triggersIn } from "./triggers.js";
-import { type Recording, touchedTables, undo } from "./undo.js";
+import { type Recording, undo } from "./undo.js";
 
 /** Longer than a server's, because no connection vouches for a holder that is only paused. */
 const SILENCE = 60_000;
@@ -189,11 +182,7 @@ export class SqliteDialect implements Dialect {
   }
 
   async mark(token: string, depth: number): Promise<Mark> {
-    const [last] =
-      depth === 0
-        ? []
-        : await this.#client.$queryRawUnsafe<{ id: string }>("SELECT CAST(max(id) AS TEXT) AS id FROM _mother_journal");
-    const mark = { token, depth, after: last?.id ?? "0" };
+    const mark = { token, depth, after: depth === 0 ? "0" : String(await readPosition(this.#client)) };
     const { indexes } = this.#recording;
     if (indexes.length > 0) {
       await this.#session(async (client) => {
@@ -223,13 +212,13 @@ export class SqliteDialect implements Dialect {
     });
   }
 
-  async changes({ after }: Mark): Promise<Change[]> {
-    const changes: Change[] = [];
-    for (const [index, layout] of await touchedTables(this.#client, this.#recording, after)) {
-      const sql = `${comparison(layout, index)} LIMIT ${MAX_CHANGES}`;
-      changes.push(...changesOf(layout.table, await this.#client.$queryRawUnsafe<Comparison>(sql, BigInt(after))));
-    }
-    return changes;
+  position(client: Client): Promise<bigint> {
+    return readPosition(client);
+  }
+
+  differences(_: Mark, positions: readonly bigint[]): Promise<Difference[]> {
+    const tables = this.#settings.schema?.tables ?? [];
+    return this.#session((client) => readDifferences(client, this.#recording, tables, positions));
   }
 
   #covered(): Promise<Covered> {

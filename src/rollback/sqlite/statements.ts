@@ -40,20 +40,6 @@ export function undoStatements(layout: Layout, index: number): string[] {
   ];
 }
 
-export function comparison(layout: Layout, index: number): string {
-  const names = layout.columns.map((name) => `t.${quoteName(name)}`);
-  const first = /^_?rowid_?$/.test(layout.columns[0] ?? "") ? 1 : 0;
-  const text = (values: readonly string[]) =>
-    values
-      .slice(first, 50)
-      .map((value) => `quote(${value})`)
-      .join(" || ', ' || ");
-  const sameKey = names.slice(0, layout.keys).map((name, cell) => `${name} = j.c${cell}`);
-  return `SELECT CASE WHEN existed THEN ${text(names.map((_, cell) => `j.c${cell}`))} END AS earlier,
-    (SELECT ${text(names)} FROM ${quoteName(layout.table)} t WHERE ${sameKey.join(" AND ")}) AS later
-    FROM _mother_journal j WHERE j.id IN (${firstStates(layout, index)})`;
-}
-
 function firstStates({ keys }: Layout, index: number): string {
   return `SELECT min(id) FROM _mother_journal WHERE id > ? AND tbl = ${index} GROUP BY ${cells(keys)}`;
 }

@@ -1,0 +1,63 @@
+import type { Caller } from "../story/call.js";
+import type { Scope } from "../story/scope.js";
+import type { Row } from "../support/objects.js";
+import { filterFrom } from "./filter.js";
+import { type Changed, historyOf, type Moment, type Survey, surveyChanges } from "./survey.js";
+import { sentence, Wording } from "./wording.js";
+
+/** A change with its sentence. */
+export type Line = Changed & { readonly text: string };
+
+/** `story.changes(options?)` and `story.changes(work, options?)`. */
+export async function listChanges(caller: Caller, scope: Scope, ...[first, second]: unknown[]): Promise<Row[]> {
+  const work = typeof first === "function" ? first : undefined;
+  const filter = filterFrom(work ? second : first, caller.catalog.kinds);
+  const since = work && (await now(scope));
+  await work?.();
+  const survey = await surveyChanges(caller, scope, { since, filter });
+  const lines = linesOf(survey);
+  const changes = lines.map((line) => printingAs(line.text, toChange(line, survey)));
+  return printingAs(lines.map(({ text }) => text).join("\n"), changes);
+}
+
+/** Sorted. Lines that aren't stable show times and ids as they are. */
+export function linesOf({ changed, cast, names, filter }: Survey, isStable = true): Line[] {
+  const wording = new Wording(cast, names, isStable, filter.isIgnored);
+  const lines = changed.map((change) => {
+    const { member, event, fields } = change;
+    return { ...change, text: sentence(event, wording.subject(member), wording.differences(member, fields)) };
+  });
+  return lines.sort((one, other) => (one.text < other.text ? -1 : Number(one.text > other.text)));
+}
+
+function now(scope: Scope): Promise<Moment> {
+  const history = historyOf(scope);
+  return scope.connection.queue.run(async () => ({
+    position: await history.position(scope.connection.client),
+    calls: scope.ownWrites.length,
+  }));
+}
+
+function toChange({ member, event, fields }: Changed, { names }: Survey): Row {
+  const name = names.get(member);
+  const links = [...member.links]
+    .filter(([relation]) => fields.includes(relation.name))
+    .map(([relation, { added, removed }]) => [
+      relation.name,
+      { added: added.map(({ row }) => row), removed: removed.map(({ row }) => row) },
+    ]);
+  return {
+    event,
+    kind: name?.kind.name ?? member.model.kind,
+    identifier: name?.text,
+    row: { ...member.row },
+    before: member.before && { ...member.before },
+    fields,
+    ...(links.length > 0 && { links: Object.fromEntries(links) }),
+  };
+}
+
+/** Not enumerable, so that the object still equals a plain one. */
+function printingAs<T extends object>(text: string, object: T): T {
+  return Object.defineProperty(object, "toString", { value: () => text });
+}

@@ -1,0 +1,136 @@
+import type { Name } from "../plan/node.js";
+import type { Column, Model, Relation } from "../schema/model.js";
+import { isRecord, type Row } from "../support/objects.js";
+import { show, wordsOf } from "../support/words.js";
+import { sameValue } from "../values/compare.js";
+import type { Cast, Member } from "./cast.js";
+
+const SECRET =
+  /\b(pass(word|wd|phrase|code)?|pwd|secrets?|tokens?|hash(ed)?|salt|otp|totp|(api|access|private|secret) key)\b/;
+const RANDOM_ID = /\b([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?=[a-z]*\d)[a-z\d]{24,}|(?=[A-Z]*\d)[\dA-Z]{26})\b/g;
+const TIME = /\d{4}-\d\d-\d\dT\d\d:\d\d:(?!00(\.000)?Z)[\d:.+-]+Z?/g;
+const MAX_LINKS = 10;
+
+/** What differs in one field, in words. */
+export interface FieldText {
+  readonly field: string;
+  readonly before?: string;
+  readonly after?: string;
+  /** For a many-to-many list. */
+  readonly links?: string;
+}
+
+/** Puts rows into words. Stable words are the same on every run; the others show times and ids as they are. */
+export class Wording {
+  constructor(
+    private readonly cast: Cast,
+    private readonly names: ReadonlyMap<Member, Name | undefined>,
+    private readonly isStable: boolean,
+    private readonly isIgnored: (model: Model, field: string) => boolean,
+  ) {}
+
+  /** `user "Joe"`, or `session (user "Joe")` for a row without a name. */
+  subject(member: Member): string {
+    const kind = this.names.get(member)?.kind.name ?? member.model.kind;
+    return `${kind} ${this.#mention(member, 0)}`.replace(/ \(\)$/, "");
+  }
+
+  /** `fields` are those that changed. A foreign key is shown as its relation, and `@updatedAt` not at all. */
+  differences(member: Member, fields: readonly string[]): FieldText[] {
+    const { model, row, before = row } = member;
+    const parts = fields.flatMap((field): (Column | Relation)[] => {
+      const column = model.columns.get(field);
+      if (!column) return [model.relations.get(field) as Relation];
+      return column.generated === "updatedAt" ? [] : [column.relations[0] ?? column];
+    });
+    return [...new Set(parts)].map((part) => {
+      const { name: field } = part;
+      if ("from" in part && part.list) return { field, links: this.#links(member, part) };
+      return { field, before: this.#part(part, before, 1), after: this.#part(part, row, 1) };
+    });
+  }
+
+  /** The parents and values that someone chose: no nulls, defaults or generated values. */
+  values({ model }: Member, row: Row, depth = 0): FieldText[] {
+    const chosen = [...model.columns.values()].filter((column) => {
+      const value = row[column.name];
+      if (value === null || value === undefined || this.isIgnored(model, column.name)) return false;
+      if (column.relations.length > 0) return true;
+      const isDefault =
+        column.default !== undefined && column.type !== "Json" && sameValue(column, value, column.default);
+      return !column.generated && !isDefault && !(column.list && (value as unknown[]).length === 0);
+    });
+    const parts = [...new Set(chosen.map((column) => column.relations[0] ?? column))];
+    return parts.map((part) => ({ field: part.name, after: this.#part(part, row, depth + 1) }));
+  }
+
+  #mention(member: Member, depth: number): string {
+    const name = this.names.get(member);
+    if (name) return `"${this.#steady(name.text)}"`;
+    if (depth > 2) return "(…)";
+    return `(${this.values(member, member.before ?? member.row, depth)
+      .map(({ field, after }) => `${field} ${after}`)
+      .join(", ")})`;
+  }
+
+  #part(part: Column | Relation, row: Row, depth: number): string {
+    if (!("from" in part)) return this.#value(part, row[part.name]);
+    if (part.from.some(({ name }) => row[name] === null)) return "null";
+    const parent = this.cast.parent(part, row);
+    return parent ? this.#mention(parent, depth) : "(missing)";
+  }
+
+  #links({ links }: Member, relation: Relation): string {
+    const { added = [], removed = [] } = links.get(relation) ?? {};
+    const all = [
+      ...added.map((other) => `+${this.#mention(other, 1)}`).sort(),
+      ...removed.map((other) => `-${this.#mention(other, 1)}`).sort(),
+    ];
+    return all.slice(0, MAX_LINKS).join(" ") + (all.length > MAX_LINKS ? ` and ${all.length - MAX_LINKS} more` : "");
+  }
+
+  #value(column: Column, value: unknown): string {
+    if (value === null) return "null";
+    if (holdsSecret(column)) return "***";
+    if (column.list)
+      return `[${(value as unknown[]).map((item) => this.#value({ ...column, list: false }, item)).join(", ")}]`;
+    if (column.enum || column.type === "BigInt" || column.type === "Decimal") return String(value);
+    if (column.type === "Bytes") return `<${(value as Uint8Array).length} bytes>`;
+    if (column.type === "DateTime") return this.#time(column, new Date(value as Date));
+    if (column.type === "String") return show(this.#steady(String(value)));
+    if (column.type !== "Json") return String(value);
+    const masked = (key: string, part: unknown) => {
+      if (typeof part === "string" && isSecretName(key)) return "***";
+      return isRecord(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part;
+    };
+    const text = this.#steady(JSON.stringify(value, masked));
+    return text.length > 120 ? `${text.slice(0, 120)}…` : text;
+  }
+
+  /** The clock hardly ever gives a whole minute, or a whole day where the column drops milliseconds. */
+  #time({ size, native }: Column, date: Date): string {
+    const unit =
+      (size?.[0] ?? 3) < 3 || (native && !size && /^(DateTime|Timestamp)$/.test(native)) ? 86_400_000 : 60_000;
+    if (this.isStable && date.getTime() % unit !== 0) return "<time>";
+    return String(date.toJSON()).replace(/T00:00:00\.000Z$|\.000(?=Z)/, "");
+  }
+
+  #steady(text: string): string {
+    return this.isStable ? text.replace(RANDOM_ID, "<id>").replace(TIME, "<time>") : text;
+  }
+}
+
+/** The `key` of an `ApiKey` is as secret as an `apiKey`. */
+export function holdsSecret({ name, type, model }: Column): boolean {
+  const isText = type === "String" || type === "Bytes";
+  return isText && isSecretName(/^(key|value|code)$/.test(name) ? `${model.name} ${name}` : name);
+}
+
+function isSecretName(name: string): boolean {
+  return SECRET.test(wordsOf(name).join(" ").toLowerCase());
+}
+
+export function sentence(event: string, subject: string, differences: readonly FieldText[]): string {
+  const texts = differences.map(({ field, before, after, links }) => `${field} ${links ?? `${before} → ${after}`}`);
+  return `${event} ${subject}${texts.length > 0 ? `: ${texts.join(", ")}` : ""}`;
+}

@@ -1,0 +1,80 @@
+import type { Client } from "../../database/client.js";
+import { fieldsOfRecord } from "../../database/stored-text.js";
+import type { Table } from "../../schema/description.js";
+import { getOrCreate, groupBy } from "../../support/objects.js";
+import { type Difference, periodOf, TableDifferences } from "../history.js";
+
+interface Entry {
+  readonly entry: string;
+  readonly rel: string;
+  readonly earlier: string | null;
+  readonly later: string | null;
+}
+
+/** A table's columns, and the tables through which its rows are read: itself, and those that it is a partition or an heir of. */
+const TABLES = `
+  WITH RECURSIVE line (rel, ancestor, depth) AS (
+    SELECT value::oid, value::oid, 0 FROM json_array_elements_text($1::text::json)
+    UNION ALL SELECT rel, inhparent, depth + 1 FROM line JOIN pg_inherits ON inhrelid = ancestor)
+  SELECT rel::text, nspname::text AS namespace, relname::text AS table,
+    (SELECT json_agg(attname ORDER BY attnum)::text FROM pg_attribute WHERE attrelid = rel AND attnum > 0 AND NOT attisdropped) AS columns
+  FROM line JOIN pg_class c ON c.oid = ancestor JOIN pg_namespace n ON n.oid = relnamespace ORDER BY depth`;
+
+/** The sequence also counts entries that aren't committed yet, and asking it can't fail a transaction. */
+export async function readPosition(client: Client, home: string): Promise<bigint> {
+  const [last] = await client.$queryRawUnsafe<{ id: string | null }>(
+    "SELECT pg_sequence_last_value(to_regclass($1))::text AS id",
+    `${home}._mother_journal_id_seq`,
+  );
+  return BigInt(last?.id ?? 0);
+}
+
+/** Sums each period's entries, because triggers that fire each other record out of order. */
+export async function readDifferences(
+  client: Client,
+  home: string,
+  token: string,
+  tableAt: (namespace: string, name: string) => Table | undefined,
+  positions: readonly bigint[],
+): Promise<Difference[]> {
+  const entries = await client.$queryRawUnsafe<Entry>(
+    `SELECT id::text AS entry, rel::oid::text, old_row AS earlier, new_row AS later FROM ${home}._mother_journal WHERE token = $1 AND id > $2::text::bigint`,
+    token,
+    String(positions[0]),
+  );
+  if (entries.length === 0) return [];
+  const byTable = groupBy(entries, ({ rel }) => rel);
+  const described = await client.$queryRawUnsafe<Record<"rel" | "namespace" | "table" | "columns", string>>(
+    TABLES,
+    JSON.stringify([...byTable.keys()]),
+  );
+  const found = new Map<Table, TableDifferences>();
+  for (const { rel, namespace, table: name, columns } of described) {
+    const [table, own] = [tableAt(namespace, name), byTable.get(rel)];
+    if (!table || !own) continue;
+    byTable.delete(rel);
+    const differences = getOrCreate(found, table, () => new TableDifferences(table));
+    const names: string[] = JSON.parse(columns);
+    for (const [period, some] of groupBy(own, ({ entry }) => periodOf(positions, BigInt(entry)))) {
+      for (const [state, count] of sumOf(some)) {
+        if (count === 0) continue;
+        const fields = fieldsOfRecord(state);
+        differences.add(
+          period,
+          count > 0 ? "came" : "gone",
+          Object.fromEntries(names.map((column, index) => [column, fields[index]])),
+        );
+      }
+    }
+  }
+  return [...found.values()].flatMap(({ all }) => all);
+}
+
+function sumOf(entries: readonly Entry[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { earlier, later } of entries) {
+    if (earlier !== null) counts.set(earlier, (counts.get(earlier) ?? 0) - 1);
+    if (later !== null) counts.set(later, (counts.get(later) ?? 0) + 1);
+  }
+  return counts;
+}

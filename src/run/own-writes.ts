@@ -1,0 +1,46 @@
+import type { Client } from "../database/client.js";
+import type { Model } from "../schema/model.js";
+import type { Row } from "../support/objects.js";
+
+/**
+ * What one call wrote, so that it can be told from what the app did. Plain inserts are known by their
+ * rows, which costs no query. Whatever may have further effects, such as a hook, a trigger or an update,
+ * is known by the stretch of the journal that it filled.
+ */
+export class OwnWrites {
+  readonly created: (readonly [Model, Row])[] = [];
+  stretch: readonly [start: bigint, end: bigint] | undefined;
+  /** Why the stretch isn't known. */
+  failure: unknown;
+  #start: bigint | undefined;
+
+  constructor(private readonly position: (client: Client) => Promise<bigint>) {}
+
+  get isEmpty(): boolean {
+    return this.created.length === 0 && !this.stretch && !this.failure;
+  }
+
+  noteCreated(model: Model, row: Row | undefined): void {
+    if (row && this.#start === undefined) this.created.push([model, row]);
+  }
+
+  async openStretch(client: Client): Promise<void> {
+    this.#start ??= await this.#ask(client);
+  }
+
+  /** After a failure only a hook's own writes are left, and a rollback may have given positions back. */
+  async close(client: Client, hasFailed: boolean): Promise<void> {
+    if (hasFailed) this.created.length = 0;
+    if (this.#start === undefined) return;
+    const end = await this.#ask(client);
+    if (end > this.#start) this.stretch = [this.#start, end];
+  }
+
+  /** A journal that has been dropped mustn't fail the call. */
+  #ask(client: Client): Promise<bigint> {
+    return this.position(client).catch((error) => {
+      this.failure = error;
+      return 0n;
+    });
+  }
+}

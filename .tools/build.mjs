@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename } from "node:path";
+import { bundle } from "./bundle.mjs";
 
 const require = createRequire(import.meta.url);
 const { exports, bin } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -11,6 +12,7 @@ const { exports, bin } = JSON.parse(readFileSync("package.json", "utf8"));
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+await bundle("dist");
 for (const entry of Object.values(exports).filter((target) => target.require)) {
   const file = entry.require.default;
   const names = Object.keys(require(`../${file}`))

@@ -10,7 +10,7 @@ export async function calls(provider, server) {
 }
 
 async function oneComment({ prisma, mother: newMother, fabbrica, empty }) {
-  const mother = newMother();
+  const [mother, throughPrisma] = [newMother(), newMother({ sql: false })];
   const byHand = async (name, title, client = prisma) => {
     const user =
       (await client.user.findFirst({ where: { name } })) ??
@@ -26,6 +26,7 @@ async function oneComment({ prisma, mother: newMother, fabbrica, empty }) {
     "One new comment with its user and post",
     {
       mother: (n) => mother.spawnComment(`Joe ${n}'s Comment on Post about Birds ${n}`),
+      "mother, sql: false": (n) => throughPrisma.spawnComment(`Bo ${n}'s Comment on Post about Cats ${n}`),
       "by hand: 2 finds, 3 creates": (n) => newComment(prisma, n),
       "the same, in a transaction": (n) => prisma.$transaction((client) => newComment(client, -1 - n)),
       fabbrica: () => fabbrica.threeRows(),
@@ -52,6 +53,7 @@ async function thousand({ prisma, sql, mother: newMother, fabbrica, empty }) {
     {
       // A new one each time: one that knew the names would first look for their old rows.
       mother: () => newMother().spawn({ comments }),
+      "mother, sql: false": () => newMother({ sql: false }).spawn({ comments }),
       "by hand: createManyAndReturn": async () => {
         const users = await prisma.user.createManyAndReturn({
           data: indexes.map((n) => ({ name: `User ${n}`, email: `${n}@example.com` })),

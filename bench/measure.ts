@@ -6,10 +6,9 @@ export function median(values) {
  * Runs the contenders in turn, round after round, each round starting with another, so that drift hits all alike.
  * Prints each one's median, and the ratio of the first to each other. `between` runs untimed after each.
  */
-export async function compare(title, contenders, { rounds, between = async () => {} }) {
+export async function compare(title, contenders, { rounds, warmUp = Math.ceil(rounds / 4), between = async () => {} }) {
   const entries = Object.entries(contenders);
   const times = entries.map(() => []);
-  const warmUp = Math.ceil(rounds / 4);
   for (let round = 0; round < warmUp + rounds; round++) {
     for (let turn = 0; turn < entries.length; turn++) {
       const index = (round + turn) % entries.length;
@@ -26,7 +25,7 @@ export async function compare(title, contenders, { rounds, between = async () =>
     const verdict =
       index === 0
         ? ""
-        : ratio < 0.5
+        : ratio < 0.25
           ? `the first is ${(1 / ratio).toFixed(1)}x faster`
           : `the first takes ${ratio.toFixed(2)}x`;
     console.log(`  ${name.padEnd(36)}${medians[index].toFixed(2).padStart(10)} ms  ${verdict}`);

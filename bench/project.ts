@@ -12,14 +12,16 @@ export function fabbricaBlock(options = "") {
   return `generator fabbrica {\n provider = "node ${join(ROOT, "bench/node_modules/.bin/prisma-fabbrica")}"\n output = "../fabbrica"\n ${options}\n}\n`;
 }
 
+export async function generateBlog(provider, tables, { hasPeer }) {
+  const folder = join(GENERATED, `${provider}-${tables}${hasPeer ? "-peer" : ""}`);
+  const schema = header(provider) + (hasPeer ? fabbricaBlock("noTranspile = true") : "") + blogModels(tables);
+  await generateProject(folder, { "schema.prisma": schema }, provider);
+  return folder;
+}
+
 export async function openBlog(provider, server, tables = 5) {
-  const folder = join(GENERATED, `${provider}-${tables}`);
   const hasPeer = tables === 5;
-  await generateProject(
-    folder,
-    { "schema.prisma": header(provider) + (hasPeer ? fabbricaBlock("noTranspile = true") : "") + blogModels(tables) },
-    provider,
-  );
+  const folder = await generateBlog(provider, tables, { hasPeer });
   const { url, drop } = await createDatabase(server);
   const sql = await connect(url);
   await sql.run(readFileSync(join(folder, "tables.sql"), "utf8"));
@@ -32,7 +34,7 @@ export async function openBlog(provider, server, tables = 5) {
     sql,
     prisma,
     mother: (options) =>
-      createMother({ prisma, attributes: join(folder, "none"), builders: blogBuilders(define), ...options }),
+      createMother({ prisma, attributes: "test/support/no-attributes", builders: blogBuilders(define), ...options }),
     fabbrica: hasPeer && (await factories(folder, prisma)),
     empty: () =>
       sql.run(

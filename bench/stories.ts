@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
 import { compare } from "./measure.js";
 import { openBlog } from "./project.js";
 
@@ -13,10 +14,16 @@ export async function stories(provider, server) {
     await openBlog(provider, server, 100),
     await openBlog(provider, server, 300),
   ];
-  const inTransaction = () =>
+  const rolledBack = (work) => () =>
     small.prisma
-      .$transaction((client) => small.fabbrica.threeRows(client).then(() => Promise.reject(ROLLBACK)))
+      .$transaction((client) => work(client).then(() => Promise.reject(ROLLBACK)))
       .catch((error) => error === ROLLBACK || Promise.reject(error));
+  const inTransaction = rolledBack(small.fabbrica.threeRows);
+  const byHand = rolledBack(async (client) => {
+    const { id: authorId } = await client.user.create({ data: { name: "Joe", email: "joe@example.com" } });
+    const { id: postId } = await client.post.create({ data: { title: "Birds", body: "Body", authorId } });
+    await client.comment.create({ data: { body: "Body", authorId, postId } });
+  });
   // A server's autovacuum does this between test files, and no contender should pay for another's dead rows.
   const between = async (round) =>
     provider === "postgresql" &&
@@ -24,18 +31,20 @@ export async function stories(provider, server) {
     Promise.all([small, journalled, large].map(({ sql }) => sql.run("VACUUM")));
   const transaction = threeRows(small.mother({ rollback: "transaction" }));
 
+  const recording = journalled.mother();
+  const journal = threeRows(recording);
   await compare(
-    "A three-row test, transaction strategy",
-    { mother: transaction, "fabbrica in a transaction": inTransaction },
+    "A three-row test with its rollback",
+    {
+      "mother, journal": journal,
+      "mother, transaction strategy": transaction,
+      "by hand, in a transaction": byHand,
+      "fabbrica, in a transaction": inTransaction,
+      "an empty story, journal": () => recording.story(() => {}),
+    },
     { rounds: 1500, between },
   );
-
-  const journal = threeRows(journalled.mother());
-  await compare(
-    "A three-row test, journal",
-    { mother: journal, "mother, transaction strategy": transaction, "fabbrica in a transaction": inTransaction },
-    { rounds: 1500, between },
-  );
+  await manyChanges(journalled);
 
   // A contender that didn't roll back would have done other work than its rivals.
   for (const { prisma } of [small, journalled]) assert.equal(await prisma.user.count(), 0);
@@ -77,6 +86,30 @@ export async function stories(provider, server) {
     `  Once per database: ${(installed - start).toFixed(0)} ms to add the triggers, ${(performance.now() - closing).toFixed(0)} ms to remove them`,
   );
   for (const blog of [small, journalled, hundred, large]) await blog.close();
+}
+
+async function manyChanges({ mother, prisma }) {
+  const data = Array.from({ length: 10_000 }, (_, n) => ({ name: `Reader ${n}`, email: `${n}@readers.test` }));
+  const timed = (write, read) => async () => {
+    const story = await mother().begin();
+    await write();
+    const start = performance.now();
+    await read(story);
+    const milliseconds = performance.now() - start;
+    await story[Symbol.asyncDispose]();
+    return { milliseconds };
+  };
+  const list = timed(
+    () => prisma.user.createMany({ data }),
+    async (story) => assert.equal((await story.changes()).length, data.length),
+  );
+  await compare("10,000 changed rows", { "story.changes()": list }, { rounds: 5 });
+  const large = { ...data[0], zip: randomBytes(5_000_000).toString("hex") };
+  const undo = timed(
+    () => prisma.user.create({ data: large, select: { id: true } }),
+    (story) => story.end(),
+  );
+  await compare("A row of 10 MB", { "its undo": undo }, { rounds: 5 });
 }
 
 /** The mean of a few in a row, as tests run, rather than one after the machine has idled. */

@@ -73,7 +73,7 @@ onDatabases("shapes", (db) => {
 
   test("an empty database gets the same values on every run, and a filled one no collision", async () => {
     const fill = async ({ createMother, prisma, say }, kinds) => {
-      const mother = createMother({ prisma, attributes: "none" });
+      const mother = createMother({ prisma, attributes: "test/support/no-attributes" });
       for (const kind of kinds) await say((await mother.imagineMany(kind, 3)).map(({ id: _, ...row }) => row));
     };
     const first = await inProcess(db, fill, ["person", "country", "account"]).done;

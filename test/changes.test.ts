@@ -145,12 +145,15 @@ onEach(
   (provider) =>
     test("every native type comes back as Prisma gives it", async () => {
       const db = await ownDatabase("native", provider);
+      if (provider === "postgresql")
+        await db.sql.run(`ALTER DATABASE ${new URL(db.url).pathname.slice(1)} SET TimeZone = 'Asia/Kolkata'`);
       const mother = db.mother();
       const [kept, data] = [await mother.imagine("everything"), await mother.build("everything", ["json"])];
       const story = await mother.begin();
       await db.prisma.everything.deleteMany();
       const row = await db.prisma.everything.create({ data: { ...data, mood: "GLAD" } });
       expect((await story.changes()).map(({ row }) => row)).toEqual([row, kept]);
+      expect(await story.changes(() => story.imagine("everything"))).toEqual([]);
     }),
   ["postgresql", "mysql"],
 );

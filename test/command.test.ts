@@ -166,7 +166,9 @@ onEach((provider) => {
     const { db, mother } = await setUp({}, provider, word);
     const before = await db.structure();
     const other = inProcess(db, async ({ createMother, prisma, say, hear }) => {
-      await (await createMother({ prisma, attributes: "none", disposable: true }).begin()).spawnUser("Left");
+      await (
+        await createMother({ prisma, attributes: "test/support/no-attributes", disposable: true }).begin()
+      ).spawnUser("Left");
       await say("open");
       await hear();
     });
@@ -314,7 +316,7 @@ test("the generated JSON Schemas accept the blog's files and refuse a typo", () 
   }
   expect(
     ajv.validate("user.json", {
-      Joe: { JOINED_AT: "now", role: "ADMIN", posts: ["Tea", { published: "no" }], comments: { add: 2 } },
+      Joe: { postCount: 2, JOINED_AT: "now", role: "ADMIN", posts: ["Tea", { published: "no" }], comments: { add: 2 } },
     }),
   ).toBe(true);
   for (const wrong of [{ emial: "x" }, { role: "boss" }, { posts: [{ titel: "x" }] }])

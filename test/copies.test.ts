@@ -78,7 +78,7 @@ onEach((provider) => {
         ? `file:${join(project.options.env.TMPDIR, kept, "test.db")}`
         : Object.assign(new URL(db.url), { pathname: kept }).href;
     const { prisma, createMother } = await loadProject(db.folder, url);
-    const mother = createMother({ prisma, attributes: "none" });
+    const mother = createMother({ prisma, attributes: "test/support/no-attributes" });
     await mother.story((story) => story.spawnUser("Gone"));
     await mother.close();
     expect(await prisma.user.findMany({ orderBy: { id: "asc" } })).toMatchObject([

@@ -140,7 +140,7 @@ const describeAll = async (prisma, kinds, hash) => {
 
 const TENANTED = `import { createMother, define } from "../generated/mother/index.js";
 import { prisma } from "../prisma/client.js";
-export const mother = createMother({ prisma, tenant: "org", attributes: "none", builders: {
+export const mother = createMother({ prisma, tenant: "org", attributes: "mothers", builders: {
   membership: define("Membership", { identifier: "{user} in {org} as {role}" }),
   org: define("Org", { attributes: { labels: ["Default"], plan: "PRO" }, afterCreate: (_, { story }) => story.imagine("invoice") }),
 } });`;

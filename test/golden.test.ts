@@ -58,7 +58,7 @@ onEach((provider) => {
     const mother = () => {
       // A holder on another machine lives while the file is fresh.
       if (provider === "sqlite") utimesSync(url.slice("file:".length), 0, 0);
-      return createMother({ prisma, attributes: "none" });
+      return createMother({ prisma, attributes: "test/support/no-attributes" });
     };
     return { sql, mother };
   }

@@ -49,7 +49,7 @@ onDatabases("blog", (db) => {
     const spawn = async ({ createMother, define, prisma }) => {
       const mother = createMother({
         prisma,
-        attributes: "none",
+        attributes: "test/support/no-attributes",
         builders: { user: define("User", { key: ["email"] }) },
       });
       for (let n = 0; n < 60; n++) await mother.spawnUser(`User ${n}`);

@@ -114,7 +114,7 @@ onEach((provider) => {
             ),
         },
       });
-      const story = await createMother({ prisma: dying, attributes: "none" }).begin();
+      const story = await createMother({ prisma: dying, attributes: "test/support/no-attributes" }).begin();
       await story.imagine("vote");
       await prisma.user.updateMany({ data: { zip: "changed" } });
       await say("open");
@@ -143,7 +143,7 @@ onEach((provider) => {
     const db = await ownDatabase("blog", provider);
     const before = await db.structure();
     const takeTurns = async ({ createMother, prisma, say, hear }, name) => {
-      const mother = createMother({ prisma, attributes: "none" });
+      const mother = createMother({ prisma, attributes: "test/support/no-attributes" });
       await say("ready");
       await hear();
       for (let round = 0; round < 24; round++) {

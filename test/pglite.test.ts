@@ -21,7 +21,7 @@ afterAll(() => pglite.close());
 async function motherOn(adapter, options) {
   const { PrismaClient } = await import(join(folder, "prisma/client.ts"));
   const { createMother } = await import(join(folder, "mother/index.ts"));
-  return createMother({ prisma: new PrismaClient({ adapter }), attributes: "none", ...options });
+  return createMother({ prisma: new PrismaClient({ adapter }), attributes: "test/support/no-attributes", ...options });
 }
 
 async function expectStoriesWork(mother) {

@@ -20,7 +20,7 @@ const schema = new Schema(JSON.parse(description), {});
 
 /** Plans a batch against `tables`, and gives each round in words. */
 function planned(wanted, { builders = {}, tables = {} } = {}) {
-  const recipes = { builders: { ...blogBuilders(define), ...builders }, attributes: join(folder, "none") };
+  const recipes = { builders: { ...blogBuilders(define), ...builders }, attributes: "test/support/no-attributes" };
   const catalog = new Catalog(schema, recipes);
   const request = {
     verb: "spawn",

@@ -42,7 +42,7 @@ onEach((provider) => {
     const db = await ownDatabase("blog", provider);
     await db.sql.run("CREATE TABLE _prisma_migrations (id INT PRIMARY KEY)");
     const idle = inProcess(db, async ({ createMother, prisma, say, hear }) => {
-      await createMother({ prisma, attributes: "none" }).begin();
+      await createMother({ prisma, attributes: "test/support/no-attributes" }).begin();
       await say("open").then(hear);
     });
     await idle.says("open");
@@ -267,7 +267,9 @@ onEach(
             args[0] === "DROP TRIGGER `first`" ? process.kill(process.pid, "SIGKILL") : result,
           );
         const client = prisma.$extends({ query: { $executeRawUnsafe: die } });
-        await createMother({ prisma: client, attributes: "none" }).story((story) => story.imagine("user"));
+        await createMother({ prisma: client, attributes: "test/support/no-attributes" }).story((story) =>
+          story.imagine("user"),
+        );
       });
       await expect(dying.done).rejects.toThrow();
       expect((await db.everything()).definitions).not.toEqual(before.definitions);
@@ -287,7 +289,7 @@ onEach(
       const before = await db.structure();
       const { prisma } = await loadProject(db.folder, Object.assign(new URL(db.url), { username: user }).href);
       onTestFinished(() => prisma.$disconnect());
-      const mother = db.createMother({ prisma, attributes: "none" });
+      const mother = db.createMother({ prisma, attributes: "test/support/no-attributes" });
       await expect(mother.begin()).rejects.toThrow("SET GLOBAL log_bin_trust_function_creators = 1");
       expect(await db.structure()).toEqual(before);
     });

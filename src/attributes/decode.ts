@@ -1,12 +1,12 @@
+import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
-import iconv from "iconv-lite";
 import { BadAttributesError } from "../errors.js";
 import { messageOf } from "../support/words.js";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 
-/** A text file as editors and spreadsheets save it, with `\n` for every line end. */
-export function readTextFile(path: string, shown: string): string {
+/** A text file as editors and spreadsheets save it, with `\n` for every line end. One that isn't Unicode `isGuessed`. */
+export function readTextFile(path: string, shown: string): { text: string; isGuessed: boolean } {
   let bytes: Buffer | undefined;
   try {
     if (statSync(path).size <= MAX_BYTES) bytes = readFileSync(path);
@@ -27,12 +27,17 @@ export function readTextFile(path: string, shown: string): string {
   while (text[end - 1] === "\0" || text[end - 1] === "\x1a") end--;
   if (text.slice(0, end).includes("\0"))
     throw new BadAttributesError(`${shown} holds NUL bytes, so it is not text. Save it as UTF-8.`);
-  return text.slice(0, end);
+  return { text: text.slice(0, end), isGuessed: !wideEncoding(bytes) && !isUtf8(bytes) };
+}
+
+/** Loaded on demand: nearly all files are UTF-8. */
+function iconv(): typeof import("iconv-lite") {
+  return require("iconv-lite");
 }
 
 function decode(bytes: Buffer, shown: string): string {
   const wide = wideEncoding(bytes);
-  if (wide) return iconv.decode(bytes, wide);
+  if (wide) return iconv().decode(bytes, wide);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
@@ -44,7 +49,7 @@ function decode(bytes: Buffer, shown: string): string {
         `${shown}:${line}:1: this line is not UTF-8, though other text in the file is. Retype it and save the file as UTF-8.`,
       );
     }
-    return iconv.decode(bytes, "windows-1252");
+    return iconv().decode(bytes, "windows-1252");
   }
 }
 

@@ -6,7 +6,7 @@ import { maxLength } from "../values/limits.js";
 import type { ValueRules } from "../values/rules.js";
 import { Unreadable } from "../values/unreadable.js";
 import { counts, fillPlaceholders, hasPlaceholders } from "./placeholders.js";
-import { type Entry, entriesOf, fault, isNull, type Scalar, type Tree } from "./tree.js";
+import { doubtFolded, type Entry, entriesOf, FORGOTTEN_DASHES, fault, isNull, type Scalar, type Tree } from "./tree.js";
 import { transientInput, untyped } from "./untyped.js";
 
 /** What a mapping's keys may name. Without a model, anything. */
@@ -151,6 +151,7 @@ export class FieldReader {
     if (tree.type === "list")
       return tree.items.map((item, index) => this.#related(relation, target, item, [...path, String(index)]));
     if (tree.type === "scalar" && /^\d+$/.test(tree.text)) return Number(tree.text);
+    if (tree.type === "scalar" && tree.folded) throw fault(tree, path, FORGOTTEN_DASHES);
     throw fault(tree, path, `${relation.model.name}.${relation.name} takes a count or a list. Write 3, or [one, two].`);
   }
 
@@ -168,6 +169,7 @@ export class FieldReader {
         path,
         `expected one ${relation.target.kind}, but found a list. Write its identifier or its attributes.`,
       );
+    doubtFolded(tree);
     if (!hasPlaceholders(tree.text)) return new Mention(tree.text, tree.at, path);
     return (context: Context) => new Mention(fillPlaceholders(tree.text, relation.name, context), tree.at, path);
   }

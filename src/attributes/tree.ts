@@ -1,4 +1,5 @@
 import { BadAttributesError } from "../errors.js";
+import { notice } from "../support/words.js";
 
 /** YAML with aliases and merge keys resolved, and every scalar still its source text. */
 export type Tree = Scalar | List | Mapping;
@@ -14,6 +15,8 @@ export interface Scalar extends Located {
   /** Unquoted and untagged, so that `null` means no value. */
   readonly plain: boolean;
   readonly binary: boolean;
+  /** Unquoted over several lines, which is how a list reads whose dashes were forgotten. */
+  readonly folded: boolean;
 }
 
 export interface List extends Located {
@@ -31,6 +34,15 @@ export interface Entry extends Located {
   readonly value: Tree;
   /** Came through `<<`, and so gives way to the mapping's own entries. */
   readonly merged?: boolean;
+}
+
+export const FORGOTTEN_DASHES =
+  "YAML reads these lines as one text. If they are a list, start each with a dash and a space.";
+
+/** Reports text that may have been meant as a list. */
+export function doubtFolded(tree: Tree): void {
+  if (tree.type === "scalar" && tree.folded)
+    notice(`${tree.at}: ${FORGOTTEN_DASHES} If not, put quotes around the text.`);
 }
 
 export function isNull(tree: Tree): boolean {

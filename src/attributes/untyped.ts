@@ -2,10 +2,11 @@ import { type Context, markChanging } from "../values/computed.js";
 import { readBoolean } from "../values/read.js";
 import { Unreadable } from "../values/unreadable.js";
 import { counts, fillPlaceholders, hasPlaceholders } from "./placeholders.js";
-import { entriesOf, fault, isNull, type Tree } from "./tree.js";
+import { doubtFolded, entriesOf, fault, isNull, type Tree } from "./tree.js";
 
 /** A value that has no column type to go by, such as the inside of a Json column. A function, if it has placeholders. */
 export function untyped(tree: Tree, field: string): unknown {
+  if (tree.type === "scalar" && tree.plain) doubtFolded(tree);
   const texts: string[] = [];
   const value = toJson(tree, field, (text) => {
     if (hasPlaceholders(text)) texts.push(text);
@@ -20,7 +21,7 @@ export function untyped(tree: Tree, field: string): unknown {
 export function transientInput(tree: Tree, path: readonly string[], name: string, byDefault: unknown): unknown {
   if (tree.type !== "scalar" || isNull(tree)) return untyped(tree, name);
   if (typeof byDefault !== "boolean")
-    return untyped(typeof byDefault === "string" ? { ...tree, plain: false } : tree, name);
+    return untyped(typeof byDefault === "string" ? { ...tree, at: tree.at, plain: false } : tree, name);
   try {
     return readBoolean(tree.text.trim());
   } catch (error) {

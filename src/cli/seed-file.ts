@@ -1,12 +1,12 @@
 import { FieldReader, LABEL, Mention, REFERENCE, Reference } from "../attributes/fields.js";
-import { entriesOf, fault, isNull, type Tree } from "../attributes/tree.js";
+import { doubtFolded, entriesOf, FORGOTTEN_DASHES, fault, isNull, type Tree } from "../attributes/tree.js";
 import { readYamlDocuments } from "../attributes/yaml-file.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import { BadChildIdentifierError } from "../errors.js";
 import { readBatchKey } from "../mother/batch.js";
 import { isRecord, type Row } from "../support/objects.js";
-import { didYouMean, loosely } from "../support/words.js";
+import { didYouMean, loosely, notice } from "../support/words.js";
 import { ValueRules } from "../values/rules.js";
 
 /** Says that a file's values are stored values, on which no hook or reader should work again. */
@@ -69,6 +69,12 @@ class ItemReader {
         throw fault(tree, path, `a count is at most ${MAX_COUNT}. If this is a name, put quotes around it.`);
       return Array.from({ length: Number(tree.text) }, () => ({ kind }));
     }
+    // A long sentence may well run over two lines, but a plain name doesn't.
+    const lacksDashes =
+      tree.type === "scalar" && ((tree.folded && !kind.template) || (tree.plain && /^[-–•]\s?\p{L}/u.test(tree.text)));
+    if (many && lacksDashes) throw fault(tree, path, FORGOTTEN_DASHES);
+    if (many && tree.type === "scalar" && tree.plain && tree.text.includes(", "))
+      notice(`${tree.at}: this is one name. For several, write [${tree.text}]. For one, put quotes around it.`);
     if (tree.type === "scalar" || (!many && isSlots(kind, tree))) return [{ kind, id: identifierOf(kind, tree, path) }];
     return tree.entries.map((child) => {
       const here = [...path, child.key];
@@ -129,6 +135,7 @@ export function referencesIn(value: unknown): Reference[] {
 }
 
 function identifierOf(kind: Kind, tree: Tree, path: Path): unknown {
+  doubtFolded(tree);
   if (tree.type === "scalar") return new Mention(tree.text, tree.at, path);
   if (tree.type === "mapping" && isSlots(kind, tree)) {
     return Object.fromEntries(

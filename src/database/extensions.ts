@@ -14,6 +14,11 @@ export function hasMiddleware(client: Client): boolean {
   return ((client as Internals)._middlewares?.query?.length() ?? 0) > 0;
 }
 
+/** Whether nothing stands between a client's calls and the database. */
+export function isPlainClient(client: Client): boolean {
+  return extensionDepth(client) === 0 && !hasMiddleware(client) && !(client as Internals)._globalOmit;
+}
+
 /** How many times a client has been extended. */
 export function extensionDepth(client: Client): number {
   const { $parent } = client as Internals;

@@ -109,6 +109,7 @@ function describeColumn(field: DMMF.Field, block: Block): ColumnDescription {
   // Prisma 5 writes `uuid(4)`.
   const generator =
     typeof field.default === "object" && "name" in field.default ? field.default.name.replace(/\(.*/, "") : undefined;
+  const given = typeof field.default === "object" && "args" in field.default ? field.default.args : undefined;
   const sizes = size.map(Number).filter(Number.isFinite);
   return {
     name: field.name,
@@ -120,6 +121,8 @@ function describeColumn(field: DMMF.Field, block: Block): ColumnDescription {
     optional: !field.isRequired || undefined,
     default: generator ? undefined : field.default,
     generated: field.isUpdatedAt ? "updatedAt" : generator,
+    version:
+      generator === "uuid" || generator === "cuid" ? Number(given?.[0] ?? (generator === "uuid" ? 4 : 1)) : undefined,
   };
 }
 

@@ -36,8 +36,10 @@ export function jsonSchema(model: ModelDescription, { enums }: SchemaDescription
   const attributes = {
     type: ["object", "null"],
     properties,
-    patternProperties: { [anySpelling(spellings)]: true },
-    additionalProperties: false,
+    // Any other name may be a builder's transient input, which the schema can't know, unless it is one slip from a field.
+    propertyNames: {
+      anyOf: [{ pattern: anySpelling(spellings) }, { not: { pattern: oneSlipFrom(Object.keys(properties)) } }],
+    },
   };
   const child = { $ref: "#/definitions/attributes" };
   return {
@@ -57,7 +59,7 @@ function scalar({ type }: ColumnDescription): Row {
       anyOf: [
         { type: "boolean" },
         { enum: [0, 1] },
-        { type: "string", pattern: anySpelling(["true", "false", "yes", "no", "y", "n", "on", "off"]) },
+        { type: "string", pattern: anySpelling(["true", "false", "yes", "no", "y", "n", "on", "off", "t", "f"]) },
       ],
     };
   return { type: type === "String" ? ["string", "number", "boolean"] : ["string", "number"] };
@@ -65,6 +67,19 @@ function scalar({ type }: ColumnDescription): Row {
 
 function choices(names: readonly string[], spellings: readonly string[]): Row {
   return { anyOf: [{ enum: names }, { type: "string", pattern: anySpelling(spellings) }] };
+}
+
+/** One letter added, dropped, changed or swapped with the next. Short names have too many honest neighbours. */
+function oneSlipFrom(names: readonly string[]): string {
+  const slips = names
+    .filter((name) => name.length > 3)
+    .flatMap((name) =>
+      [...name].flatMap((letter, index) => {
+        const [before, after] = [name.slice(0, index), name.slice(index + 1)];
+        return [`${before}(.?|${letter}.)${after}`, `${before}${after.slice(0, 1)}${letter}${after.slice(1)}`];
+      }),
+    );
+  return `^(${slips.join("|")})$`;
 }
 
 /** JSON Schema's patterns have no flag for ignoring case. */

@@ -6,6 +6,7 @@ import { BadBuilderError } from "../errors.js";
 import { isExtraTables } from "../rollback/coverage.js";
 import { Rollback } from "../rollback/rollback.js";
 import type { Schema } from "../schema/schema.js";
+import { SqlTables } from "../store/sql/tables.js";
 import { OpenStories } from "../story/open-stories.js";
 import { announce } from "../support/announcement.js";
 import { CallSite } from "../support/call-site.js";
@@ -27,6 +28,7 @@ interface Options {
   readonly turnTimeout?: unknown;
   readonly tables?: unknown;
   readonly rewindIds?: unknown;
+  readonly sql?: unknown;
   readonly values?: Recipes["values"];
   readonly log?: LogOption;
 }
@@ -41,6 +43,7 @@ const OPTIONS = [
   "turnTimeout",
   "tables",
   "rewindIds",
+  "sql",
   "values",
   "log",
 ] as const;
@@ -56,6 +59,7 @@ export function createMother(schema: Schema, given: unknown): object {
     turnTimeout = 60_000,
     tables = [],
     rewindIds = false,
+    sql = process.env.MOTHER_SQL !== "0",
   } = options;
   if (typeof prisma?.$queryRawUnsafe !== "function")
     throw fault("the prisma option must be your Prisma client, as in createMother({ prisma }).");
@@ -77,6 +81,7 @@ export function createMother(schema: Schema, given: unknown): object {
   if (!isExtraTables(tables))
     throw fault(`tables is "all" or a list of names and patterns, such as ["pgboss.*"], not ${show(tables)}.`);
   if (typeof rewindIds !== "boolean") throw fault(`rewindIds is true or false, not ${show(rewindIds)}.`);
+  if (typeof sql !== "boolean") throw fault(`sql is true or false, not ${show(sql)}.`);
   const tenants = [options.tenant ?? []].flat();
   if (!tenants.every((name) => typeof name === "string"))
     throw fault(`tenant is a kind, or a list of kinds such as ["org", "project"], not ${show(options.tenant)}.`);
@@ -87,6 +92,7 @@ export function createMother(schema: Schema, given: unknown): object {
     new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout, tables, rewindIds }),
     log,
     Constraints.of(prisma, schema),
+    sql ? SqlTables.of(prisma, schema) : undefined,
   );
   const recipes = {
     builders,

@@ -1,5 +1,5 @@
 import { groupBy } from "../support/objects.js";
-import { notice } from "../support/words.js";
+import { noticeOnce } from "../support/words.js";
 
 /** The `tables` option. */
 export type ExtraTables = "all" | readonly string[];
@@ -15,8 +15,6 @@ interface Candidate {
 export type Tie = readonly [string, string];
 
 export const MIGRATIONS_TABLE = "_prisma_migrations";
-
-const noticed = new Set<string>();
 
 export function isExtraTables(value: unknown): value is ExtraTables {
   return value === "all" || (Array.isArray(value) && value.every((name) => typeof name === "string" && name !== ""));
@@ -52,11 +50,6 @@ export function withTied(ids: Iterable<string>, ties: readonly Tie[]): Set<strin
   const reached = new Set(ids);
   for (const id of reached) for (const [, other] of tiesFrom.get(id) ?? []) reached.add(other);
   return reached;
-}
-
-export function noticeOnce(message: string): void {
-  if (!noticed.has(message)) notice(message);
-  noticed.add(message);
 }
 
 function literally(text: string): string {

@@ -36,6 +36,8 @@ export interface Installation {
   /** The tables that are recorded, named as in `shapes()`. */
   readonly tables: readonly string[];
   readonly safeguards: readonly Safeguard[];
+  /** Plain data from which `resume` gives the same installation. */
+  readonly memo: unknown;
 }
 
 /**
@@ -69,6 +71,8 @@ export interface Dialect {
 
   // The rest runs only while the turn is held.
   install(stamp: string | null): Promise<Installation>;
+  /** Takes up an installation that another process made, without reading the catalog. */
+  resume(memo: unknown): Installation;
   storeShapes(text: string): Promise<void>;
   /** The tables that `install` would cover now, that aren't among `recorded`, and that have rows. */
   newTablesWithRows(recorded: readonly string[]): Promise<string[]>;

@@ -43,6 +43,8 @@ export class Journal {
     database: DatabaseIdentity,
     patience: Patience,
     timeout: number,
+    /** Equal for all processes of one test run that may take over each other's installation. */
+    private readonly settings?: string,
   ) {
     this.#connection = connection;
     this.#dialect = dialect;
@@ -62,6 +64,9 @@ export class Journal {
       leave();
     };
     try {
+      if (this.settings && !this.#wasUsed)
+        this.#schema = await SchemaWatch.resume(this.settings, this.#dialect, this.#patience);
+      this.#wasUsed = true;
       if (await this.#schema?.isUnchanged())
         this.#holding = await this.turns.claim(title, this.#schema?.installation.stamp);
       if (!this.#holding) await this.#install(await this.#awaitTurn(title), title);
@@ -84,7 +89,6 @@ export class Journal {
   }
 
   async #awaitTurn(title: string): Promise<string> {
-    this.#wasUsed = true;
     let watched = { token: "", since: 0 };
     for (let failures = 0; ; ) {
       const row = await this.turns.read();
@@ -123,7 +127,7 @@ export class Journal {
       });
     if (installation.stamp !== installed) await this.turns.stamp(token, installation.stamp);
     const schema = new SchemaWatch(installation, this.#dialect, this.#patience);
-    await schema.start();
+    await schema.start(this.settings);
     this.#schema = schema;
   }
 

@@ -1,8 +1,9 @@
+import { pgliteOf } from "../database/adapter.js";
 import type { Client } from "../database/client.js";
 import type { Connection } from "../database/connection.js";
+import { copyOf } from "../database/copy-name.js";
 import { unconfined } from "../database/escapes.js";
 import { reasonOf, setUpAdvice } from "../database/failures.js";
-import { pgliteOf } from "../database/pglite.js";
 import { hold } from "../database/transaction.js";
 import { notOnCopy, workersCopy } from "../database/workers-copy.js";
 import { MotherError, StoryError } from "../errors.js";
@@ -141,12 +142,15 @@ export class Rollback {
     const database = assertDefined(await this.database());
     const copy = workersCopy();
     if (copy?.source === database.location) throw notOnCopy(database.location, copy);
+    // A copy lasts for one run, so all that use it are the same release with the same role.
+    const id = copyOf(database.location)?.id;
     this.#journal ??= new Journal(
       this.outside,
       assertDefined(this.#dialect),
       database,
       this.#patience,
       this.turnTimeout,
+      id && JSON.stringify([id, this.#schema.source.hash, this.#options.tables]),
     );
     return this.#journal;
   }

@@ -9,6 +9,12 @@ interface Damage {
   readonly problems: readonly string[];
 }
 
+interface Stored {
+  readonly stamp: string;
+  readonly shapes: Shapes;
+  readonly handover: { readonly settings: string; readonly version: string; readonly memo: unknown } | undefined;
+}
+
 const NONE: Damage = { skipped: [], problems: [] };
 
 /** Knows the schema for which the triggers were installed, and notices when it is another. */
@@ -25,12 +31,31 @@ export class SchemaWatch {
     this.#patience = patience;
   }
 
-  /** The shapes are stored too, for the process that finds a story of ours dead. */
-  start(): Promise<void> {
+  /**
+   * Takes over from an earlier process that had the same `settings`, as each test file does from the one before it.
+   * Like any other, it notices before its first story whether the schema has changed since.
+   */
+  static async resume(settings: string, dialect: Dialect, patience: Patience): Promise<SchemaWatch | undefined> {
+    const text = await patience.read(async () =>
+      (await dialect.hasTurnTable()) ? unlessRemoved(dialect.storedShapes()) : undefined,
+    );
+    const { shapes, handover }: Partial<Stored> = JSON.parse(text ?? "{}");
+    if (!shapes || handover?.settings !== settings) return undefined;
+    const watch = new SchemaWatch(dialect.resume(handover.memo), dialect, patience);
+    watch.#shapes = shapes;
+    watch.#version = handover.version;
+    return watch;
+  }
+
+  /** The shapes are stored too, for the process that finds a story of ours dead. `settings` allows `resume`. */
+  start(settings: string | undefined): Promise<void> {
     return this.#patience.run(async () => {
-      this.#version = await this.#dialect.schemaVersion();
+      const { stamp, memo } = this.installation;
+      const version = await this.#dialect.schemaVersion();
+      this.#version = version;
       this.#shapes = await this.#dialect.shapes();
-      const text = JSON.stringify({ stamp: this.installation.stamp, shapes: this.#shapes });
+      const handover = settings === undefined ? undefined : { settings, version, memo };
+      const text = JSON.stringify({ stamp, shapes: this.#shapes, handover } satisfies Stored);
       if (text !== (await this.#dialect.storedShapes())) await this.#dialect.storeShapes(text);
     });
   }

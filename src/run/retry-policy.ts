@@ -4,6 +4,7 @@ import { Refused } from "../plan/refusal.js";
 import type { Precautions } from "../plan/request.js";
 import type { UserCallback } from "../plan/round.js";
 import { type Column, type Model, needsValue } from "../schema/model.js";
+import { SqlFailure } from "../store/sql/sql-store.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { isChoice, variantOf } from "../values/variants.js";
 
@@ -41,6 +42,7 @@ export class RetryPolicy implements Precautions {
   readonly #refusals = new Set<string>();
   #attempts = 1;
   #hasRunHook = false;
+  #hasSqlFailed = false;
   /** Set for an attempt that may find what another process made meanwhile, but may not run a hook again. */
   #refusalAfterHook: Refused | undefined;
 
@@ -49,6 +51,11 @@ export class RetryPolicy implements Precautions {
     canRetry: boolean,
   ) {
     this.canRetry = canRetry;
+  }
+
+  /** The SQL store's failures are only explained by running the call again. */
+  get allowsSql(): boolean {
+    return this.canRetry && !this.#hasRunHook && !this.#hasSqlFailed;
   }
 
   unfilled(model: Model): string[] {
@@ -110,6 +117,8 @@ export class RetryPolicy implements Precautions {
   }
 
   allowsRetry(error: unknown, rulesOf: (model: Model) => TableRules): boolean {
+    this.#hasSqlFailed ||= error instanceof SqlFailure;
+    if (error instanceof SqlFailure) return true;
     if (!this.canRetry || ++this.#attempts > MAX_ATTEMPTS) return false;
     if (isContention(error) || isContention((error as Error | undefined)?.cause)) return true;
     if (!(error instanceof Refused)) return false;

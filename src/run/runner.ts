@@ -2,12 +2,13 @@ import { CallTransaction } from "../database/call-transaction.js";
 import type { Connection } from "../database/connection.js";
 import type { TableRules } from "../database/constraints/table-rules.js";
 import { hasMiddleware } from "../database/extensions.js";
-import { isOneStatement } from "../database/raw-insert.js";
 import type { Mode } from "../plan/request.js";
 import type { Facts, Outside, Plan, Round, UserCallback, Write } from "../plan/round.js";
 import type { Model } from "../schema/model.js";
 import { DryStore } from "../store/dry-store.js";
 import { PrismaStore } from "../store/prisma-store.js";
+import { SqlStore } from "../store/sql/sql-store.js";
+import type { SqlTables } from "../store/sql/tables.js";
 import type { Store } from "../store/store.js";
 import type { LayeredMap } from "../support/layered-map.js";
 import type { OwnWrites } from "./own-writes.js";
@@ -22,6 +23,8 @@ interface RunnerOptions {
   /** How many times the user's client has been extended. */
   readonly extensions: number;
   rulesOf(model: Model): TableRules;
+  /** Absent where everything goes through Prisma. */
+  readonly sql: SqlTables | undefined;
   /** Absent where no journal records. */
   readonly own?: OwnWrites | undefined;
   /** Throws once the call may no longer write. */
@@ -47,9 +50,10 @@ export class Runner {
   readonly #onIdle: (() => void)[] = [];
 
   constructor(private readonly options: RunnerOptions) {
-    const { mode, connection, counters, guard, rulesOf, extensions } = options;
+    const { mode, connection, counters, guard, rulesOf, extensions, sql, policy } = options;
     this.transaction = new CallTransaction(connection, guard);
-    const database = new PrismaStore(this.transaction, rulesOf, extensions);
+    const prisma = new PrismaStore(this.transaction, rulesOf, extensions);
+    const database = sql ? new SqlStore(sql, this.transaction, rulesOf, prisma, () => policy.allowsSql) : prisma;
     this.#store = mode === "write" ? database : new DryStore(counters, mode === "explain" ? database : undefined);
   }
 
@@ -93,19 +97,16 @@ export class Runner {
   #answer({ reads = [], writes, callback, isLast, explainCommit }: Round): Promise<Facts> {
     if (callback) return this.#call(callback);
     if (!writes) return this.#store.read(reads);
-    const [first] = writes;
     this.transaction.explainCommit = explainCommit ?? this.transaction.explainCommit;
-    if (isLast && writes.length === 1 && first?.type === "insert" && first.rows.length === 1)
-      if (isOneStatement(first.model, this.options.rulesOf(first.model))) this.transaction.expectOneWrite();
-    return this.#write(writes);
+    return this.#write(writes, isLast ?? false);
   }
 
-  async #write(writes: readonly Write[]): Promise<Facts> {
+  async #write(writes: readonly Write[], isLast: boolean): Promise<Facts> {
     const { own, rulesOf, extensions } = this.options;
     const isPlain = ({ type, model }: Write) => type === "insert" && !rulesOf(model).hasTriggers;
     if (own && (extensions > 0 || hasMiddleware(this.transaction.reader) || !writes.every(isPlain)))
       await own.openStretch(this.transaction.reader);
-    const facts = await this.#store.write(writes);
+    const facts = await this.#store.write(writes, isLast);
     for (const write of own ? writes : [])
       if (write.type === "insert") for (const { id } of write.rows) own?.noteCreated(write.model, facts.saved?.get(id));
     return facts;

@@ -45,6 +45,8 @@ export interface ColumnDescription {
   readonly default?: unknown;
   /** The function that fills it: `autoincrement`, `now`, `uuid`, `dbgenerated`, `updatedAt`… */
   readonly generated?: string;
+  /** Of `uuid` and `cuid`. */
+  readonly version?: number;
 }
 
 export interface RelationDescription {

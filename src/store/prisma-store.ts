@@ -5,7 +5,7 @@ import type { TableRules } from "../database/constraints/table-rules.js";
 import { omittedFields, withHidden, withoutExtensions } from "../database/extensions.js";
 import { reasonOf, setUpAdvice } from "../database/failures.js";
 import { advanceSequence } from "../database/postgres.js";
-import { insertRaw, needsRawInsert } from "../database/raw-insert.js";
+import { insertRaw, isOneStatement, needsRawInsert } from "../database/raw-insert.js";
 import { matchReturned } from "../database/returned-order.js";
 import { wheresFor } from "../database/where.js";
 import { NotPersistedError, StoryError } from "../errors.js";
@@ -56,7 +56,10 @@ export class PrismaStore implements Store {
     return { found };
   }
 
-  async write(writes: readonly Write[]): Promise<Facts> {
+  async write(writes: readonly Write[], isLast: boolean): Promise<Facts> {
+    const [first] = writes;
+    const isOneRow = writes.length === 1 && first?.type === "insert" && first.rows.length === 1;
+    if (isLast && isOneRow && isOneStatement(first.model, this.rulesOf(first.model))) this.transaction.expectOneWrite();
     const saved = new Map<number, Row>();
     for (const write of writes) {
       const { type, model } = write;

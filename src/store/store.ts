@@ -5,7 +5,8 @@ import type { Row } from "../support/objects.js";
 /** Answers the planner's rounds: from the database, or from nothing for a call that mustn't write. */
 export interface Store {
   read(lookups: readonly Lookup[]): Promise<Facts>;
-  write(writes: readonly Write[]): Promise<Facts>;
+  /** `isLast` says that the call writes nothing after this. */
+  write(writes: readonly Write[], isLast: boolean): Promise<Facts>;
 }
 
 /** A new row's values, with each `Ref` replaced from the rows that were saved before it. */

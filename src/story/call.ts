@@ -120,13 +120,13 @@ async function carryOut<T>(
   const layer = layerAbove(place.state);
   const state = mode === "stub" ? { ...layer, current: new LayeredMap<never>() } : layer;
   const outside = () => ({ prisma: connection.usersClient, story: caller.handleFor(scope) });
-  const { constraints, extensions } = caller.stories;
+  const { constraints, extensions, sql } = caller.stories;
   const rulesOf = mode === "stub" ? () => NO_RULES : constraints.rulesOf;
   // What a hook asks of the mother lies within the stretch of the call that ran the hook.
   const history = mode === "write" && !place.call ? scope.opening?.checkpoint.history : undefined;
   const own = history && new OwnWrites(history.position);
   const { counters } = state;
-  const runner = new Runner({ mode, rulesOf, extensions, connection, policy, counters, guard, outside, own });
+  const runner = new Runner({ mode, rulesOf, extensions, sql, connection, policy, counters, guard, outside, own });
   const call: RunningCall = { place, mode, runner, isOver: false };
   let hasFailed = false;
   scope.transactions.add(runner.transaction);

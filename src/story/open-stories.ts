@@ -5,6 +5,7 @@ import type { Mode, Report } from "../plan/request.js";
 import type { StoryState } from "../plan/story-state.js";
 import type { Rollback } from "../rollback/rollback.js";
 import type { Runner } from "../run/runner.js";
+import type { SqlTables } from "../store/sql/tables.js";
 import { Scope } from "./scope.js";
 import type { Play } from "./script.js";
 
@@ -50,6 +51,7 @@ export class OpenStories {
     readonly rollback: Rollback,
     readonly observer: Observer,
     readonly constraints: Constraints,
+    readonly sql: SqlTables | undefined,
   ) {
     this.extensions = extensionDepth(rollback.outside.client);
     this.root = new Scope(rollback.outside);

@@ -1,10 +1,10 @@
-import { stripVTControlCharacters } from "node:util";
-
 type Cell = string | number;
 
 /** Aligned columns; those that hold numbers are set to the right. */
 export function table(rows: readonly (readonly Cell[])[]): string {
-  const lengthOf = (cell: Cell | undefined) => stripVTControlCharacters(String(cell ?? "")).length;
+  // Loaded on demand: test runs print no tables.
+  const stringWidth: typeof import("string-width") = require("string-width");
+  const lengthOf = (cell: Cell | undefined) => stringWidth(String(cell ?? ""));
   const columns = (rows[0] ?? []).map((_, index) => ({
     width: rows.reduce((widest, row) => Math.max(widest, lengthOf(row[index])), 0),
     isNumeric: rows.some((row) => typeof row[index] === "number"),

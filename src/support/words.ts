@@ -85,3 +85,10 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 export function notice(message: string): void {
   process.stderr.write(`prisma-mother: ${message}\n`);
 }
+
+const noticed = new Set<string>();
+
+export function noticeOnce(message: string): void {
+  if (!noticed.has(message)) notice(message);
+  noticed.add(message);
+}

@@ -23,6 +23,8 @@ interface MotherOptions<Client, Builders, Kind extends string, Tenant> {
   readonly tables?: "all" | readonly string[];
   /** Whether an undo also puts auto-increment counters back, so that each story gets the same ids. Off by default. */
   readonly rewindIds?: boolean;
+  /** False sends every lookup and insert through Prisma's own calls. By default, plain ones are faster SQL. */
+  readonly sql?: boolean;
   /** How values are invented and read, by `Model.field`, field name, native type or type. */
   readonly values?: Readonly<Record<string, ValueRule>>;
   readonly log?: LogOption<Kind>;

@@ -6,6 +6,7 @@ import { didYouMean, messageOf, show } from "../support/words.js";
 import { capacity, invent } from "./invent.js";
 import type { Invention } from "./invent-text.js";
 import { readText } from "./read.js";
+import { plainText } from "./typed-text.js";
 import { Unreadable } from "./unreadable.js";
 
 export interface ValueRule<T = unknown> {
@@ -74,7 +75,7 @@ export class ValueRules {
 
   read(column: Column, text: string): unknown {
     const own = this.#find(column, "read");
-    if (!own) return readText(column, text);
+    if (!own) return readText(column, plainText(column, text));
     let value: unknown;
     try {
       value = own(text);

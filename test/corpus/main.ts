@@ -67,9 +67,9 @@ async function trySchema(name, path, original) {
   const { url, drop } = await createDatabase(servers.urls[provider]);
   const sql = await connect(url);
   const { prisma, Prisma, createMother } = await loadProject(folder, url);
-  const mother = createMother({ prisma, attributes: join(folder, "none"), tables: "all" });
+  const mother = createMother({ prisma, attributes: "test/support/no-attributes", tables: "all" });
   const tenant = proposeTenants(blocksOf(text).filter(({ keyword }) => keyword === "model"));
-  const tenanted = createMother({ prisma, attributes: join(folder, "none"), tables: "all", tenant });
+  const tenanted = createMother({ prisma, attributes: "test/support/no-attributes", tables: "all", tenant });
   try {
     const isMigrated = existsSync(join(path, "migrations"));
     if (isMigrated) {

@@ -7,7 +7,7 @@ export const MYSQL_OPTIONS = process.env.MOTHER_TEST_TEXT_PROTOCOL ? { useTextPr
 export async function adapterFor(url, options) {
   switch (providerOf(url)) {
     case "sqlite":
-      return new (await import("@prisma/adapter-better-sqlite3")).PrismaBetterSqlite3({ url });
+      return new (await import("@prisma/adapter-better-sqlite3")).PrismaBetterSqlite3({ url }, options);
     case "postgresql":
       return new (await import("@prisma/adapter-pg")).PrismaPg({ connectionString: url }, options);
     default:

@@ -61,7 +61,7 @@ export async function openDatabase(schema, provider, word = "test") {
     mother({ files, ...options } = {}) {
       const mother = project.createMother({
         prisma: project.prisma,
-        attributes: files ? temporaryFolder(files) : join(folder, "none"),
+        attributes: files ? temporaryFolder(files) : "test/support/no-attributes",
         ...options,
       });
       mothers.push(mother);

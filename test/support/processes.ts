@@ -81,7 +81,7 @@ export function run(command, args, options) {
 
 /** For `inProcess`: writes in a story on the blog, says "open", and ends the story when it hears anything. */
 export const holdStory = async ({ createMother, prisma, say, hear }, options) => {
-  const story = await createMother({ prisma, attributes: "none", ...options }).begin();
+  const story = await createMother({ prisma, attributes: "test/support/no-attributes", ...options }).begin();
   await story.spawnPost("Left open");
   await prisma.user.updateMany({ data: { zip: "changed" } });
   await say("open");

@@ -51,6 +51,7 @@ const SCHEMAS = {
   ledger: (provider) => ({ "main.prisma": header(provider), ...folderOf("ledger", provider) }),
   tenants: (provider) => ({ "main.prisma": header(provider), ...folderOf("tenants", provider) }),
   migrated: (provider) => ({ "main.prisma": header(provider) + DMMF_GENERATOR, ...folderOf("migrated", provider) }),
+  codecs: (provider) => provider !== "mysql" && { "main.prisma": header(provider), ...folderOf("codecs", provider) },
   golden: (provider) => ({
     "main.prisma": header(provider) + forProvider(read("test/golden/1/models.prisma"), provider),
   }),

@@ -1,6 +1,7 @@
 import type { Runtime } from "node:inspector";
 import { Session } from "node:inspector/promises";
 import { Script } from "node:vm";
+import { parse } from "acorn";
 
 const HANDOVER = "prisma-mother.result";
 
@@ -47,10 +48,15 @@ export function isValid(code: string): boolean {
 
 /** Whether more lines could finish it. */
 export function isUnfinished(code: string): boolean {
-  if (isValid(code)) return false;
-  const bare = code.replace(/"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|`(?:[^`\\]|\\.)*`|\/\/.*/g, "0");
-  const count = (pattern: RegExp) => bare.match(pattern)?.length ?? 0;
-  return (
-    bare.includes("`") || (!/["']/.test(bare) && (count(/[([{]/g) > count(/[)\]}]/g) || /[=,.+*&|?:>]\s*$/.test(bare)))
-  );
+  try {
+    parse(code, { ecmaVersion: "latest", allowAwaitOutsideFunction: true, allowReturnOutsideFunction: true });
+    return false;
+  } catch (error) {
+    const { pos = 0, message } = error as SyntaxError & { pos?: number };
+    const isOpenText = /^Unterminated string/.test(message) && /\\\n?$/.test(code);
+    if (pos >= code.trimEnd().length || isOpenText || /^Unterminated (template|comment)|^Missing catch/.test(message))
+      return true;
+    // An object at the start of a line reads as a block.
+    return code.trimStart().startsWith("{") && !isValid(`(${code})`) && isUnfinished(`(${code}`);
+  }
 }

@@ -22,6 +22,8 @@ const BEAT = "beat = UNIX_TIMESTAMP(), link = CONNECTION_ID()";
 const TABLES = `SELECT ${asText({ name: "TABLE_NAME" })} FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()`;
 const CHANGES_OF_SCHEMA = ["create_table", "alter_table", "drop_table", "rename_table", "create_index", "drop_index"];
 
+type Memo = Omit<Survey, "edges"> & { readonly stamp: string; readonly elsewhere: readonly string[] };
+
 export class MysqlDialect implements Dialect {
   readonly #client: Client;
   readonly #settings: JournalSettings;
@@ -156,11 +158,18 @@ export class MysqlDialect implements Dialect {
       await this.#run(statements);
       await this.#client.$executeRawUnsafe("UPDATE _mother_turn SET layout = ? WHERE id = 2", JSON.stringify(layouts));
     }
-    this.#layouts = layouts;
     const tables = layouts.map(({ table }) => table);
     const elsewhere = this.#isCopy ? [] : await this.#session((client) => referringFromElsewhere(client, tables));
+    return this.resume({ stamp, layouts, outwardKeys, elsewhere } satisfies Memo);
+  }
+
+  resume(memo: unknown): Installation {
+    const { stamp, layouts, outwardKeys, elsewhere } = memo as Memo;
+    const tables = layouts.map(({ table }) => table);
+    this.#layouts = layouts;
     return {
       stamp,
+      memo,
       tables,
       safeguards: [
         ...(tables.length > 0 ? [noticedTruncates(this.#session, tables)] : []),

@@ -1,5 +1,5 @@
+import { pgliteOf } from "../../database/adapter.js";
 import type { Client } from "../../database/client.js";
-import { pgliteOf } from "../../database/pglite.js";
 import { defaultNamespace } from "../../database/postgres.js";
 import { escapedLiteral, quoteName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
@@ -13,11 +13,13 @@ import type { Shapes } from "../shapes.js";
 import { blockersOf } from "./blockers.js";
 import { FUNCTIONS, journalStatements, triggerStatements } from "./functions.js";
 import { readDifferences, readPosition } from "./history.js";
-import { rewoundSequences, safeguardsFor, viewsRefreshedSince } from "./safeguards.js";
+import { rewoundSequences, safeguardsFor, viewsRefreshedSince, type Watched } from "./safeguards.js";
 import { readShapes, type Survey, survey } from "./survey.js";
 
 const BEAT = "beat = clock_timestamp(), link = pg_backend_pid()";
 const ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('prisma-mother'))";
+
+type Memo = Pick<Installation, "stamp" | "tables"> & Watched;
 
 export class PostgresDialect implements Dialect {
   readonly #client: Client;
@@ -168,7 +170,6 @@ export class PostgresDialect implements Dialect {
     await this.#findNamespace();
     const surveyed = await this.#survey();
     const { recorded, sequences } = surveyed;
-    const { rewindIds } = this.#settings;
     const taken = recorded.find(({ hasOtherJournal }) => hasOtherJournal);
     if (taken) {
       throw new StoryError(
@@ -189,14 +190,14 @@ export class PostgresDialect implements Dialect {
       !(await this.#exists("WHERE to_regclass($1) IS NOT NULL", `${this.#home}._mother_journal`))
     )
       await this.#run([...this.#removal(), ...statements]);
-    return {
-      stamp,
-      tables: recorded.map(({ name }) => name),
-      safeguards: [
-        ...safeguardsFor(this.#session, surveyed),
-        ...(rewindIds ? [rewoundSequences(this.#session, this.#home)] : []),
-      ],
-    };
+    const { unowned, views, outwardKeys } = surveyed;
+    return this.resume({ stamp, tables: recorded.map(({ name }) => name), unowned, views, outwardKeys } satisfies Memo);
+  }
+
+  resume(memo: unknown): Installation {
+    const { stamp, tables, ...watched } = memo as Memo;
+    const rewinding = this.#settings.rewindIds ? [rewoundSequences(this.#session, this.#home)] : [];
+    return { stamp, tables, memo, safeguards: [...safeguardsFor(this.#session, watched), ...rewinding] };
   }
 
   /** A new partition is left out, because it has its parent's trigger. */

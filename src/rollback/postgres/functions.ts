@@ -16,6 +16,8 @@ export function journalStatements(home: string, sequences: readonly string[]): s
     `CREATE FUNCTION ${home}.${signature} LANGUAGE plpgsql ${options} AS ${escapedLiteral(body)}`;
   return [
     `CREATE TABLE ${journal} (id bigserial, token text NOT NULL, rel regclass NOT NULL, old_row text, new_row text, PRIMARY KEY (token, id))`,
+    // Compressing a large row would take longer than writing it.
+    `ALTER TABLE ${journal} ALTER old_row SET STORAGE EXTERNAL, ALTER new_row SET STORAGE EXTERNAL`,
     // Its owner's rights let an app that connects as another role write to the journal.
     create(
       "_mother_record() RETURNS trigger",

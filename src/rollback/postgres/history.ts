@@ -17,7 +17,7 @@ const TABLES = `
     SELECT value::oid, value::oid, 0 FROM json_array_elements_text($1::text::json)
     UNION ALL SELECT rel, inhparent, depth + 1 FROM line JOIN pg_inherits ON inhrelid = ancestor)
   SELECT rel::text, nspname::text AS namespace, relname::text AS table,
-    (SELECT json_agg(attname ORDER BY attnum)::text FROM pg_attribute WHERE attrelid = rel AND attnum > 0 AND NOT attisdropped) AS columns
+    (SELECT json_agg(json_build_array(attname, atttypid = 'timestamptz'::regtype) ORDER BY attnum)::text FROM pg_attribute WHERE attrelid = rel AND attnum > 0 AND NOT attisdropped) AS columns
   FROM line JOIN pg_class c ON c.oid = ancestor JOIN pg_namespace n ON n.oid = relnamespace ORDER BY depth`;
 
 /** The sequence also counts entries that aren't committed yet, and asking it can't fail a transaction. */
@@ -49,25 +49,38 @@ export async function readDifferences(
     JSON.stringify([...byTable.keys()]),
   );
   const found = new Map<Table, TableDifferences>();
+  const times: [row: Record<string, string | null | undefined>, column: string][] = [];
   for (const { rel, namespace, table: name, columns } of described) {
     const [table, own] = [tableAt(namespace, name), byTable.get(rel)];
     if (!table || !own) continue;
     byTable.delete(rel);
     const differences = getOrCreate(found, table, () => new TableDifferences(table));
-    const names: string[] = JSON.parse(columns);
+    const names: [name: string, hasZone: boolean][] = JSON.parse(columns);
     for (const [period, some] of groupBy(own, ({ entry }) => periodOf(positions, BigInt(entry)))) {
       for (const [state, count] of sumOf(some)) {
         if (count === 0) continue;
         const fields = fieldsOfRecord(state);
-        differences.add(
-          period,
-          count > 0 ? "came" : "gone",
-          Object.fromEntries(names.map((column, index) => [column, fields[index]])),
-        );
+        const row = Object.fromEntries(names.map(([column], index) => [column, fields[index]]));
+        for (const [column, hasZone] of names) if (hasZone && row[column]) times.push([row, column]);
+        differences.add(period, count > 0 ? "came" : "gone", row);
       }
     }
   }
+  if (times.length > 0) await shiftAsPrismaDoes(client, times);
   return [...found.values()].flatMap(({ all }) => all);
+}
+
+/** In a session that isn't in UTC, some adapters give the session's wall-clock time as if it were UTC. */
+async function shiftAsPrismaDoes(client: Client, times: readonly [Record<string, unknown>, string][]): Promise<void> {
+  const [trial] = await client.$queryRawUnsafe<Record<"winter" | "summer", Date>>(
+    "SELECT '2020-01-01 00:00+00'::timestamptz AS winter, '2020-07-01 00:00+00'::timestamptz AS summer",
+  );
+  if (Number(trial?.winter) === Date.UTC(2020, 0) && Number(trial?.summer) === Date.UTC(2020, 6)) return;
+  const shifted = await client.$queryRawUnsafe<{ time: string }>(
+    "SELECT to_json(value::timestamptz::timestamp) #>> '{}' AS time FROM json_array_elements_text($1::text::json) WITH ORDINALITY ORDER BY ordinality",
+    JSON.stringify(times.map(([row, column]) => row[column])),
+  );
+  for (const [index, [row, column]] of times.entries()) row[column] = shifted[index]?.time;
 }
 
 function sumOf(entries: readonly Entry[]): Map<string, number> {

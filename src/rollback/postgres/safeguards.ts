@@ -1,9 +1,11 @@
 import type { Client } from "../../database/client.js";
-import { noticeOnce } from "../coverage.js";
+import { noticeOnce } from "../../support/words.js";
 import { type Safeguard, type Session, watch, watchOutwardKey } from "../safeguards.js";
 import type { Relation, Survey } from "./survey.js";
 
-export function safeguardsFor(session: Session, { unowned, views, outwardKeys }: Survey): Safeguard[] {
+export type Watched = Pick<Survey, "unowned" | "views" | "outwardKeys">;
+
+export function safeguardsFor(session: Session, { unowned, views, outwardKeys }: Watched): Safeguard[] {
   const unseen = [...unowned, ...views].filter(({ isReadable }) => !isReadable).map(({ name }) => name);
   if (unseen.length > 0)
     noticeOnce(`stories can't undo changes to ${unseen.join(", ")}, which this role may not read.`);

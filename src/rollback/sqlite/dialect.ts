@@ -24,6 +24,8 @@ import { type Recording, undo } from "./undo.js";
 /** Longer than a server's, because no connection vouches for a holder that is only paused. */
 const SILENCE = 60_000;
 
+type Memo = Covered & Recording & { readonly stamp: string };
+
 export class SqliteDialect implements Dialect {
   readonly #client: Client;
   readonly #settings: JournalSettings;
@@ -139,7 +141,6 @@ export class SqliteDialect implements Dialect {
     const isNewest = (trigger: Trigger, index: number) =>
       !isOurs(trigger) || triggers.slice(index).every((later) => isOurs(later) || later.tbl !== trigger.tbl);
     const isInOrder = triggers.every(isOurs) || triggers.every(isNewest);
-    this.#recording = { layouts, indexes };
     if (
       installed !== stamp ||
       triggers.filter(isOurs).length !== ours.length ||
@@ -152,8 +153,15 @@ export class SqliteDialect implements Dialect {
         for (const statement of statements) await client.$executeRawUnsafe(statement);
       });
     }
+    return this.resume({ stamp, tables, indexes, outwardKeys, layouts } satisfies Memo);
+  }
+
+  resume(memo: unknown): Installation {
+    const { stamp, tables, indexes, outwardKeys, layouts } = memo as Memo;
+    this.#recording = { layouts, indexes };
     return {
       stamp,
+      memo,
       tables: [...tables, ...indexes.map(({ name }) => name)],
       safeguards: [
         ...outwardKeys.map((key) => watchOutwardKey(this.#session, key)),

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { request } from "node:http";
-import { json, text } from "node:stream/consumers";
+import { join } from "node:path";
+import { json } from "node:stream/consumers";
 import { StoryError } from "../../errors.js";
 import type { Admission, Arrival } from "./hub.js";
 import { HUB_VARIABLE } from "./settings.js";
@@ -12,10 +13,10 @@ interface Answer<T> {
   readonly error?: string;
 }
 
-/** A config is evaluated synchronously, so the worker waits for this file, run as a program, to make the call. */
+/** A config is evaluated synchronously, so the worker waits for a program to make the call. */
 export function enterHub(arrival: Arrival): Admission {
   const env = { ...process.env, NODE_OPTIONS: "" };
-  const answer = execFileSync(process.execPath, [__filename], {
+  const answer = execFileSync(process.execPath, [join(__dirname, "enter-hub.js")], {
     env,
     input: JSON.stringify(arrival),
     encoding: "utf8",
@@ -24,10 +25,10 @@ export function enterHub(arrival: Arrival): Admission {
 }
 
 export async function settleServer(slot: string): Promise<string> {
-  return resultOf((await call("settle", JSON.stringify(slot))) as Answer<string>);
+  return resultOf((await callHub("settle", JSON.stringify(slot))) as Answer<string>);
 }
 
-function call(method: string, body: string): Promise<unknown> {
+export function callHub(method: string, body: string): Promise<unknown> {
   return new Promise((resolve, reject) => {
     request(`${process.env[HUB_VARIABLE]}/${method}`, { method: "POST", agent: false }, (answer) =>
       resolve(json(answer)),
@@ -41,8 +42,3 @@ function resultOf<T>({ result, error }: Answer<T>): T {
   if (error !== undefined) throw new StoryError(error);
   return result;
 }
-
-if (require.main === module)
-  text(process.stdin)
-    .then((body) => call("enter", body))
-    .then((answer) => process.stdout.write(JSON.stringify(answer)));

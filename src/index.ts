@@ -22,13 +22,31 @@ export type { WorkerDatabase } from "./testing/own-database.js";
 export { realistic } from "./values/realistic.js";
 export { sequence } from "./values/sequence.js";
 
-/** The type of a mother's stories: `StoryOf<typeof mother>`. */
+/**
+ * The type of a mother's stories: `StoryOf<typeof mother>`.
+ *
+ * @example
+ * const addAuthor = (story: StoryOf<typeof mother>) => story.spawnUser("Ann", { posts: 2 });
+ */
 export type StoryOf<Mother extends { begin(): Promise<unknown> }> = Awaited<ReturnType<Mother["begin"]>>;
 
-/** A reusable piece of set-up, for `play`. */
+/**
+ * A reusable piece of set-up, for `play`.
+ *
+ * @example
+ * const staff = scenario((story) => story.spawn({ users: ["Ann", "Bo"] }));
+ * const { users } = await story.play(staff);
+ */
 export function scenario<Results, Options extends object = Nothing, Story = AnyStory>(
   run: (story: Story, options: Options) => Results,
 ): Scenario<Options, Awaited<Results>>;
+/**
+ * A reusable piece of set-up, with defaults for its options.
+ *
+ * @example
+ * const crowd = scenario((story, { size }) => story.imagineMany("user", size), { size: 3 });
+ * await story.play(crowd, { size: 20 });
+ */
 export function scenario<Results, Options extends object, Story = AnyStory>(
   run: (story: Story, options: Options) => Results,
   defaults: Options,
@@ -37,7 +55,12 @@ export function scenario(run: Script["run"], defaults: Row = {}): unknown {
   return script(run, defaults, String(new CallSite()));
 }
 
-/** Each file's builder, under the file's name: `blog-post.ts` gives `blogPost`. */
+/**
+ * Each file's builder, under the file's name: `blog-post.ts` gives `blogPost`.
+ *
+ * @example
+ * createMother({ prisma, builders: await loadBuilders("mothers") });
+ */
 export function loadBuilders(folder: string | URL): Promise<Record<string, Builder>> {
   return load(folder) as Promise<never>;
 }

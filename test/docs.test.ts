@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { chromium } from "./blog/chromium.js";
 import { ownDatabase } from "./support/database.js";
-import { examplesOf, PAGES, snippetSuite, textOf } from "./support/docs.js";
+import { examplesOf, PAGES, snippetSuite, TUTORIAL, textOf } from "./support/docs.js";
 import { ROOT } from "./support/generate.js";
 import { run } from "./support/processes.js";
 import { BIN, blogProject } from "./support/project.js";
@@ -32,7 +33,7 @@ const RUNNERS = [
   { files: /\.jest\.ts$/, args: () => [BIN.jest], passed: /Tests: +\d passed/, isCommonJs: true },
 ];
 
-for (const page of PAGES) {
+for (const page of PAGES.filter((page) => page !== TUTORIAL)) {
   const { files, snippets, commands } = examplesOf(page);
   if (snippets.length > 0) files["snippets.test.ts"] = snippetSuite(snippets);
   const names = Object.keys(files);
@@ -95,6 +96,28 @@ test("every link between pages leads to a page and a heading", () => {
   expect(links.filter(({ page }) => page === "README.md").map(({ target }) => target)).toEqual(
     expect.arrayContaining(PAGES.slice(1)),
   );
+});
+
+test("the API reference has an entry for every export, and for every member of a story", async () => {
+  const db = await ownDatabase("blog", "sqlite");
+  const generated = await import(join(db.folder, "mother/index.ts"));
+  const members = await db.mother().story(Object.getOwnPropertyNames);
+  const wanted = { "`generated/mother`": Object.keys(generated), "A mother or a story": members };
+  const require = createRequire(import.meta.url);
+  for (const entry of Object.keys(require("../package.json").exports)) {
+    const name = `prisma-mother${entry.slice(1)}`;
+    if (!["./runtime", "./package.json"].includes(entry)) wanted[`\`${name}\``] = Object.keys(require(name));
+  }
+
+  const sections = textOf("docs/api.md").split(/^## /m);
+  const missing = Object.entries(wanted).flatMap(([title, names]) => {
+    expect(names, title).not.toEqual([]);
+    // An entry is a heading, or the first cell of a table's row.
+    const entries = sections.find((text) => text.startsWith(`${title}\n`))?.match(/^### .*|^\|[^|]*/gm) ?? [];
+    const isListed = (name) => entries.some((entry) => entry.includes(`\`${name}\``));
+    return names.filter((name) => !isListed(name)).map((name) => `${title}: ${name}`);
+  });
+  expect(missing).toEqual([]);
 });
 
 test("the troubleshooting page is headed by the errors' own words", () => {

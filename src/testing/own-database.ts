@@ -5,9 +5,20 @@ import { refreshMothers } from "../project/generate.js";
 import { type DatabaseOptions, planRun, pointAtCopy } from "./worker-database.js";
 
 export interface WorkerDatabase {
-  /** The copy's URL, which the variable now holds. */
+  /**
+   * The copy's URL, which the variable now holds.
+   *
+   * @example
+   * const { url } = await useWorkerDatabase(); // the same as process.env.DATABASE_URL
+   */
   readonly url: string;
-  /** Drops the copy now, for a runner that ends its processes without Node's `exit` event. */
+  /**
+   * Drops the copy now, for a runner that ends its processes without Node's `exit` event.
+   *
+   * @example
+   * const database = await useWorkerDatabase();
+   * afterAll(database.drop);
+   */
   drop(): Promise<void>;
 }
 

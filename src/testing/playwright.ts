@@ -28,6 +28,12 @@ declare global {
        * await expect(story).toHaveChild("user", "Joe", { role: "admin" });
        */
       toHaveChild<K extends KindName<WorldIn<T>>>(...child: ChildOfKind<WorldIn<T>, K>): Promise<void>;
+      /**
+       * The child, whose kind is inferred, exists with these attributes. Never writes.
+       *
+       * @example
+       * await expect(story).toHaveChild("Post about Birds", { author: "Joe" });
+       */
       toHaveChild<Text extends string>(...child: ChildByName<WorldIn<T>, Text>): Promise<void>;
       /**
        * `story.changes()` has these lines, in any order, and no others. Tries until `expect`'s time-out.
@@ -53,7 +59,12 @@ export const storyMatchers = matchersWith(
   ({ timeout = 5000 }) => timeout || Number.POSITIVE_INFINITY,
 );
 
-/** Wraps playwright.config.ts to give each worker its own copy of the database and, if asked, its own server. */
+/**
+ * Wraps playwright.config.ts to give each worker its own copy of the database and, if asked, its own server.
+ *
+ * @example
+ * export default withWorkerDatabases(defineConfig({ testDir: "e2e" }), { server: { command: "npm start" } });
+ */
 export function withWorkerDatabases<Config extends { globalSetup?: string | string[] }>(
   config: Config,
   options: WorkerOptions = {},
@@ -92,7 +103,16 @@ function inWorker(config: Config, { server }: WorkerOptions, slot: string): Conf
   return workersConfig(config, settings.admission);
 }
 
-/** For `test.extend`: gives each test a `story` that rolls back however the test ends, the server's writes included. */
+/**
+ * For `test.extend`: gives each test a `story` that rolls back however the test ends, the server's writes included.
+ *
+ * @example
+ * const test = base.extend(storyFixtures(mother));
+ * test("a post has a page", async ({ page, story }) => {
+ *   const post = await story.imagine("post");
+ *   await page.goto(`/posts/${post.id}`);
+ * });
+ */
 export function storyFixtures<Story, Shared = undefined>(
   mother: { begin(): Promise<Story> },
   options: FixtureOptions<Story, Shared> = {},

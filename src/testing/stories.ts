@@ -8,7 +8,12 @@ import { checkConnection } from "./redirection.js";
 import { type StoryReport, storyReport } from "./report.js";
 
 export interface FixtureOptions<Story, Shared> {
-  /** Played once per worker, in a story that is the outer story of all its tests. Its results are the `shared` fixture. */
+  /**
+   * Played once per worker, in a story that is the outer story of all its tests. Its results are the `shared` fixture.
+   *
+   * @example
+   * const test = base.extend(storyFixtures(mother, { shared: (story) => story.spawnUser("Ann") }));
+   */
   readonly shared?: Scenario<Nothing, Shared> | ((story: Story) => Shared | PromiseLike<Shared>);
 }
 

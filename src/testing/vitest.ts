@@ -33,6 +33,12 @@ declare global {
         this: This,
         ...child: ChildOfKind<Subject<This>, K>
       ): Promise<void>;
+      /**
+       * The child, whose kind is inferred, exists with these attributes. Never writes.
+       *
+       * @example
+       * await expect(story).toHaveChild("Post about Birds", { author: "Joe" });
+       */
       toHaveChild<This, Text extends string>(this: This, ...child: ChildByName<Subject<This>, Text>): Promise<void>;
       /**
        * `story.changes()` has these lines, in any order, and no others.
@@ -67,7 +73,16 @@ interface Context {
 
 type Use<T> = (value: T) => Promise<void>;
 
-/** For `test.extend`: gives each test a `story` that rolls back however the test ends. */
+/**
+ * For `test.extend`: gives each test a `story` that rolls back however the test ends.
+ *
+ * @example
+ * const test = base.extend(storyFixtures(mother));
+ * test("Joe has no posts", async ({ story }) => {
+ *   await story.spawnUser("Joe");
+ *   expect(await prisma.post.count()).toBe(0);
+ * });
+ */
 export function storyFixtures<Story, Shared = undefined>(
   mother: { begin(): Promise<Story> },
   options: FixtureOptions<Story, Shared> = {},
@@ -113,7 +128,12 @@ interface TestConfig {
   provide?: object;
 }
 
-/** A plugin for vitest.config.ts that gives each worker its own copy of the database. */
+/**
+ * A plugin for vitest.config.ts that gives each worker its own copy of the database.
+ *
+ * @example
+ * export default defineConfig({ plugins: [workerDatabases()] });
+ */
 export function workerDatabases(options: DatabaseOptions = {}): { name: string; config(config: object): void } {
   if (isOlderThan("vitest", "3")) throw new StoryError("prisma-mother needs Vitest 3 or later. Upgrade vitest.");
   const plugin = {

@@ -7,9 +7,19 @@ import { blocksIn, type Project, projectsNear } from "../project/project.js";
 import { readEnvFiles } from "../support/environment.js";
 
 export interface DatabaseOptions {
-  /** The environment variable from which your client takes its URL. `DATABASE_URL` by default. */
+  /**
+   * The environment variable from which your client takes its URL. `DATABASE_URL` by default.
+   *
+   * @example
+   * workerDatabases({ variable: "POSTGRES_URL" });
+   */
   readonly variable?: string;
-  /** The migrated database to copy. By default, what that variable holds, in the environment, `.env.test` or `.env`. */
+  /**
+   * The migrated database to copy. By default, what that variable holds, in the environment, `.env.test` or `.env`.
+   *
+   * @example
+   * workerDatabases({ source: "file:./test.db" });
+   */
   readonly source?: string;
 }
 

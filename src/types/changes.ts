@@ -9,19 +9,53 @@ type Links<W extends World, Many> = {
 interface ChangeOf<W extends World, K, Types, Event, Before> {
   readonly event: Event;
   readonly kind: K;
-  /** Absent if the row has no name. */
+  /**
+   * Absent if the row has no name.
+   *
+   * @example
+   * const names = (await story.changes()).map(({ identifier }) => identifier); // ["Joe", undefined]
+   */
   readonly identifier: string | undefined;
-  /** The row as it is now, or as it was when it was deleted. */
+  /**
+   * The row as it is now, or as it was when it was deleted.
+   *
+   * @example
+   * const [change] = await story.changes({ kinds: ["user"] });
+   * expect(change?.row.role).toBe("admin");
+   */
   readonly row: PlainRow<W, Types>;
-  /** The row as it was. */
+  /**
+   * The row as it was.
+   *
+   * @example
+   * const [change] = await story.changes({ kinds: ["user"] });
+   * expect(change?.before?.role).toBe("member");
+   */
   readonly before: Before;
-  /** The fields that were updated, and the many-to-many lists that changed. */
+  /**
+   * The fields that were updated, and the many-to-many lists that changed.
+   *
+   * @example
+   * expect(await story.changes()).toMatchObject([{ event: "updated", fields: ["role"] }]);
+   */
   readonly fields: FieldName<W, Types>[];
-  /** What was added to and removed from those lists. */
+  /**
+   * What was added to and removed from those lists.
+   *
+   * @example
+   * const [change] = await story.changes({ kinds: ["post"] });
+   * expect(change?.links?.tags?.added).toHaveLength(1);
+   */
   readonly links?: Links<W, OfModel<W, Types, "many">>;
 }
 
-/** One row's net difference between two moments. */
+/**
+ * One row's net difference between two moments.
+ *
+ * @example
+ * const [change] = await story.changes();
+ * expect(change).toMatchObject({ event: "updated", kind: "user", identifier: "Joe" });
+ */
 type Change<W extends World, K> = K extends unknown
   ?
       | ChangeOf<W, K, TypesOf<W, K>, "created", undefined>
@@ -42,14 +76,29 @@ type Ignorable<W extends World, Path> = Path extends `${infer K}.${string}`
   : KindName<W>;
 
 export interface ChangeOptions<W extends World, K, Path extends string> {
-  /** Only changes of these kinds. */
+  /**
+   * Only changes of these kinds.
+   *
+   * @example
+   * await story.changes({ kinds: ["vote"] });
+   */
   readonly kinds?: readonly K[];
-  /** Kinds, such as `"session"`, and fields, such as `"user.lastSeenAt"`, to leave out. */
+  /**
+   * Kinds, such as `"session"`, and fields, such as `"user.lastSeenAt"`, to leave out.
+   *
+   * @example
+   * await story.changes({ ignore: ["session", "user.lastSeenAt"] });
+   */
   readonly ignore?: readonly (Path extends Ignorable<W, Path> ? Path : Ignorable<W, Path>)[];
 }
 
 export interface Timing {
-  /** In Playwright, how many milliseconds to keep trying. By default, `expect`'s own time-out. */
+  /**
+   * In Playwright, how many milliseconds to keep trying. By default, `expect`'s own time-out.
+   *
+   * @example
+   * await expect(story).toHaveChanges(['created user "Ann"'], { timeout: 10_000 });
+   */
   readonly timeout?: number;
 }
 

@@ -5,28 +5,90 @@ import type { Mother } from "./mother.js";
 import type { Builder, KnownKind, Nothing, SchemaTypes, WorldOf } from "./world.js";
 
 interface MotherOptions<Client, Builders, Kind extends string, Tenant> {
-  /** Your client, extended or not. */
+  /**
+   * Your client, extended or not.
+   *
+   * @example
+   * createMother({ prisma });
+   */
   readonly prisma: Client;
-  /** A builder's key is its kind. */
+  /**
+   * A builder's key is its kind.
+   *
+   * @example
+   * createMother({ prisma, builders: { admin: define("User", { attributes: { role: "admin" } }) } });
+   */
   readonly builders?: Builders;
-  /** The folder of canned attributes. By default, `attributes` beside the nearest package.json. */
+  /**
+   * The folder of canned attributes. By default, `attributes` beside the nearest package.json.
+   *
+   * @example
+   * createMother({ prisma, attributes: new URL("../attributes", import.meta.url) });
+   */
   readonly attributes?: string | URL;
-  /** The kind that owns other rows, such as `"org"`, or a list of such kinds with the outermost first. */
+  /**
+   * The kind that owns other rows, such as `"org"`, or a list of such kinds with the outermost first.
+   *
+   * @example
+   * createMother({ prisma, tenant: ["org", "project"] });
+   */
   readonly tenant?: Tenant | readonly Tenant[];
-  /** `journal`, the default, undoes what any process wrote. `transaction` undoes only the story's own client. */
+  /**
+   * `journal`, the default, undoes what any process wrote. `transaction` undoes only the story's own client.
+   *
+   * @example
+   * createMother({ prisma, rollback: "transaction" });
+   */
   readonly rollback?: "journal" | "transaction";
-  /** Whether the journal may undo everyone's writes. By default, if "test" is a word of the database's name. */
+  /**
+   * Whether the journal may undo everyone's writes. By default, if "test" is a word of the database's name.
+   *
+   * @example
+   * createMother({ prisma, disposable: process.env.CI === "true" });
+   */
   readonly disposable?: boolean;
-  /** How many milliseconds to wait for another story, or for the app's open transaction, to end. 60,000 by default. */
+  /**
+   * How many milliseconds to wait for another story, or for the app's open transaction, to end. 60,000 by default.
+   *
+   * @example
+   * createMother({ prisma, turnTimeout: 10_000 });
+   */
   readonly turnTimeout?: number;
-  /** Tables to undo besides the schema's and those tied to them: `"all"`, or names and patterns such as `["pgboss.*"]`. */
+  /**
+   * Tables to undo besides the schema's and those tied to them: `"all"`, or names and patterns such as `["pgboss.*"]`.
+   *
+   * @example
+   * createMother({ prisma, tables: ["outbox", "pgboss.*"] });
+   */
   readonly tables?: "all" | readonly string[];
-  /** Whether an undo also puts auto-increment counters back, so that each story gets the same ids. Off by default. */
+  /**
+   * Whether an undo also puts auto-increment counters back, so that each story gets the same ids. Off by default.
+   *
+   * @example
+   * createMother({ prisma, rewindIds: true });
+   */
   readonly rewindIds?: boolean;
-  /** False sends every lookup and insert through Prisma's own calls. By default, plain ones are faster SQL. */
+  /**
+   * False sends every lookup and insert through Prisma's own calls. By default, plain ones are faster SQL.
+   *
+   * @example
+   * createMother({ prisma, sql: false });
+   */
   readonly sql?: boolean;
-  /** How values are invented and read, by `Model.field`, field name, native type or type. */
+  /**
+   * How values are invented and read, by `Model.field`, field name, native type or type.
+   *
+   * @example
+   * createMother({ prisma, values: { "User.zip": { invent: () => "10115" } } });
+   */
   readonly values?: Readonly<Record<string, ValueRule>>;
+  /**
+   * Reports each object that is found, made, updated, reused or undone, with the reason. Off by default.
+   *
+   * @example
+   * createMother({ prisma, log: true });
+   * createMother({ prisma, log: { kinds: ["user"], events: ["made"] } });
+   */
   readonly log?: LogOption<Kind>;
 }
 
@@ -35,13 +97,20 @@ type WorldFor<Schema extends SchemaTypes, Client, Builders extends object, Tenan
   ? WorldOf<Schema, Client, Nothing, true, Tenant>
   : WorldOf<Schema, Client, Builders, false, Tenant>;
 
-export type CreateMother<Schema extends SchemaTypes> = <
-  Client extends { readonly $queryRawUnsafe: unknown },
-  Builders extends Readonly<Record<string, Builder>> = Nothing,
-  Tenant extends KnownKind<WorldOf<Schema, unknown, Builders>> = never,
->(
-  options: MotherOptions<Client, Builders, NoInfer<KnownKind<WorldOf<Schema, unknown, Builders>>>, Tenant>,
-) => Mother<WorldFor<Schema, Client, Builders, Tenant>>;
+export type CreateMother<Schema extends SchemaTypes> =
+  /**
+   * Makes the mother, which finds and makes your test data. Only `prisma` is required.
+   *
+   * @example
+   * export const mother = createMother({ prisma, builders: { post, comment } });
+   */
+  <
+    Client extends { readonly $queryRawUnsafe: unknown },
+    Builders extends Readonly<Record<string, Builder>> = Nothing,
+    Tenant extends KnownKind<WorldOf<Schema, unknown, Builders>> = never,
+  >(
+    options: MotherOptions<Client, Builders, NoInfer<KnownKind<WorldOf<Schema, unknown, Builders>>>, Tenant>,
+  ) => Mother<WorldFor<Schema, Client, Builders, Tenant>>;
 
 export interface Bound<Schema extends SchemaTypes> {
   readonly define: Define<Schema>;

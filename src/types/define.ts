@@ -4,8 +4,19 @@ import type { Undecorated } from "./results.js";
 import type { Builder, BuilderTypes, Get, Nothing, OfModel, OpenWorld, SchemaTypes, TraitOf, World } from "./world.js";
 
 export interface HookContext<W extends World, Types> extends Known<W, Types> {
-  /** The client that sees the story's rows. */
+  /**
+   * The client that sees the story's rows.
+   *
+   * @example
+   * afterCreate: ({ id }, { prisma }) => prisma.session.create({ data: { userId: id } }),
+   */
   readonly prisma: W["client"];
+  /**
+   * The story of the call, for making more objects.
+   *
+   * @example
+   * afterCreate: (post, { story }) => story.imagine("comment", { post }),
+   */
   readonly story: Mother<W>;
 }
 
@@ -14,8 +25,19 @@ type Awaitable<T> = T | PromiseLike<T>;
 type Values<W extends World, Types> = OfModel<W, Types, "row", Record<string, unknown>>;
 
 interface Hooks<W extends World, Types, Made = Types> {
-  /** May change the values, or return those to change. */
+  /**
+   * May change the values, or return those to change.
+   *
+   * @example
+   * define("User", { beforeSave: (row) => ({ email: row.email.toLowerCase() }) });
+   */
   readonly beforeSave?: (row: NoInfer<Values<W, Types>>, context: NoInfer<HookContext<W, Types>>) => unknown;
+  /**
+   * Runs once for each new object, after it is saved.
+   *
+   * @example
+   * define("Post", { afterCreate: (post, { story }) => story.imagine("comment", { post }) });
+   */
   readonly afterCreate?: (
     object: NoInfer<Undecorated<W, Made> & Get<Types, "helpers">>,
     context: NoInfer<HookContext<W, Types>>,
@@ -61,31 +83,96 @@ export interface Orphan {
 
 /** The options from which types are inferred. */
 interface Telling<Parent extends BuilderTypes, Identifier, Siblings, Transient> {
-  /** A template such as `"{author}'s Comment on {post}"`. */
+  /**
+   * A template such as `"{author}'s Comment on {post}"`.
+   *
+   * @example
+   * define("Comment", { identifier: "{author}'s Comment on {post}" });
+   */
   readonly identifier?: Identifier;
-  /** Slot to kind, where a slot isn't a relation's name or needs a special kind. */
+  /**
+   * Slot to kind, where a slot isn't a relation's name or needs a special kind.
+   *
+   * @example
+   * define("Comment", { identifier: "{critic}'s Review of {post}", siblings: { critic: "admin" } });
+   */
   readonly siblings?: Siblings;
+  /**
+   * A builder of the same model to inherit from.
+   *
+   * @example
+   * const admin = define("User", { parent: user, attributes: { role: "admin" } });
+   */
   readonly parent?: Builder<Parent>;
-  /** Inputs for attribute functions, traits and hooks, with their defaults. Never saved. */
+  /**
+   * Inputs for attribute functions, traits and hooks, with their defaults. Never saved.
+   *
+   * @example
+   * define("User", { transient: { postCount: 2 }, attributes: { posts: ({ transient }) => transient.postCount } });
+   */
   readonly transient?: Transient;
 }
 
 /** Those that use them. `Made` also knows the object, which the compiler may learn only from a later `find`. */
 interface Using<W extends World, Types, Made, Traits extends string, Helpers> extends Hooks<W, Types, Made> {
-  /** The fields by which a child is found. */
+  /**
+   * The fields by which a child is found.
+   *
+   * @example
+   * define("User", { key: ["email"], attributes: { email: ({ name }) => `${name}@example.com` } });
+   */
   readonly key?: NoInfer<readonly FieldName<W, Types>[]>;
-  /** For a table that migrations fill: its rows are found, in any letter case, and never made. */
+  /**
+   * For a table that migrations fill: its rows are found, in any letter case, and never made.
+   *
+   * @example
+   * define("Role", { reference: true });
+   */
   readonly reference?: boolean;
+  /**
+   * A value or a function for each field that shouldn't be invented.
+   *
+   * @example
+   * define("Post", { attributes: { published: true, body: ({ row }) => `All about ${row.title}` } });
+   */
   readonly attributes?: NoInfer<Attributes<W, Types>>;
+  /**
+   * Named sets of attributes, which a call asks for with `{ traits: ["draft"] }`.
+   *
+   * @example
+   * define("Post", { traits: { draft: { published: false } } });
+   */
   readonly traits?: Record<Traits, NoInfer<Trait<W, Types>>>;
-  /** Gives helpers to add to every object that a call returns. */
+  /**
+   * Gives helpers to add to every object that a call returns.
+   *
+   * @example
+   * define("User", { decorate: ({ name }) => ({ firstName: name.split(" ")[0] }) });
+   */
   readonly decorate?: (object: NoInfer<Undecorated<W, Made> & Get<Types, "helpers">>) => Helpers;
-  /** Removes what `save` made, when its story rolls back. */
+  /**
+   * Removes what `save` made, when its story rolls back.
+   *
+   * @example
+   * destroy: (_, { name }) => inboxes.delete(name),
+   */
   readonly destroy?: (object: NoInfer<Undecorated<W, Made>>, context: NoInfer<HookContext<W, Types>>) => unknown;
 }
 
 interface Persistence<W extends World, Types, Found> {
+  /**
+   * Looks for a child in your own way, and gives nothing if there is none.
+   *
+   * @example
+   * find: ({ name }) => inboxes.get(name),
+   */
   readonly find: (context: NoInfer<HookContext<W, Types>>) => Awaitable<Maybe<Found>>;
+  /**
+   * Replaces the insert, and returns the saved object.
+   *
+   * @example
+   * define("User", { save: ({ name, email }) => signUp({ name, email }) });
+   */
   readonly save: (row: NoInfer<Values<W, Types>>, context: NoInfer<HookContext<W, Types>>) => unknown;
 }
 
@@ -104,7 +191,16 @@ type WithModel<W extends World, Types, Traits extends string, Helpers> = Using<W
 type ModelName<Schema extends SchemaTypes> = Get<Schema["models"][keyof Schema["models"]], "name"> & string;
 
 export interface Define<Schema extends SchemaTypes> {
-  /** A kind that lives outside Prisma. */
+  /**
+   * A kind that lives outside Prisma.
+   *
+   * @example
+   * const mailbox = define({
+   *   find: ({ name }) => inboxes.get(name),
+   *   save: (_, { name }) => inboxes.set(name, { address: `${name}@mail.test` }).get(name),
+   *   destroy: (_, { name }) => inboxes.delete(name),
+   * });
+   */
   <
     Object extends object,
     const Identifier extends string = never,
@@ -125,7 +221,15 @@ export interface Define<Schema extends SchemaTypes> {
       >,
   ): NoInfer<Builder<Inherited<Parent, undefined, Identifier, Siblings, Transient, Traits, Helpers, Object>>>;
 
-  /** Says how one kind is named, found and made. */
+  /**
+   * Says how one kind is named, found and made.
+   *
+   * @example
+   * export const post = define("Post", {
+   *   identifier: "Post about {subject}",
+   *   attributes: { title: ({ slots }) => `Thoughts on ${slots.subject}` },
+   * });
+   */
   <
     Name extends ModelName<Schema>,
     const Identifier extends string = never,

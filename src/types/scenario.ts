@@ -6,10 +6,23 @@ declare global {
   interface PrismaMotherSchemas {}
 }
 
+/**
+ * A reusable piece of set-up. `scenario` makes one, and `play` runs it.
+ *
+ * @example
+ * const staff = scenario((story) => story.spawn({ users: ["Ann", "Bo"] }));
+ * const { users } = await story.play(staff);
+ */
 export interface Scenario<Options, Results> {
   /** For the compiler only. */
   readonly "~types": (options: Options) => Results;
 }
 
-/** A story of the generated schema whose builders aren't known. */
+/**
+ * A story of the generated schema whose builders aren't known.
+ *
+ * @example
+ * scenario((story) => story.spawnUser("Ann")); // knows the models
+ * scenario((story: typeof mother) => story.spawnAdmin("Ann")); // knows your builders too
+ */
 export type AnyStory = Mother<OpenWorld<Extract<PrismaMotherSchemas[keyof PrismaMotherSchemas], SchemaTypes>>>;

@@ -2,15 +2,30 @@ import { isThenable } from "../support/objects.js";
 import { type Computed, type Context, markChanging, SEQUENCES } from "./computed.js";
 
 interface SequenceOptions {
-  /** The first `n`; 1 by default. */
+  /**
+   * The first `n`; 1 by default.
+   *
+   * @example
+   * sequence((n) => `INV-${n}`, { start: 1000 });
+   */
   readonly start?: number;
-  /** A field or relation, or several, for each value of which the sequence counts separately. */
+  /**
+   * A field or relation, or several, for each value of which the sequence counts separately.
+   *
+   * @example
+   * sequence((n) => `Reply ${n}`, { per: "post" }); // each post has a "Reply 1"
+   */
   readonly per?: string | readonly string[];
 }
 
 let sequences = 0;
 
-/** An attribute value that counts. Builders may share one, and it rewinds with its story. */
+/**
+ * An attribute value that counts. Builders may share one, and it rewinds with its story.
+ *
+ * @example
+ * define("User", { attributes: { email: sequence((n) => `reader${n}@example.com`) } });
+ */
 export function sequence<T>(
   next: (n: number, previous: Awaited<T> | undefined) => T,
   options: SequenceOptions = {},

@@ -2,20 +2,34 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./generate.js";
 
-export const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
+const MANUAL = readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md"));
+
+export const PAGES = ["README.md", ...MANUAL.map((name) => `docs/${name}`)];
+
+/** Its examples make a project of their own, which tutorial.test.ts runs. */
+export const TUTORIAL = "docs/tutorial.md";
 
 export function textOf(page) {
   return readFileSync(join(ROOT, page), "utf8");
 }
 
+/** A page's fenced blocks, in order. */
+export function blocksOf(page) {
+  const text = textOf(page);
+  return [...text.matchAll(/^```(\w+)\n([\s\S]*?)^```/gm)].map(({ 1: language, 2: code, index }) => ({
+    language,
+    code,
+    line: text.slice(0, index).split("\n").length,
+  }));
+}
+
 /** A page's code: whole files by name, snippets by line, and commands with their output. */
 export function examplesOf(page) {
-  const text = textOf(page);
   const examples = { files: {}, snippets: [], commands: [] };
-  for (const { 1: language, 2: code, index } of text.matchAll(/^```(\w+)\n([\s\S]*?)^```/gm)) {
+  for (const { language, code, line } of blocksOf(page)) {
     const file = /^(?:\/\/|#) ([\w./-]+\.\w+)\n/.exec(code)?.[1];
     if (file) examples.files[file] = code;
-    else if (language === "ts") examples.snippets.push({ line: text.slice(0, index).split("\n").length, code });
+    else if (language === "ts") examples.snippets.push({ line, code });
     else if (language === "console") {
       for (const [, command, output] of code.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm))
         examples.commands.push({ command, output });

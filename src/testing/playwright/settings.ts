@@ -4,7 +4,12 @@ import type { Admission } from "./hub.js";
 import type { ProjectConfig } from "./setup-projects.js";
 
 export interface WorkerOptions extends DatabaseOptions {
-  /** Starts the app once per worker, on its own port and database. */
+  /**
+   * Starts the app once per worker, on its own port and database.
+   *
+   * @example
+   * withWorkerDatabases(config, { server: { command: "npm start", readyPath: "/health" } });
+   */
   readonly server?: ServerOptions;
 }
 

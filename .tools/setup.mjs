@@ -24,13 +24,19 @@ function step(message, product, sources, work) {
   work();
 }
 
-step(
-  "Installing dependencies (better-sqlite3 may compile for a minute or two)…",
-  "node_modules/.package-lock.json",
-  ["package-lock.json"],
-  () => run("npm ci --ignore-scripts=false --include=dev --no-audit --no-fund"),
+step("Installing dependencies…", "node_modules/.package-lock.json", ["package-lock.json"], () =>
+  run("npm ci --ignore-scripts=false --include=dev --no-audit --no-fund"),
 );
 step("Building the package…", "dist/index.mjs", ["src", "tsconfig.json"], () => run("node .tools/build.mjs"));
+
+// Only the tests need better-sqlite3, which may have to be compiled, so package.json keeps npm from doing that.
+if (!process.argv.includes("--blog-only"))
+  step(
+    "Building better-sqlite3, which may take a few minutes…",
+    "node_modules/better-sqlite3/build/Release/better_sqlite3.node",
+    [],
+    () => run("npm run install --prefix node_modules/better-sqlite3"),
+  );
 
 // npm links the commands of dependencies only, and the blog uses ours as any user would.
 for (const [name, file] of Object.entries(JSON.parse(readFileSync("package.json", "utf8")).bin)) {

@@ -219,7 +219,7 @@ onEach((provider) => {
     test("so is a partial unique index", async () => {
       const db = await ownDatabase("blog", provider);
       await db.sql.run(`CREATE UNIQUE INDEX one_draft ON "Post" ("authorId") WHERE NOT published`);
-      await expect(blog(db).imagineMany("post", 2, { published: false })).rejects.toThrow(
+      await expect(blog(db).imagineMany("post", 2, { published: false, author: "Joe" })).rejects.toThrow(
         /refused an unnamed post: .*(one_draft|Post\.authorId)[\s\S]*define\("Post"/,
       );
     });

@@ -112,7 +112,7 @@ describe("seed", () => {
     ["usres: [Joe]", 'bad.yml:1:1: usres: "usres" is no kind, nor the plural of one. Did you mean "users"?'],
     ["posts:\n  - Poast about Tea", "bad.yml:2:5: posts.0:"],
     ["users:\n  Joe: { rol: admin }", 'bad.yml:2:10: users.Joe.rol: User has no field "rol". Did you mean "role"?'],
-    ["users:\n  - Joe: { role: admin }", "without dashes"],
+    ["users:\n  - [Joe]", "without dashes"],
     ["users:\n  DEFAULTS: { role: admin }", "bad.yml:2:3: users.DEFAULTS: a seed file has no DEFAULTS"],
   ])("the fault in %j is found before anything is written", async (text, message) => {
     const { db, mother } = await setUp({ "scene.yml": SCENE, "bad.yml": text });

@@ -168,7 +168,8 @@ export class Kind implements Grammar {
 
   /** The relation behind a slot, or a field. */
   relationAt(name: string): Relation | undefined {
-    return this.slots.find((slot) => slot.name === name)?.relation ?? this.model?.relations.get(name);
+    for (const slot of this.slots) if (slot.name === name && slot.relation) return slot.relation;
+    return this.model?.relations.get(name);
   }
 
   hasField(name: string): boolean {

@@ -10,6 +10,7 @@ import type { Outcome } from "../plan/node.js";
 import { shown } from "../project/project.js";
 import { play } from "../story/scenario.js";
 import { isScript, type Script } from "../story/script.js";
+import { elapsed } from "../support/clock.js";
 import { groupBy } from "../support/objects.js";
 import { table } from "../support/table.js";
 import { notice } from "../support/words.js";
@@ -17,6 +18,8 @@ import { CommandError, print } from "./output.js";
 import { loadModule } from "./project.js";
 import { readSeedFile, type SeedFile, type SeedItem } from "./seed-file.js";
 import { seedItems } from "./seed-items.js";
+
+const PROGRESS_PAUSE = 5000;
 
 export async function seed(mother: Internals, files: readonly string[]): Promise<void> {
   const { core, scope } = mother;
@@ -29,7 +32,7 @@ export async function seed(mother: Internals, files: readonly string[]): Promise
     if (id !== undefined && !(id instanceof Reference)) namer.name(kind, id);
 
   const seen = new Map<string, { kind: string; outcome: Outcome }>();
-  const showProgress = (text: string) => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
+  const showProgress = progressLine();
   core.log.watch(({ met }) => {
     for (const node of met) {
       const id = describe(node);
@@ -59,6 +62,18 @@ export async function seed(mother: Internals, files: readonly string[]): Promise
     ...outcomes.map((outcome) => all.filter((one) => one.outcome === outcome).length),
   ]);
   print(table([["kind", ...outcomes], ...rows]));
+}
+
+/** One line that a terminal rewrites. In a log, a line every few seconds, so that a short run prints none. */
+function progressLine(): (text: string) => void {
+  let last = elapsed();
+  return (text) => {
+    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+    else if (text && elapsed() - last > PROGRESS_PAUSE) {
+      last = elapsed();
+      process.stderr.write(`${text}\n`);
+    }
+  };
 }
 
 async function readPart(catalog: Catalog, file: string): Promise<(SeedFile | Script)[]> {

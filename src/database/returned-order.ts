@@ -16,6 +16,9 @@ export function matchReturned(model: Model, inputs: readonly Row[], returned: re
     ? returned.toSorted((one, other) => ((one[serial] as number) < (other[serial] as number) ? -1 : 1))
     : returned;
 
+  const isInPlace = (row: Row, index: number) => columns.every(({ name }) => row[name] === inputs[index]?.[name]);
+  if (ordered.length === inputs.length && ordered.every(isInPlace)) return [...ordered];
+
   const alike = groupBy(ordered.toReversed(), (row) => rowSignature(columns, row));
   const matched = inputs.map((input) => alike.get(rowSignature(columns, input))?.pop());
   if (matched.every((row) => row !== undefined)) return matched;

@@ -21,6 +21,7 @@ export class RowCell {
   isReserved = false;
   /** The version of the facts in which `row` was read. */
   factsVersion = 0;
+  #lastRef: Ref | undefined;
 
   constructor(
     readonly model: Model | undefined,
@@ -34,16 +35,26 @@ export class RowCell {
     if (this.row) return this.row[field];
     if (this.data?.[field] !== undefined) return resolved(this.data[field]);
     const column = this.model?.columns.get(field);
-    return this.data && column && !column.generated ? (column.default ?? null) : new Ref(this, field);
+    return this.data && column && !column.generated ? (column.default ?? null) : this.#refTo(field);
+  }
+
+  /** Nearly all point at the id, and a large batch asks for it millions of times. */
+  #refTo(field: string): Ref {
+    if (this.#lastRef?.field !== field) this.#lastRef = new Ref(this, field);
+    return this.#lastRef;
   }
 }
 
 /** A value of a row that isn't saved yet, such as a new parent's id. */
 export class Ref {
+  readonly signature: string;
+
   constructor(
     readonly cell: RowCell,
     readonly field: string,
-  ) {}
+  ) {
+    this.signature = `\u0001${cell.id}.${field}`;
+  }
 }
 
 /** The value behind a `Ref`, as far as it is known by now. */
@@ -63,7 +74,7 @@ export function concrete(values: Row): Row | undefined {
 
 export function signatureOf(column: Column, value: unknown): string {
   const known = resolved(value);
-  return known instanceof Ref ? `\u0001${known.cell.id}.${known.field}` : signature(column, known);
+  return known instanceof Ref ? known.signature : signature(column, known);
 }
 
 export function holds(cell: RowCell, values: Row): boolean {

@@ -30,7 +30,8 @@ export class Characters {
 
   setCurrent(node: Node): void {
     if (!this.#copies.has(node)) this.met.add(node);
-    for (const [key, character] of currentEntries(this.state, node)) this.state.current.set(key, character);
+    if (node.kind.tenancy.levels.length === 0) for (const role of node.kind.lineage) this.state.current.set(role, node);
+    else for (const [key, character] of currentEntries(this.state, node)) this.state.current.set(key, character);
   }
 
   /** The current character as the database has it now, unless it is gone. */

@@ -24,6 +24,8 @@ import { callHook } from "./user-code.js";
 /** Finds which children exist, with one lookup for each model and level of siblings. */
 export class Finder {
   readonly #alternatives = new Map<Node, readonly Row[]>();
+  /** A new child is looked for at several steps, mostly with nothing changed between them. */
+  #lastMiss: { readonly key: Row; readonly changes: number } | undefined;
 
   constructor(
     private readonly canned: Canned,
@@ -95,7 +97,12 @@ export class Finder {
     )
       return;
     const own: RowCell[] = [];
-    for (const cell of this.rows.holding(model, node.key ?? (yield* this.key(node))))
+    const key = node.key ?? (yield* this.key(node));
+    const last = this.#lastMiss;
+    if (last?.key === key && last.changes === this.rows.changes) return;
+    const candidates = this.rows.holding(model, key);
+    if (candidates.length === 0) this.#lastMiss = { key, changes: this.rows.changes };
+    for (const cell of candidates)
       if (cell !== node.cell && !awaitsTenant(node) && (yield* this.reader.isWithin(cell, node.tenants)))
         own.push(cell);
     if (own.length + (node.row ? 1 : 0) > 1) {

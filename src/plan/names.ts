@@ -20,7 +20,7 @@ type Part = Name["parts"][number];
 
 /** Turns what users write for a child, text or an object of slots, into its one canonical name. */
 export class Namer {
-  readonly #names = new Map<string, Name>();
+  readonly #names = new Map<Kind, Map<string, Name>>();
 
   constructor(
     private readonly canned: Canned,
@@ -89,7 +89,13 @@ export class Namer {
   #fromReading(kind: Kind, reading: Reading, parsedFrom?: string): Name {
     const make = () => this.#assemble(kind, reading, this.#partsOf(kind, reading), parsedFrom);
     // Siblings recur throughout a batch, and whole identifiers rarely do.
-    return parsedFrom === undefined ? getOrCreate(this.#names, tokenOf(kind, reading), make) : make();
+    return parsedFrom === undefined
+      ? getOrCreate(
+          getOrCreate(this.#names, kind, () => new Map()),
+          keyOf(reading),
+          make,
+        )
+      : make();
   }
 
   #partsOf(kind: Kind, reading: Reading): Part[] {
@@ -143,14 +149,19 @@ export class Namer {
       : writtenParts;
     const reading = typeof spelling === "string" ? spelling : parts.map(readingOf);
     const text = format(kind, reading, parts.map(textOf), canned[0] ? undefined : parsedFrom);
-    const rows = parts
-      .map((part) => (typeof part === "string" ? "" : part.token.slice(part.token.indexOf("\n") + 1)))
-      .join("");
+    let rows = "";
+    for (const part of parts) if (typeof part !== "string") rows += part.token.slice(part.token.indexOf("\n") + 1);
     const isPerTenant =
       kind.tenancy.ownersOf(kind.model).length > 0 ||
       parts.some((part) => typeof part !== "string" && !isGiven(part) && part.isPerTenant);
     return { kind, text, reading, parts, canned, isPerTenant, token: tokenOf(kind, reading) + rows };
   }
+}
+
+/** Among one kind's readings, quicker than a token. */
+function keyOf(reading: Reading): string {
+  if (typeof reading === "string") return reading;
+  return reading.length === 1 ? keyOf(assertDefined(reading[0])) : JSON.stringify(reading);
 }
 
 /** After the line break come the keys of any given rows: two of them may share a name. */

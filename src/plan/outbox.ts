@@ -34,7 +34,8 @@ export class Outbox {
   ) {}
 
   add(node: Node, data: Row): void {
-    Object.assign(node.cell, { data, isNew: true });
+    node.cell.data = data;
+    node.cell.isNew = true;
     node.outcome = "made";
     this.#pending.push(node);
     this.#pendingCounts.set(node.kind.model, this.pendingCount(node.kind.model) + 1);
@@ -139,17 +140,21 @@ export class Outbox {
     const levelOf = new Map<unknown, number>();
     for (const node of nodes) {
       const model = assertDefined(node.kind.model);
-      const needed: unknown[] = node.needs.map(({ cell }) => cell);
-      for (const value of Object.values(node.cell.data ?? {}).map(resolved))
-        if (value instanceof Ref) needed.push(value.cell);
+      let level = levelOf.get(model) ?? 0;
+      const follow = (needed: unknown) => {
+        level = Math.max(level, (levelOf.get(needed) ?? -1) + 1);
+      };
+      for (const { cell } of node.needs) follow(cell);
+      for (const field in node.cell.data) {
+        const value = resolved(node.cell.data[field]);
+        if (value instanceof Ref) follow(value.cell);
+      }
       for (const relation of node.kind.owningRelations) {
         // A foreign key that was given as a value may point at any pending row.
         const isGiven =
           !node.parents.has(relation) && relation.from.every(({ name }) => node.cell.value(name) !== null);
-        if (isGiven && relation.target !== model) needed.push(relation.target);
+        if (isGiven && relation.target !== model) follow(relation.target);
       }
-      let level = levelOf.get(model) ?? 0;
-      for (const one of needed) level = Math.max(level, (levelOf.get(one) ?? -1) + 1);
       levelOf.set(node.cell, level).set(model, level);
       const groups = levels[level] ?? new Map();
       levels[level] = groups;
@@ -167,12 +172,13 @@ export class Outbox {
 
 /** A foreign key is taken from the saved parent, because a trigger or an extension may change what we planned. */
 function dataOf({ cell, parents }: Node): Row {
-  const data = { ...cell.data };
-  for (const field in data) data[field] = resolved(data[field]);
+  const data: Row = {};
+  for (const field in cell.data) data[field] = resolved(cell.data[field]);
   for (const [{ from, to }, parent] of parents) {
     from.forEach(({ name }, index) => {
       const field = to[index] as string;
-      if (parent.isPending && data[name] === parent.cell.value(field)) data[name] = new Ref(parent.cell, field);
+      if (parent.isPending && !(data[name] instanceof Ref) && data[name] === parent.cell.value(field))
+        data[name] = new Ref(parent.cell, field);
     });
   }
   return data;

@@ -73,7 +73,8 @@ export function requiredCycle(steps: readonly string[]): BadBuilderError {
 /** A trigger, an extension or the column's precision may change the very value that a new child is found by. */
 export function refuseRewrittenKey({ key, row, cell, kind, label }: Node): void {
   for (const field in key) {
-    if (row?.[field] === undefined || holds(cell, { [field]: key[field] })) continue;
+    if (row?.[field] === undefined || row[field] === resolved(key[field]) || holds(cell, { [field]: key[field] }))
+      continue;
     throw kind.fault(
       `${label} was saved with ${showFields({ [field]: row[field] })} in place of ${showValue(field, resolved(key[field]))}, so it could not be found again. ` +
         "Write the identifier as the database keeps it, compute that value in attributes, or give the builder another key.",

@@ -11,7 +11,8 @@ export function toResult(node: Node, seen = new Map<Node, Row>()): Row {
   const row = assertDefined(node.row);
   // A copy of a class's instance would lose its methods.
   const isInstance = !node.kind.model && Object.getPrototypeOf(row)?.constructor?.name !== "Object";
-  const object = isInstance ? row : { ...row };
+  // Adding to a copy that was made by spreading is several times slower.
+  const object: Row = isInstance ? row : Object.assign({}, row);
   seen.set(node, object);
   for (const { name, relation } of node.kind.slots) {
     const sibling = node.siblings.get(name) ?? (relation && node.parents.get(relation));

@@ -19,6 +19,8 @@ interface Buckets {
 export class RowIndex {
   /** Changes whenever the user's code may have changed the database. */
   factsVersion = tick();
+  /** Counts the additions to the index. */
+  changes = 0;
   readonly #firstVersion = this.factsVersion;
   readonly #byIdentity = new Map<string, RowCell>();
   readonly #written = new Map<Model, { readonly cells: RowCell[]; readonly byFields: Map<string, Buckets> }>();
@@ -41,6 +43,7 @@ export class RowIndex {
 
   /** Notes a row that the call plans to write. */
   add(cell: RowCell): void {
+    this.changes++;
     if (cell.model) getOrCreate(this.#written, cell.model, () => ({ cells: [], byFields: new Map() })).cells.push(cell);
   }
 
@@ -51,7 +54,9 @@ export class RowIndex {
 
   /** Notes it again with the values that the database gave it. */
   saved(cell: RowCell, row: Row, isReal: boolean): void {
-    Object.assign(cell, { row, data: undefined, factsVersion: this.factsVersion });
+    cell.row = row;
+    cell.data = undefined;
+    cell.factsVersion = this.factsVersion;
     if (cell.model && isReal) this.#byIdentity.set(identitySignature(cell.model, row), cell);
     this.add(cell);
   }
@@ -83,8 +88,9 @@ export class RowIndex {
   }
 
   holding(model: Model, values: Row, withReserved = false): RowCell[] {
-    const candidates = new Set(this.findCandidates(model, values));
-    return [...candidates].filter((cell) => (withReserved || !cell.isReserved) && holds(cell, values));
+    const candidates = this.findCandidates(model, values);
+    if (candidates.length === 0) return [];
+    return [...new Set(candidates)].filter((cell) => (withReserved || !cell.isReserved) && holds(cell, values));
   }
 
   /** The row with a unique key, saved or pending. The database is asked once for each key. */
@@ -152,5 +158,6 @@ export function* findExactly(sought: readonly Sought[], query?: Row): Plan<Row[]
 export function blindSignature(columns: readonly Column[], read: (field: string) => unknown): string {
   let text = "";
   for (const column of columns) text += `${signatureOf(column, read(column.name))}\n`;
+  if (!columns.some(({ type }) => type === "String")) return text;
   return (/[\u0080-\uffff]/.test(text) ? text.normalize("NFD").replace(/\p{M}/gu, "") : text).toLowerCase();
 }

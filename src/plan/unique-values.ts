@@ -92,6 +92,7 @@ export class UniqueValues {
     for (const unique of draft.uniques) {
       const [first] = unique;
       if (!first || !isWanted(unique) || !unique.every(isSearchable)) continue;
+      if (data[first.name] === undefined) continue;
       const tuple = pick(data, unique);
       if (!hasBlank(tuple) && (yield* this.#isTaken(first.model, tuple, this.#isCareful(node, draft)))) return unique;
     }

@@ -1,7 +1,7 @@
 /** A map that reads through to its parent and keeps its own changes until they are committed. */
 export class LayeredMap<V> {
   readonly #parent: LayeredMap<V> | undefined;
-  readonly #own = new Map<string, V | undefined>();
+  #own = new Map<string, V | undefined>();
   #shadowsOnly = false;
 
   constructor(parent?: LayeredMap<V>) {
@@ -9,7 +9,8 @@ export class LayeredMap<V> {
   }
 
   get(key: string): V | undefined {
-    return this.#own.has(key) ? this.#own.get(key) : this.#parent?.get(key);
+    const value = this.#own.size > 0 ? this.#own.get(key) : undefined;
+    return value !== undefined || (this.#own.size > 0 && this.#own.has(key)) ? value : this.#parent?.get(key);
   }
 
   /** Setting `undefined` hides the parent's entry. */
@@ -19,7 +20,10 @@ export class LayeredMap<V> {
   }
 
   commit(): void {
-    for (const [key, value] of this.#own) this.#parent?.set(key, value);
+    const parent = this.#parent;
+    // A large batch's entries are handed over whole.
+    if (parent && parent.#own.size === 0 && !parent.#shadowsOnly) [parent.#own, this.#own] = [this.#own, parent.#own];
+    else for (const [key, value] of this.#own) parent?.set(key, value);
   }
 
   /** A view that holds these keys itself and writes all others through. */

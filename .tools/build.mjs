@@ -10,7 +10,8 @@ const require = createRequire(import.meta.url);
 const { exports, bin } = JSON.parse(readFileSync("package.json", "utf8"));
 
 rmSync("dist", { recursive: true, force: true });
-execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
+// `npm run typecheck` checks the types, which would be most of an install's time here.
+execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "--noCheck"], { stdio: "inherit" });
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 await bundle("dist");
 for (const entry of Object.values(exports).filter((target) => target.require)) {

@@ -5,7 +5,8 @@ import { join, resolve } from "node:path";
 
 function run(command) {
   try {
-    execSync(command, { stdio: ["ignore", "pipe", "pipe"] });
+    // A quicker build of SQLite is fast enough for tests.
+    execSync(command, { env: { CFLAGS: "-O1", JOBS: "max", ...process.env }, stdio: ["ignore", "pipe", "pipe"] });
   } catch (error) {
     console.error(`${command} failed:\n${error.stdout}${error.stderr}`);
     process.exit(1);

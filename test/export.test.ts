@@ -7,7 +7,7 @@ import { onEach, ownDatabase, writeFiles } from "./support/database.js";
 import { run } from "./support/processes.js";
 import { BIN, blogProject } from "./support/project.js";
 
-const SCENES = Number(process.env.MOTHER_TEST_RUNS ?? 12);
+const SCENES = Math.ceil(Number(process.env.MOTHER_TEST_RUNS ?? 60) / 5);
 
 const command = (project, args, lines = []) =>
   run(process.execPath, [BIN.mother, ...args], { ...project.options, input: lines.join("\n") });

@@ -67,6 +67,10 @@ const VARIABLES = `
   -- Puts back what was switched off or dropped for the undo.
   restores text[] := '{}';`;
 
+/**
+ * It costs the session its cached plans. With foreign keys left on, though, each deleted row would scan every
+ * unindexed table that refers to it, and the cost would follow the size of the database.
+ */
 const ENTER_REPLICA_MODE = `
   BEGIN
     PERFORM set_config('session_replication_role', 'replica', true), set_config('${UNDOING}', 'on', true);

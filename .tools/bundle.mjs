@@ -34,6 +34,10 @@ export async function bundle(dist) {
   for (const file of modules) {
     const shebang = /^#!.*\n/.exec(readFileSync(join(dist, file), "utf8"))?.[0] ?? "";
     const path = slashed(relative(dirname(join(dist, file)), join(dist, "bundle.js")));
-    writeFileSync(join(dist, file), `${shebang}module.exports = require("./${path}")[${JSON.stringify(file)}]();\n`);
+    // In one statement, Node would take it for a re-export, and search the whole bundle for names on each import.
+    writeFileSync(
+      join(dist, file),
+      `${shebang}const all = require("./${path}");\nmodule.exports = all[${JSON.stringify(file)}]();\n`,
+    );
   }
 }

@@ -5,7 +5,8 @@ import { loadProject } from "./support/client.js";
 import { onEach, ownDatabase, servers, temporaryFolder } from "./support/database.js";
 import { ROOT } from "./support/generate.js";
 import { run } from "./support/processes.js";
-import { BIN } from "./support/project.js";
+import { BIN, blogProject } from "./support/project.js";
+import { contentsOf } from "./support/random-calls.js";
 import { generatedFolder } from "./support/schemas.js";
 import { connect, createDatabase, dump } from "./support/sql.js";
 
@@ -46,6 +47,14 @@ onEach((provider) => {
       expect(await seed()).toMatchObject({ stderr: "", code: 0 });
       expect(await rowsOf(db)).toEqual(expected);
     }
+  });
+
+  test("a seed file of version 2 gives the rows that it always gave", async () => {
+    const db = await ownDatabase("blog", provider);
+    const { options } = blogProject(db, { "attributes/users.yml": sample("users.yml", "2") });
+    const seeded = await run(process.execPath, [BIN.mother, "seed", join(GOLDEN, "../2/seed.yml")], options);
+    expect(seeded).toMatchObject({ stderr: "", code: 0 });
+    expect(await contentsOf(db.prisma)).toEqual(JSON.parse(sample("rows.json", "2")));
   });
 
   /** A database as a version's sample has it, with a story whose process is gone. */

@@ -26,7 +26,7 @@ const UNWESTERN = new RegExp(
   "u",
 );
 
-export interface Written {
+interface Written {
   readonly text: string;
   readonly start: number;
   readonly end: number;

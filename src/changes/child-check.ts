@@ -14,7 +14,7 @@ import { show, showValue } from "../support/words.js";
 import { sameValue } from "../values/compare.js";
 import { isComputed } from "../values/computed.js";
 
-export interface ChildVerdict {
+interface ChildVerdict {
   /** The child in words, if it exists. */
   readonly label?: string;
   /** Why it doesn't. */

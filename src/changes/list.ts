@@ -6,7 +6,7 @@ import { type Changed, historyOf, type Moment, type Survey, surveyChanges } from
 import { sentence, Wording } from "./wording.js";
 
 /** A change with its sentence. */
-export type Line = Changed & { readonly text: string };
+type Line = Changed & { readonly text: string };
 
 /** `story.changes(options?)` and `story.changes(work, options?)`. */
 export async function listChanges(caller: Caller, scope: Scope, ...[first, second]: unknown[]): Promise<Row[]> {

@@ -17,7 +17,7 @@ export interface Moment {
   readonly calls: number;
 }
 
-export interface SurveyOptions {
+interface SurveyOptions {
   /** By default, the story's beginning. */
   readonly since?: Moment;
   readonly filter?: ChangeFilter;

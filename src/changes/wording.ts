@@ -12,7 +12,7 @@ const TIME = /\d{4}-\d\d-\d\dT\d\d:\d\d:(?!00(\.000)?Z)[\d:.+-]+Z?/g;
 const MAX_LINKS = 10;
 
 /** What differs in one field, in words. */
-export interface FieldText {
+interface FieldText {
   readonly field: string;
   readonly before?: string;
   readonly after?: string;

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 
@@ -78,6 +78,8 @@ export function filesOf(root: string, skipsFolder = /^$/): string[] {
 
 /** Where a package is installed, as seen from a folder. */
 export function installedAt(name: string, folder: string): string | undefined {
+  const own = join(folder, "node_modules", name);
+  if (existsSync(own)) return realpathSync(own);
   try {
     return dirname(createRequire(join(folder, "package.json")).resolve(`${name}/package.json`));
   } catch {
@@ -90,8 +92,10 @@ export function installedAt(name: string, folder: string): string | undefined {
 
 /** Whether an installed package is older than a version such as "3.2". One that can't be found is not. */
 export function isOlderThan(name: string, version: string, folder = process.cwd()): boolean {
+  // Not by localeCompare, whose first call takes 15 ms.
+  const padded = (text: string) => text.replace(/\d+/g, (digits) => digits.padStart(8, "0"));
   const installed = versionOf(name, folder);
-  return installed !== undefined && installed.localeCompare(version, "en", { numeric: true }) < 0;
+  return installed !== undefined && padded(installed) < padded(version);
 }
 
 export function versionOf(name: string, folder: string): string | undefined {

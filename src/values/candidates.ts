@@ -7,7 +7,7 @@ import { holdsText, isUnfit } from "./limits.js";
 import { readText } from "./read.js";
 
 /** What suggests values for a column that a CHECK has refused. */
-export interface Clues {
+interface Clues {
   /** The literals in the checks. */
   readonly texts: readonly string[];
   readonly numbers: readonly number[];

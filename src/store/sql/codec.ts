@@ -39,7 +39,7 @@ export function boolean(value: unknown): boolean {
 }
 
 /** Few enough digits to survive every conversion between text and a double. */
-export function plainNumber(value: unknown): string {
+function plainNumber(value: unknown): string {
   const digits = String(value);
   return only(/^-?\d+(\.\d+)?$/.test(digits) && digits.length <= 15 && !Object.is(value, -0), () => digits);
 }

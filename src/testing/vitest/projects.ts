@@ -38,11 +38,17 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
   // Setup files that run side by side could read the URL before ours has set it.
   vitest.config.sequence.setupFiles = "list";
 
+  const withSetup = served.filter(({ config }) => config.setupFiles.length > 0);
   refreshMothers();
   const runs = new Map<Run, readonly Project[]>();
   const provide = (run: Run, failure?: string) => {
     for (const project of runs.get(run) ?? [])
-      project.provide("motherRun", { run, project: vitest.projects.indexOf(project), failure });
+      project.provide("motherRun", {
+        run,
+        project: vitest.projects.indexOf(project),
+        hasSetup: withSetup.includes(project),
+        failure,
+      });
   };
   const end = async () => {
     for (const run of runs.keys()) await endRun(run);
@@ -62,7 +68,8 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
     await end();
     throw error;
   }
-  for (const { config } of served) config.setupFiles = [FIRST, ...config.setupFiles, LAST];
+  for (const { config } of served)
+    config.setupFiles = [FIRST, ...config.setupFiles, ...(config.setupFiles.length > 0 ? [LAST] : [])];
 
   // In watch mode, the source may have been migrated since.
   own.onTestsRerun(async () => {

@@ -234,6 +234,14 @@ onDatabases(
         expect([await db.dump(), story.current.user.name]).toEqual([before, "Ann"]);
       });
 
+      test("toHaveChanges takes a typed arrow, and says when a row was the mother's", async () => {
+        const story = await blog(db).begin();
+        await story.spawnUser("Joe");
+        await db.prisma.user.updateMany({ data: { zip: "a -> b" } });
+        await expect(story).toHaveChanges(['updated user "Joe": zip null -> "a -> b"']);
+        await expect(expect(story).toHaveChanges(['created user "Joe"'])).rejects.toThrow('The mother made user "Joe"');
+      });
+
       test("toHaveChanges takes lines and patterns in any order, and its diff stays short", async () => {
         const story = await blog(db).begin();
         const users = (...names) => db.prisma.user.createMany({ data: names.map((name) => ({ name, email: name })) });

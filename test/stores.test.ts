@@ -117,6 +117,11 @@ onEach(
       ]).toEqual([true, false, false]);
       expect(await blog(db, { prisma: omitting }).spawnUser("Ann")).not.toHaveProperty("zip");
 
+      const inside = await db.queriesOf(() =>
+        db.prisma.$transaction((prisma) => blog(db, { prisma, sql: true }).findUser("Joe")),
+      );
+      expect(inside.filter(isOwnSql)).toEqual([]);
+
       const before = await db.dump();
       const refusal = (sql) =>
         failure(

@@ -25,7 +25,7 @@ onDatabases(
         ["real comments", "Joe: # the first\n  zip: a # not b\n  role: admin ## really", "a"],
         ["a closing ---", "---\nJoe: { zip: a }\n---", "a"],
         ["several documents", "Ann: &one { zip: a }\n---\nJoe: { zip: a }\n...", "a"],
-        ["tabs", "Joe:\n\tposts:\n\t\t- Tea\n\tzip: |-\n\t\ta\n\t\t\tb", "a\n\tb"],
+        ["tabs", "Ann:\n  zip: b\nJoe:\n\tposts:\n\t\t- Tea\n\tzip: |-\n\t\ta\n\t\t\tb", "a\n\tb"],
         ["a closing bracket under its key", "Joe: {\n  zip: !!str a\n}", "a"],
         ["aliases and merge keys", "Ann: &one { zip: a }\nJoe:\n  <<: *one\n  manager:", "a"],
         [
@@ -58,6 +58,7 @@ onDatabases(
 
       test.each([
         ["Windows-1251", "Joe:\n  zip: Вера", "2:8: Joe.zip: the file is not UTF-8", "win1251"],
+        ["GBK", "Joe:\n  zip: 钾库撤", "the file is not UTF-8", "gbk"],
         ["no dashes", "Joe:\n  posts:\n    Tea\n    Birds", "3:5: Joe.posts: YAML reads these lines as one text"],
         [
           "1 MB aliased 100 times",

@@ -14,7 +14,8 @@ const SMART_QUOTED = /^(?:[“„”]([^“”„"]+)[”“]|‘([^‘’]+)’
 const COMMENT_WITHOUT_SPACE = /[ \t]*(#[\p{L}\p{N}]\S{0,30})/uy;
 
 /** Windows-1252 makes runs of accented letters of Cyrillic, Greek and East Asian text. */
-const FOREIGN = /[\u00c0-\u00ff]{5}|\ufffd|(?<![a-z])[\u00c0-\u00ff]{4}/i;
+const FOREIGN =
+  /(?=\P{ASCII}{0,4}[\u00c0-\u00ff])[\u00a1-\u00ff]{6}|[\u00c0-\u00ff]{5}|\ufffd|(?<![a-z])[\u00c0-\u00ff]{4}/iu;
 const WESTERN_LETTERS = "À-ÖØ-öø-ÿŠšŒœŽžŸ";
 const UNWESTERN = new RegExp(
   [

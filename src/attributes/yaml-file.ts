@@ -18,8 +18,11 @@ export function readYamlDocuments(path: string): Tree[] {
   const written = new Source(name, text, isGuessed);
   const first = parse(written);
   if (Array.isArray(first)) return first;
-  const source =
-    /^\t/m.test(text) && !/^ [ \t]*[^\s#]/m.test(text) ? new Source(name, withSpaces(text), isGuessed) : written;
+  const spaced = text
+    .split(/^(?=[^\s#])/m)
+    .map((entry) => (/^ [ \t]*[^\s#]/m.test(entry) ? entry : withSpaces(entry)))
+    .join("");
+  const source = spaced === text ? written : new Source(name, spaced, isGuessed);
   const second = source === written ? first : parse(source);
   if (Array.isArray(second)) return second;
   throw fault({ at: source.at(second.offset) }, [], adviceFor(source, second));
@@ -37,11 +40,11 @@ function parse(source: Source): Tree[] | SyntaxFault {
   return parseLeniently(text, builder) ?? builder.documents;
 }
 
-/** For a file that is indented with tabs alone. In a block of text, further tabs are part of the text. */
+/** For a top-level entry that is indented with tabs alone. In a block of text, further tabs are part of the text. */
 function withSpaces(text: string): string {
   let block: { readonly outer: number; own?: number } | undefined;
   return text.replace(/^(\t*)(.*)/gm, (line, tabs: string, rest: string) => {
-    if (rest.trim() === "") return block ? "" : rest;
+    if (rest.trim() === "") return tabs ? "" : line;
     if (block && tabs.length <= block.outer) block = undefined;
     if (block) block.own ??= tabs.length;
     const depth = Math.min(block?.own ?? tabs.length, tabs.length);

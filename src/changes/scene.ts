@@ -152,7 +152,11 @@ export class Scene {
     if (value === undefined || relations.length > 0 || rulesOf(model).generated.has(column)) return false;
     if (generated && value instanceof Date)
       return hasSource || value.getTime() < period[0] - CLOCK_SKEW || value.getTime() > period[1] + CLOCK_SKEW;
-    if (generated) return generated !== "autoincrement" && !model.identity.includes(column);
+    if (generated) {
+      // No generator makes an id as short as one that somebody typed.
+      const isTyped = /^(uuid|cuid|ulid)$/.test(generated) && String(value).length < 20;
+      return isTyped || (generated !== "autoincrement" && !model.identity.includes(column));
+    }
     const byDefault =
       column.type === "Json" && typeof column.default === "string" ? JSON.parse(column.default) : column.default;
     const isBlank = column.optional || column.list || column.default !== undefined;

@@ -3,6 +3,7 @@ import { listChanges } from "../changes/list.js";
 import { BadAttributesError, StoryError } from "../errors.js";
 import { findInternals, type Internals } from "../mother/internals.js";
 import { readChild } from "../mother/object-verbs.js";
+import type { Scope } from "../story/scope.js";
 import { elapsed, sleep } from "../support/clock.js";
 import { groupBy, isRecord } from "../support/objects.js";
 import { counted, show } from "../support/words.js";
@@ -56,7 +57,11 @@ export function matchersWith(patience: (state: MatcherState) => number): Nothing
         : options;
       return settled(this, options, async () => {
         const scope = story.scope.opening ? story.scope : story.innermost;
-        return changesVerdict(lines, (await listChanges(story.core, scope, filter)).map(String));
+        return changesVerdict(
+          lines.map((line) => (typeof line === "string" ? withArrows(line) : line)),
+          (await listChanges(story.core, scope, filter)).map(String),
+          scope,
+        );
       });
     },
   };
@@ -80,8 +85,17 @@ async function childVerdict({ core, scope }: Internals, wanted: Parameters<typeo
   return { pass: false, text: [`${label} has other attributes (- expected, + stored):`, ...lines].join("\n") };
 }
 
+/** `->` is easier to type than the arrow. Quoted text stays as it is. */
+function withArrows(line: string): string {
+  return line.replace(/"(?:[^"\\]|\\.)*"|(?<= )->(?= )/g, (part) => (part === "->" ? "→" : part));
+}
+
 /** In any order. Each expected line stands for one change. */
-function changesVerdict(expected: readonly (string | RegExp)[], actual: readonly string[]): Verdict {
+function changesVerdict(
+  expected: readonly (string | RegExp)[],
+  actual: readonly string[],
+  { objects }: Scope,
+): Verdict {
   const left = groupBy(actual, (line) => line);
   const missing = expected.filter((line) => typeof line === "string" && left.get(line)?.pop() === undefined);
   const extra = [...left.values()].flat();
@@ -101,6 +115,8 @@ function changesVerdict(expected: readonly (string | RegExp)[], actual: readonly
     ...marked("+", unexpected),
     ...(matched > 0 ? [`  and ${counted(matched, "change")} as expected`] : []),
   ];
+  const own = objects.find(({ label, outcome }) => outcome === "made" && missing.includes(`created ${label}`));
+  if (own) lines.push(`The mother made ${own.label}, and her own writes are not among the changes.`);
   return { pass: false, text: lines.join("\n") };
 }
 

@@ -3,10 +3,12 @@ import { type Survey, surveyChanges } from "../changes/survey.js";
 import type { Internals } from "../mother/internals.js";
 import { describe } from "../mother/log.js";
 import type { Scope } from "../story/scope.js";
+import { settlesWithin } from "../support/clock.js";
 import { messageOf } from "../support/words.js";
 
 const MAX_LINES = 100;
 const MAX_WIDTH = 240;
+const PATIENCE = 2000;
 
 export interface StoryReport {
   readonly text: string;
@@ -22,6 +24,14 @@ export async function storyReport({ core, scope }: Internals): Promise<StoryRepo
   sections.push(section("Children", childrenOf(scope)));
   let survey: Survey | undefined;
   try {
+    // A test that timed out may have left a call that never ends.
+    if (
+      !(await settlesWithin(
+        scope.connection.queue.run(async () => {}),
+        PATIENCE,
+      ))
+    )
+      throw new Error("a call of the mother is still running");
     const extra = scope.objects
       .slice(0, MAX_LINES)
       .flatMap(({ kind: { model }, row }) => (model && row ? { model, key: model.identityOf(row) } : []));

@@ -27,6 +27,9 @@ export const COMMANDS = {
   reload: "Read edited builders and YAML again",
 } as const;
 
+const IN_TRANSACTION = `Your app can't see its rows, and on SQLite can't write until it ends. .changes and .export need the journal instead,
+which runs on a database with "test" in its name: start the REPL and your app with DATABASE_URL set to one.`;
+
 /** What the REPL's lines mean, whether they come from a terminal or a pipe. */
 export class Session {
   mother: Internals;
@@ -94,11 +97,14 @@ export class Session {
     const operand = line.slice(name.length).trim();
     if (/^(rollback|commit|changes|export)$/.test(name) && !innermost.opening)
       throw new CommandError("No story is open. Open one with .begin.");
+    if (/^(changes|export)$/.test(name) && innermost.connection.isPrivate)
+      throw new CommandError(`This story is a transaction. ${IN_TRANSACTION}`);
     if (operand && name !== "export" && name in COMMANDS) throw new CommandError(`.${name} takes nothing after it.`);
     switch (name) {
       case "begin": {
         const story = await this.mother.begin("the REPL", await core.stories.rollback.safeStrategy());
-        return print(`Began a story${story.scope.connection.isPrivate ? ", in a transaction" : ""}.`);
+        if (!story.scope.connection.isPrivate) return print("Began a story.");
+        return print(`Began a story, in a transaction.${innermost.opening ? "" : `\n${IN_TRANSACTION}`}`);
       }
       case "rollback":
       case "commit":

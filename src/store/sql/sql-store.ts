@@ -1,6 +1,6 @@
 import type { CallTransaction } from "../../database/call-transaction.js";
 import type { TableRules } from "../../database/constraints/table-rules.js";
-import { StoryError } from "../../errors.js";
+import { MotherError, StoryError } from "../../errors.js";
 import type { Facts, Lookup, Write } from "../../plan/round.js";
 import type { Model } from "../../schema/model.js";
 import { assertDefined } from "../../support/objects.js";
@@ -14,7 +14,7 @@ import type { SqlTables } from "./tables.js";
 const MAX_PARTS = 20;
 
 /** A statement of ours failed. The call runs again through Prisma, which gives its own error or succeeds. */
-export class SqlFailure extends Error {}
+export class SqlFailure extends MotherError {}
 
 /** Answers plain lookups and inserts with SQL of its own, on Prisma's connection, and passes all others on. */
 export class SqlStore implements Store {

@@ -20,6 +20,8 @@ export class SqlTables {
   static of(client: Client, schema: Schema): SqlTables | undefined {
     const { adapterName = "", options } = adapterOf(client) ?? {};
     const isKnown = /^@prisma\/adapter-(pg|better-sqlite3)$/.test(adapterName) && !options?.userDefinedTypeParser;
+    // In a transaction of the user's, a failed statement couldn't be tried again.
+    if (!("$connect" in client)) return undefined;
     if (!isKnown || !isPlainClient(client) || !schema.prisma.prismaVersion?.client.startsWith("7.")) return undefined;
     return getOrCreate(ofClient, client, () => new SqlTables(schema.provider, options?.schema ?? "public"));
   }

@@ -299,15 +299,19 @@ onDatabases("blog", (db) => {
     const statements = (queries) => queries.filter((query) => !/^(BEGIN|COMMIT)/.test(query));
 
     test("a sentence whose children exist takes three", async () => {
-      const mother = blog(db);
+      const mother = blog(db, { sql: false });
       await mother.spawnComment(COMMENT);
       expect(await db.queriesOf(() => mother.spawnComment(COMMENT))).toHaveLength(3);
-      expect(await db.queriesOf(() => blog(db).spawnComment(COMMENT))).toHaveLength(3);
+      expect(await db.queriesOf(() => blog(db, { sql: false }).spawnComment(COMMENT))).toHaveLength(3);
     });
 
     if (db.provider !== "mysql")
-      test("a new sentence takes two reads and three writes", async () => {
-        expect(statements(await db.queriesOf(() => blog(db).spawnComment(COMMENT)))).toHaveLength(5);
+      test("a new sentence takes two reads and three writes, which the SQL store joins", async () => {
+        const count = async (sql, sentence) =>
+          statements(await db.queriesOf(() => blog(db, { sql }).spawnComment(sentence))).length;
+        expect(await count(false, COMMENT)).toBe(5);
+        await blog(db, { sql: true }).spawnUser("Joe");
+        expect(await count(true, "Ann's Comment on Post about Tea")).toBe(db.provider === "sqlite" ? 4 : 2);
       });
 
     test("a thousand children take at most twelve", async () => {

@@ -80,7 +80,7 @@ onEach((provider) => {
     expect(output).toMatch(/Tests +3 failed \| 1 passed/);
     expect(output).toMatch(/Children:\n.*made +post "Post about Birds"|made +post "Post about Birds"/);
     expect(output).toMatch(
-      /Changes:\n.*updated user "Example User 2": zip null → "moved"\n +updated user "Source": zip null → "moved"/,
+      /Changes:\n.*updated user "Example User 1": zip null → "moved"\n +updated user "Source": zip null → "moved"/,
     );
     expect(output).toContain("Remove .concurrent");
 

@@ -9,6 +9,7 @@ import { loadProject } from "../support/client.js";
 import { generateProject, generators, prisma as prismaCommand, ROOT, withoutBlocks } from "../support/generate.js";
 import { startServers } from "../support/servers.js";
 import { connect, createDatabase, dump } from "../support/sql.js";
+import { compareStores } from "./stores.js";
 import { keepsTenantsApart } from "./tenants.js";
 
 const KEPT_PREVIEWS = ["views", "postgresqlExtensions", "partialIndexes", "relationJoins", "nativeDistinct"];
@@ -70,6 +71,9 @@ async function trySchema(name, path, original) {
   const mother = createMother({ prisma, attributes: "test/support/no-attributes", tables: "all" });
   const tenant = proposeTenants(blocksOf(text).filter(({ keyword }) => keyword === "model"));
   const tenanted = createMother({ prisma, attributes: "test/support/no-attributes", tables: "all", tenant });
+  const stores = [true, false].map((usesSql) =>
+    createMother({ prisma, attributes: "test/support/no-attributes", tables: "all", rewindIds: true, sql: usesSql }),
+  );
   try {
     const isMigrated = existsSync(join(path, "migrations"));
     if (isMigrated) {
@@ -91,6 +95,7 @@ async function trySchema(name, path, original) {
         const kind = model[0].toLowerCase() + model.slice(1);
         await mother.story((story) => imagineThree(story, kind, isMigrated));
         if (!(await mother.story((story) => spawnTwice(story, kind, isMigrated)))) keyless++;
+        if (provider !== "mysql" && !isMigrated) await compareStores(stores, kind, () => dump(provider, sql));
         if (tenant.length > 0 && !isMigrated) await tenanted.story((story) => keepsTenantsApart(story, kind, tenant));
         if (!isDeepStrictEqual(await dump(provider, sql), before)) throw new Error("rollback left a table changed");
       } catch (error) {
@@ -107,8 +112,7 @@ async function trySchema(name, path, original) {
       ].join("\n"),
     );
   } finally {
-    await mother.close();
-    await tenanted.close();
+    for (const one of [mother, tenanted, ...stores]) await one.close();
     await prisma.$disconnect();
     await sql.close();
     await drop();

@@ -31,7 +31,7 @@ async function oneComment({ prisma, mother: newMother, fabbrica, empty }) {
       "the same, in a transaction": (n) => prisma.$transaction((client) => newComment(client, -1 - n)),
       fabbrica: () => fabbrica.threeRows(),
     },
-    { rounds: 2000, between: async (round) => round % 50 === 0 && empty() },
+    { rounds: 500, between: async (round) => round % 50 === 0 && empty() },
   );
   await compare(
     "The same sentence when all exist",
@@ -39,7 +39,7 @@ async function oneComment({ prisma, mother: newMother, fabbrica, empty }) {
       mother: () => mother.spawnComment("Joe's Comment on Post about Birds"),
       "by hand: 3 finds": async () => prisma.comment.findFirst({ where: await byHand("Joe", "Thoughts on Birds") }),
     },
-    { rounds: 2000 },
+    { rounds: 500 },
   );
 }
 
@@ -88,6 +88,6 @@ async function thousand({ prisma, sql, mother: newMother, fabbrica, empty }) {
         );
       },
     },
-    { rounds: 31, between: empty },
+    { rounds: 15, between: empty },
   );
 }

@@ -4,7 +4,7 @@ import { median } from "./measure.js";
 import { crowd, openBlog } from "./project.js";
 
 const SELF = fileURLToPath(import.meta.url);
-const SIZES = [1000, 10_000, 100_000];
+const SIZES = [10_000, 100_000];
 
 /** Each batch runs in a process of its own, after a warm-up, so that its peak memory is its own. */
 export async function scale(provider, server = "") {

@@ -42,7 +42,7 @@ export async function stories(provider, server) {
       "fabbrica, in a transaction": inTransaction,
       "an empty story, journal": () => recording.story(() => {}),
     },
-    { rounds: 1500, between },
+    { rounds: 500, between },
   );
   await manyChanges(journalled);
 
@@ -67,7 +67,7 @@ export async function stories(provider, server) {
       mother: async () => ({ milliseconds: await typical(journal) }),
       [provider === "sqlite" ? "DELETE from each" : "TRUNCATE"]: () => hundred.sql.run(emptying),
     },
-    { rounds: 31 },
+    { rounds: 11 },
   );
 
   await fill(large.sql);
@@ -78,7 +78,7 @@ export async function stories(provider, server) {
   await compare(
     "The same, on 300 tables that hold a million rows",
     { mother: threeRows(mother), "mother, on 5 empty tables": journal },
-    { rounds: 1000, between },
+    { rounds: 300, between },
   );
   const closing = performance.now();
   await mother.close();

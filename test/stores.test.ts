@@ -96,7 +96,9 @@ onEach(
           return /At$/.test(field) ? Date.now() - value < 60_000 : value;
         });
       let row = {};
-      const queries = await db.queriesOf(async () => Object.assign(row, await db.mother().imagine("defaulted")));
+      const queries = await db.queriesOf(async () =>
+        Object.assign(row, await db.mother({ sql: true }).imagine("defaulted")),
+      );
       expect(queries.filter(isOwnSql)).toHaveLength(1);
       expect(await db.prisma.defaulted.findFirst()).toStrictEqual(row);
       expect(shapeOf(row)).toStrictEqual(shapeOf(await db.prisma.defaulted.create({})));

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { StoryError } from "../errors.js";
 import type { Client, Delegate } from "./client.js";
+import { extensionDepth, withoutExtensions } from "./extensions.js";
 
 // A client extension can answer a query through the client that it closed over, outside the transaction
 // that the query was made in. Prisma has no hook for that, so the two ways out are wrapped on the client itself.
@@ -11,7 +12,6 @@ interface Request {
 }
 
 interface PlainClient {
-  $parent?: PlainClient;
   $connect?: unknown;
   $transaction(...args: unknown[]): unknown;
   _request?(request: Request): unknown;
@@ -26,8 +26,7 @@ export const unconfined: Confine = (operation) => operation();
 
 /** Gives a function that runs one operation, and refuses it if an extension would take it out of its transaction. */
 export function confinementFor(client: Client): Confine {
-  let plain = client as unknown as PlainClient;
-  while (plain.$parent && plain.$parent !== plain) plain = plain.$parent;
+  const plain = withoutExtensions(client, extensionDepth(client)) as unknown as PlainClient;
   if (plain === (client as unknown)) return unconfined;
   if (!wrapped.has(plain)) wrap(plain);
   wrapped.add(plain);

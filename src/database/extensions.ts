@@ -4,6 +4,7 @@ import type { Client } from "./client.js";
 
 interface Internals {
   readonly $parent?: Client;
+  readonly _extensions?: unknown;
   /** The `omit` option of the client, which has no public getter. */
   readonly _globalOmit?: Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
   /** What `$use` added, before Prisma 6.14. */
@@ -21,8 +22,9 @@ export function isPlainClient(client: Client): boolean {
 
 /** How many times a client has been extended. */
 export function extensionDepth(client: Client): number {
-  const { $parent } = client as Internals;
-  return $parent && $parent !== client ? 1 + extensionDepth($parent) : 0;
+  const { $parent, _extensions } = client as Internals;
+  // A transaction's client gives a new object as its parent each time, even where it has no extension.
+  return $parent && ($parent as Internals)._extensions !== _extensions ? 1 + extensionDepth($parent) : 0;
 }
 
 /** The client below `depth` extensions, in the same transaction. */

@@ -333,11 +333,18 @@ onDatabases("blog", (db) => {
       ).toBe(true);
     });
 
-    test("no limit on bind parameters is met", async () => {
+    test("no limit on bind parameters is met, even where the statistics say that the table is empty", async () => {
       const users = Array.from({ length: 35_000 }, (_, n) => `User ${n}`);
-      await blog(db).spawn({ users });
-      expect((await blog(db).spawn({ users })).users.at(-1).name).toBe("User 34999");
-      expect(await db.prisma.user.count()).toBe(35_000);
+      if (db.provider === "postgresql") {
+        await blog(db).spawn({ users: users.slice(0, 5000) });
+        await db.sql.run(`DELETE FROM "User" WHERE name <> 'User 4999'; ANALYZE; DELETE FROM "User"; ANALYZE`);
+      }
+      await blog(db).story(async (story) => {
+        await story.spawn({ users });
+        expect((await blog(db).spawn({ users })).users.at(-1).name).toBe("User 34999");
+        expect(await db.prisma.user.count()).toBe(35_000);
+      });
+      expect(await db.counts()).toEqual({});
     });
   });
 });

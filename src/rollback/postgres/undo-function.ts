@@ -97,6 +97,8 @@ const PLAN_TABLE = `
     INTO columns, settable, key FROM pg_attribute WHERE attrelid = t.rel AND attnum > 0 AND NOT attisdropped AND attgenerated = '';
     CONTINUE WHEN columns IS NULL;
     touched := touched || t.rel::oid;
+    -- Where the statistics still say that the table is empty, a join could compare every row with every other.
+    IF cardinality(t.gone) + cardinality(t.back) > 1000 THEN SET LOCAL enable_nestloop = off; END IF;
     IF row_security_active(t.rel) THEN
       EXECUTE format('ALTER TABLE %s NO FORCE ROW LEVEL SECURITY', t.rel);
       restores := restores || format('ALTER TABLE %s FORCE ROW LEVEL SECURITY', t.rel);

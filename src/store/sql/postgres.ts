@@ -53,6 +53,10 @@ function codecFor(column: Column): Codec | undefined {
   };
 }
 
+function arrayLiteral(values: readonly unknown[]): string {
+  return `{${values.map((value) => `"${String(value).replace(/["\\]/g, "\\$&")}"`)}}`;
+}
+
 function listCodec(column: Column): Codec | undefined {
   const item =
     column.enum || column.type === "String" || column.type === "Int" ? codecFor({ ...column, list: false }) : undefined;
@@ -60,11 +64,10 @@ function listCodec(column: Column): Codec | undefined {
     if (!Array.isArray(values) || values.includes(null)) throw NOT_FOR_SQL;
     return [...values].map((value) => convert(value as never));
   };
-  const quoted = (value: unknown) => `"${String(item?.encode(value)).replace(/["\\]/g, "\\$&")}"`;
   return (
     item && {
       types: column.enum ? /\[\]$/ : /^(text|integer)\[\]$/,
-      encode: (values) => `{${each(quoted)(values)}}`,
+      encode: (values) => arrayLiteral(each(item.encode)(values)),
       decode: each(item.decode ?? ((value) => value)),
     }
   );
@@ -83,6 +86,22 @@ function rowsIn(parameter: string, columns: readonly SqlColumn[]): string {
 
 const namesOf = ({ columns }: Encoded) => columns.map(({ name }) => name).join(", ");
 
+/**
+ * A condition for the rows that have one of the keys, in a form that PostgreSQL looks up in an index or a hash.
+ * It would run a join as a nested loop where its statistics still say that the table is empty.
+ */
+function hasOneOf(lookup: Encoded, parameter: (value: string) => string): string {
+  const { columns, rows } = lookup;
+  if (rows.length === 1)
+    return columns.map(({ name }, index) => `${name} = ${parameter(String(rows[0]?.[index]))}`).join(" AND ");
+  const each = columns.map(
+    ({ name }, index) => `${name} = ANY (${parameter(arrayLiteral([...new Set(rows.map((row) => row[index]))]))})`,
+  );
+  if (columns.length > 1)
+    each.push(`((${namesOf(lookup)}) IN (${rowsIn(parameter(JSON.stringify(rows)), columns)})) IS TRUE`);
+  return each.join(" AND ");
+}
+
 /** `namespace` is the schema of the models that name none. */
 export function postgresDialect(namespace: string): SqlDialect {
   return {
@@ -92,11 +111,8 @@ export function postgresDialect(namespace: string): SqlDialect {
     select(lookups) {
       const values: unknown[] = [];
       const parts = lookups.map((lookup) => {
-        const { table, columns, rows } = lookup;
-        const where =
-          rows.length === 1
-            ? columns.map(({ name }, index) => `${name} = $${values.push(String(rows[0]?.[index]))}`).join(" AND ")
-            : `(${namesOf(lookup)}) IN (${rowsIn(`$${values.push(JSON.stringify(rows))}`, columns)})`;
+        const { table } = lookup;
+        const where = hasOneOf(lookup, (value) => `$${values.push(value)}`);
         return `ARRAY(SELECT json_build_array(${table.selection}) FROM ${table.name} WHERE ${where})`;
       });
       return { sql: `SELECT json_build_array(${parts.join(", ")})::text AS json`, values };

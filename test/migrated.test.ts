@@ -62,6 +62,11 @@ onEach((provider) => {
     });
   });
 
+  test.each(["it's bound", "relié 书"])("a CHECK's own text may be %s", async (format) => {
+    const db = await withChecks({ Book: { known_format: `format IN ('${format.replace("'", "''")}')` } });
+    expect(await db.mother().imagine("book")).toMatchObject({ format });
+  });
+
   test("they are met before a hook sees the values, and in what build gives", async () => {
     const db = await withChecks({ Book: BOOK });
     const seen = [];

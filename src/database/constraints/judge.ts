@@ -48,8 +48,12 @@ function source(
       (_, index) =>
         `SELECT ${index} AS _mother_row, ${columns.map((column) => `${mysqlValue(column)} AS ${named(column)}`)}`,
     );
+    // An empty part from the real table gives each text its column's collation.
+    const texts = columns.map(
+      (column) => `${column.type === "String" || column.enum ? named(column) : "NULL"} AS ${named(column)}`,
+    );
     return [
-      `(${selects.join(" UNION ALL ")}) AS ${alias}`,
+      `(SELECT 0 AS _mother_row, ${texts} FROM ${alias} WHERE FALSE UNION ALL ${selects.join(" UNION ALL ")}) AS ${alias}`,
       ...rows.flatMap((row) => columns.map((column) => asParameter(column, row[column.name]))),
     ];
   }

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { groupBy } from "../../support/objects.js";
 import type { Client } from "../client.js";
 import { backtickName } from "../sql.js";
@@ -37,7 +38,7 @@ export async function readMysql(client: Client): Promise<CatalogTable[]> {
   return [...groupBy(facts, ({ tbl }) => tbl)].map(([name, own]) => {
     const ofSort = (wanted: string) => own.filter(({ sort }) => sort === wanted);
     const checks = ofSort("check")
-      .map((check) => ({ name: check.name, text: check.more ? check.text.replaceAll("\\'", "'") : check.text }))
+      .map((check) => ({ name: check.name, text: withDoubledQuotes(check.more ? unescaped(check.text) : check.text) }))
       // MariaDB puts one on each JSON column.
       .filter(({ text }) => !/^json_valid\([^()]*\)$/.test(text));
     const partitions = ofSort("partition").map(boundOf).join(" OR ");
@@ -52,12 +53,24 @@ export async function readMysql(client: Client): Promise<CatalogTable[]> {
       })),
       checks: partitions ? [...checks, { name: PARTITIONS, text: partitions }] : checks,
       uniques: [...groupBy(ofSort("unique"), (part) => part.name)].map(([index, parts]) => {
-        const keys = parts.map(({ text, more }) => (more ? text : backtickName(text)));
+        const keys = parts.map(({ text, more }) => (more ? withDoubledQuotes(unescaped(text)) : backtickName(text)));
         return { name: index, text: `UNIQUE (${keys.join(", ")})`, keys, where: null };
       }),
       triggers: ofSort("trigger").map(({ text }) => text),
     };
   });
+}
+
+/** MySQL 8 escapes an expression once more, and gives each byte of its UTF-8 as a character. */
+function unescaped(expression: string): string {
+  const text = expression.replace(/\\(['\\])/g, "$1");
+  const bytes = Buffer.from(text, "latin1");
+  return bytes.toString("latin1") === text && isUtf8(bytes) ? bytes.toString() : text;
+}
+
+/** As standard SQL has them, which `tokensOf` reads. */
+function withDoubledQuotes(expression: string): string {
+  return expression.replace(/\\./gs, (pair) => (pair === "\\'" ? "''" : pair));
 }
 
 function boundOf({ name: method, text: key, more: bound }: Fact): string {

@@ -21,16 +21,20 @@ export async function bundle(dist) {
       }),
   };
   const entries = modules.map((file) => `${JSON.stringify(file)}: () => require("./${file}")`);
+  const outfile = join(dist, "bundle.js");
   await build({
     stdin: { contents: `module.exports = { ${entries.join(",\n")} };`, resolveDir: dist },
     banner: { js: '"use strict";\nconst DIST = __dirname;' },
-    outfile: join(dist, "bundle.js"),
+    outfile,
     plugins: [keepsPlace],
     bundle: true,
     platform: "node",
     packages: "external",
     logLevel: "warning",
   });
+  // One character outside ASCII would double the memory that V8 needs for the source. They stand in regular expressions.
+  const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync(outfile, readFileSync(outfile, "utf8").replace(/[\u0080-\uffff]/g, escaped));
   for (const file of modules) {
     const shebang = /^#!.*\n/.exec(readFileSync(join(dist, file), "utf8"))?.[0] ?? "";
     const path = slashed(relative(dirname(join(dist, file)), join(dist, "bundle.js")));

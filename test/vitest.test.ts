@@ -1,8 +1,8 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { blog } from "./support/blog.js";
-import { onEach, ownDatabase, servers, writeFiles } from "./support/database.js";
+import { onEach, ownDatabase, servers, temporaryFolder, writeFiles } from "./support/database.js";
 import { run, start, until } from "./support/processes.js";
 import { BIN, blogProject } from "./support/project.js";
 import { withConnection } from "./support/sql.js";
@@ -50,7 +50,7 @@ onEach((provider) => {
   const modes = [
     ["--pool=forks"],
     ["--pool=threads", "--no-isolate"],
-    ...(provider === "sqlite" ? [["--pool=threads"], ["--pool=forks", "--no-isolate"]] : []),
+    ...(provider === "sqlite" ? [["--pool=threads"], ["--pool=forks", "--no-isolate"], ["--pool=vmForks"]] : []),
   ];
   test.each(modes.map((args) => [args]))("each worker has a copy, and each test a story: %j", async (args) => {
     const db = await source(provider);
@@ -66,6 +66,34 @@ onEach((provider) => {
     expect([urls.size, urls.has(db.url)]).toEqual([2, false]);
     expect([await db.dump(), await db.structure()]).toEqual(before);
     expect(await project.copies()).toEqual([]);
+  });
+
+  test("a test file plans with a trigger that was added after earlier files ran, and no temporary file stays", async () => {
+    const db = await source(provider);
+    const body = {
+      sqlite: `AFTER INSERT ON "Post" BEGIN UPDATE "User" SET zip = 'wrote'; END`,
+      postgresql: `AFTER INSERT ON "Post" FOR EACH ROW EXECUTE FUNCTION wrote()`,
+      mysql: "AFTER INSERT ON Post FOR EACH ROW UPDATE User SET zip = 'wrote'",
+    }[provider];
+    if (provider === "postgresql")
+      await db.sql.run(
+        `CREATE FUNCTION wrote() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN UPDATE "User" SET zip = 'wrote'; RETURN NULL; END $$`,
+      );
+    // Whichever file runs third adds it.
+    const suite = `${head()} import { readFileSync } from "node:fs";
+      appendFileSync("files", "x");
+      const place = readFileSync("files").length;
+      beforeAll(async () => { if (place === 3) await prisma.$executeRawUnsafe(${JSON.stringify(`CREATE TRIGGER wrote ${body}`)}); });
+      test("sees it", async ({ story }) =>
+        expect((await story.spawnComment("Joe's Comment on Post about Birds")).author.zip === "wrote").toBe(place >= 3));`;
+    const project = blogProject(db, {
+      "vitest.config.ts": CONFIG,
+      ...Object.fromEntries([1, 2, 3, 4].map((n) => [`${n}.test.ts`, suite])),
+    });
+    const TMPDIR = temporaryFolder();
+    const { output } = await db.whileDisconnected(() => vitest(project, ["--maxWorkers=1"], { TMPDIR }));
+    expect(output).toMatch(/Tests +4 passed/);
+    expect(readdirSync(TMPDIR).filter((name) => name.startsWith("prisma-mother"))).toEqual([]);
   });
 
   test("failures and timeouts leave the next test clean, carry their story, and can be kept", async () => {

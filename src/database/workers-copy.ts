@@ -6,6 +6,8 @@ export interface WorkersCopy {
   readonly url: string;
   /** The name of the source on its server, or the path of its file. */
   readonly source: string | undefined;
+  /** Where a test file can leave something for the run's later ones. */
+  readonly folder?: string | undefined;
 }
 
 /** The environment is the one thing that all of a worker's modules share. */

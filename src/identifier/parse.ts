@@ -1,7 +1,6 @@
-import { distance } from "fastest-levenshtein";
 import { BadChildIdentifierError } from "../errors.js";
 import { assertDefined } from "../support/objects.js";
-import { nearest } from "../support/words.js";
+import { distance, nearest } from "../support/words.js";
 import { spellOut } from "./format.js";
 import { holdsTemplateWord, readBare, readingsOf, shortReadingsOf } from "./parser.js";
 import { type Grammar, type Reading, WORD } from "./template.js";

@@ -1,7 +1,4 @@
 import { join } from "node:path";
-// Node's own parseEnv loses the variable after a line of spaces.
-import { parse } from "dotenv";
-import { expand } from "dotenv-expand";
 import { nearestPackage, readIfThere, workspaceRoot } from "./workspace.js";
 
 type Variables = Record<string, string>;
@@ -11,6 +8,8 @@ type Variables = Record<string, string>;
  * `others`, and at the workspace's root, and the first that has a variable gives it.
  */
 export function readEnvFiles(isTest: boolean, others: readonly string[] = []): Variables {
+  // Node's own parseEnv loses the variable after a line of spaces. Loaded on demand, since no worker needs it.
+  const { parse }: typeof import("dotenv") = require("dotenv");
   const cwd = process.cwd();
   const folders = [...new Set([nearestPackage(cwd), ...others, workspaceRoot(cwd)])];
   const read = (...names: string[]): Variables =>
@@ -46,5 +45,6 @@ function expanded(values: Variables, environment: Variables): Variables {
     parsed[name] = guarded(value);
   };
   for (const name of Object.keys(values)) add(name);
+  const { expand }: typeof import("dotenv-expand") = require("dotenv-expand");
   return expand({ parsed, processEnv: { ...environment } }).parsed ?? {};
 }

@@ -1,10 +1,15 @@
 import { inspect } from "node:util";
-import { distance } from "fastest-levenshtein";
 import { isThenable } from "./objects.js";
 
 /** Drops what people vary in a name: letter case, underscores, hyphens and spaces. */
 export function loosely(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");
+}
+
+/** How many letters differ. Its library is loaded on demand, as only mistakes need it. */
+export function distance(one: string, other: string): number {
+  const library: typeof import("fastest-levenshtein") = require("fastest-levenshtein");
+  return library.distance(one, other);
 }
 
 export function nearest(name: string, candidates: Iterable<string>): string | undefined {

@@ -23,8 +23,8 @@ export async function checkConnection(mother: Internals): Promise<void> {
  * Points a worker at its copy, before the user's setup files, and watches the variable while those and the test
  * file are loaded: they may already write to the database. Gives the check to make before the first test.
  */
-export function enterCopy(run: Run, worker: string): () => Promise<void> {
-  const copy = pointAtCopy(run, worker);
+export function enterCopy(run: Run, worker: string, folder?: string): () => Promise<void> {
+  const copy = pointAtCopy(run, worker, folder);
   const mothers: object[] = [];
   onCreateMother((mother) => mothers.push(mother));
   isInSetup = true;

@@ -47,8 +47,8 @@ function withFileFound(url: string, project: Project): string {
   return found ? `file:${found}${query}` : url;
 }
 
-export function pointAtCopy(run: Run, worker: string): WorkersCopy {
-  const copy = { variable: run.variable, url: workerUrl(run, worker), source: run.marker.source };
+export function pointAtCopy(run: Run, worker: string, folder?: string): WorkersCopy {
+  const copy = { variable: run.variable, url: workerUrl(run, worker), source: run.marker.source, folder };
   process.env[run.variable] = copy.url;
   setWorkersCopy(copy);
   return copy;

@@ -41,7 +41,9 @@ async function startMysql(stops) {
     "--innodb-flush-log-at-trx-commit=0",
     "--innodb-flush-method=nosync",
     "--skip-innodb-doublewrite",
-    IS_OLD_MYSQL ? "--skip-sync-frm" : "--mysqlx=OFF",
+    ...(IS_OLD_MYSQL
+      ? ["--skip-sync-frm", `--lc-messages-dir=${join(mysqld, "../../share/mysql")}`]
+      : ["--mysqlx=OFF"]),
   ];
   execFileSync(mysqld, [...common, "--initialize-insecure"], options);
   const args = [

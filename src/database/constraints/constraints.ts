@@ -3,7 +3,7 @@ import type { Schema } from "../../schema/schema.js";
 import { getOrCreate, groupBy } from "../../support/objects.js";
 import type { Client } from "../client.js";
 import { defaultNamespace } from "../postgres.js";
-import { readMysql } from "./mysql.js";
+import { readMysqlOnce } from "./mysql-cache.js";
 import { readPostgres } from "./postgres.js";
 import { readSqlite } from "./sqlite.js";
 import { type CatalogTable, compileRules, NO_RULES, type TableRules } from "./table-rules.js";
@@ -11,7 +11,7 @@ import { type CatalogTable, compileRules, NO_RULES, type TableRules } from "./ta
 const READERS: Readonly<Record<string, (client: Client, tables: readonly string[]) => Promise<CatalogTable[]>>> = {
   postgresql: readPostgres,
   sqlite: readSqlite,
-  mysql: readMysql,
+  mysql: readMysqlOnce,
 };
 
 const INSERT = /\b(?:insert|replace)\s+(?:or\s+\w+\s+|ignore\s+)?into\s+(?:["`\w]+\.)?["`[]?([^\s"`\](]+)/gi;

@@ -1,5 +1,6 @@
 import type { Client } from "../../database/client.js";
 import { copyOf } from "../../database/copy-name.js";
+import { CHANGES_OF_SCHEMA, statementCounts } from "../../database/mysql-status.js";
 import { backtickName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
 import { stableHash } from "../../support/hash.js";
@@ -12,7 +13,7 @@ import { type Shapes, shapeOf } from "../shapes.js";
 import { readDifferences, readPosition } from "./history.js";
 import { isOurTrigger, triggersOn, unpark } from "./parking.js";
 import { noticedTruncates, rewoundCounters, watchOtherDatabase } from "./safeguards.js";
-import { blockersOf, statementCounts, withVariables } from "./session.js";
+import { blockersOf, withVariables } from "./session.js";
 import { takeSnapshot } from "./snapshots.js";
 import { JOURNAL_TABLE, shadowTable, triggersFor } from "./statements.js";
 import { asText, isKeyless, type Layout, readCatalog, referringFromElsewhere, type Survey, survey } from "./survey.js";
@@ -20,7 +21,6 @@ import { touchedTables, undo } from "./undo.js";
 
 const BEAT = "beat = UNIX_TIMESTAMP(), link = CONNECTION_ID()";
 const TABLES = `SELECT ${asText({ name: "TABLE_NAME" })} FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE()`;
-const CHANGES_OF_SCHEMA = ["create_table", "alter_table", "drop_table", "rename_table", "create_index", "drop_index"];
 
 type Memo = Omit<Survey, "edges"> & { readonly stamp: string; readonly elsewhere: readonly string[] };
 

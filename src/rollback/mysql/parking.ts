@@ -1,7 +1,8 @@
 import type { Client } from "../../database/client.js";
+import { textsOf } from "../../database/mysql-status.js";
 import { portableTrigger, type TriggerText, withoutQualifier } from "../../database/mysql-text.js";
 import { backtickName } from "../../database/sql.js";
-import { textsOf, withVariables } from "./session.js";
+import { withVariables } from "./session.js";
 import { asText } from "./survey.js";
 
 // MySQL can't switch a trigger off, so the user's are dropped for the length of an undo.

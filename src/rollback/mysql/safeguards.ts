@@ -1,7 +1,7 @@
 import type { Client } from "../../database/client.js";
+import { statementCounts } from "../../database/mysql-status.js";
 import { backtickName } from "../../database/sql.js";
 import { type Safeguard, type Session, watch } from "../safeguards.js";
-import { statementCounts } from "./session.js";
 import { checksum } from "./snapshots.js";
 import { asText } from "./survey.js";
 

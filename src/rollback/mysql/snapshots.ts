@@ -1,6 +1,6 @@
 import type { Client } from "../../database/client.js";
+import { textsOf } from "../../database/mysql-status.js";
 import { backtickName } from "../../database/sql.js";
-import { textsOf } from "./session.js";
 import { storedCells } from "./statements.js";
 import type { Layout } from "./survey.js";
 

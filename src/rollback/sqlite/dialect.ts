@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { statSync, utimesSync } from "node:fs";
 import { basename } from "node:path";
 import type { Client } from "../../database/client.js";
+import { copyOf } from "../../database/copy-name.js";
 import { quoteName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
 import { wallClock } from "../../support/clock.js";
@@ -45,6 +46,8 @@ export class SqliteDialect implements Dialect {
       "SELECT file FROM pragma_database_list WHERE name = 'main'",
     );
     this.#file = main?.file ?? "";
+    // A copy needn't outlive a power cut. The pragma fails while the app has a transaction open.
+    if (copyOf(this.#file)) await this.#client.$executeRawUnsafe("PRAGMA synchronous = OFF").catch(() => {});
     return { name: basename(this.#file), location: this.#file, address: this.#file || randomUUID() };
   }
 

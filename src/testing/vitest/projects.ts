@@ -1,3 +1,5 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { endRun, type Run, startRun } from "../../copies/run.js";
 import { refreshMothers } from "../../project/generate.js";
@@ -28,6 +30,8 @@ const [FIRST, LAST] = ["first-setup.mjs", "last-setup.mjs"].map((file) =>
   join(__dirname, file).replaceAll("\\", "/"),
 ) as [string, string];
 
+const newFolder = () => mkdtempSync(join(tmpdir(), "prisma-mother-run-"));
+
 /** The global set-up of a config that has the plugin. The root's also serves the projects that don't have it themselves. */
 export async function setUpProjects(own: Project): Promise<() => Promise<void>> {
   const { vitest } = own;
@@ -41,16 +45,19 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
   const withSetup = served.filter(({ config }) => config.setupFiles.length > 0);
   refreshMothers();
   const runs = new Map<Run, readonly Project[]>();
+  let folder = newFolder();
   const provide = (run: Run, failure?: string) => {
     for (const project of runs.get(run) ?? [])
       project.provide("motherRun", {
         run,
+        folder,
         project: vitest.projects.indexOf(project),
         hasSetup: withSetup.includes(project),
         failure,
       });
   };
   const end = async () => {
+    rmSync(folder, { recursive: true, force: true });
     for (const run of runs.keys()) await endRun(run);
   };
   const { variable = "DATABASE_URL" } = options;
@@ -73,6 +80,8 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
 
   // In watch mode, the source may have been migrated since.
   own.onTestsRerun(async () => {
+    rmSync(folder, { recursive: true, force: true });
+    folder = newFolder();
     for (const run of runs.keys()) {
       const copying = endRun(run)
         .then(() => startRun(run))

@@ -53,10 +53,11 @@ export class Canned {
   /** A child's entries in those files. */
   entriesFor(kind: Kind, reading: Reading): CannedChild[] {
     const files = this.filesOf(kind);
+    if (files.length === 0) return [];
     // An entry that leaves out its tenant serves the child of that name in each.
     const short =
       kind.short && kind.slots.map((slot, index) => (kind.isTenantSlot(slot) ? "" : (reading[index] ?? "")));
-    const forms = files.length > 0 ? [...new Set([short ?? reading, reading].map(caseBlind))] : [];
+    const forms = [...new Set([short ?? reading, reading].map(caseBlind))];
     return files.flatMap(({ children }) => forms.flatMap((form) => children.get(form) ?? []));
   }
 

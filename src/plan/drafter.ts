@@ -21,7 +21,7 @@ import { chainOf } from "./refusal.js";
 import type { Conditions } from "./request.js";
 import type { Plan } from "./round.js";
 import type { RowIndex } from "./row-index.js";
-import type { StoryState } from "./story-state.js";
+import type { Fill, StoryState } from "./story-state.js";
 import type { UniqueValues } from "./unique-values.js";
 
 /** Deeper than any real schema's chain of parents. */
@@ -55,7 +55,8 @@ export class Drafter {
     const n = (this.state.counters.get(counterOf(node)) ?? 0) + 1;
     this.state.counters.set(counterOf(node), n);
 
-    const fills = kind.lineage.flatMap((owner) => this.state.fills.get(owner) ?? []);
+    const fills: Fill[] = [];
+    for (const owner of kind.lineage) fills.push(...(this.state.fills.get(owner) ?? []));
     const layers = standingLayers(
       kind,
       this.catalog.canned,
@@ -78,12 +79,11 @@ export class Drafter {
       layers.unshift({ values: Object.fromEntries(lists.map((column) => [column.name, []])), origin: "NOT NULL" });
     const variant = model && this.conditions.precautions.variant(model);
     if (variant) layers.unshift({ values: variant, origin: "invented" });
-    const invent = [
-      ...fills.flatMap((fill) => fill.invent),
-      ...unfilled.map((column) => column.name),
-      ...(overrides.invent ?? []),
-      ...referredTo(node),
-    ];
+    const invent: string[] = [];
+    for (const fill of fills) invent.push(...fill.invent);
+    for (const column of unfilled) invent.push(column.name);
+    if (overrides.invent) invent.push(...overrides.invent);
+    if (node.askedBy) invent.push(...referredTo(node));
     if (invent.length > 0) layers.unshift({ values: oneOfEach(node, invent), origin: "fill" });
     const draft = new Draft(node, this.#tools, {
       n,

@@ -86,14 +86,14 @@ export class Finder {
     const { model, find } = node.kind;
     const wasSkipped = !node.row && !node.key && node.siblings.size > 0;
     // Only this call's rows can refer to a parent that this call makes.
-    const hasNewParent = !find && node.slotParents.some(([, { cell }]) => cell.isNew);
+    const hasNewParent = wasSkipped && !find && node.slotParents.some(([, { cell }]) => cell.isNew);
     if (!this.isLookedFor(node) || (wasSkipped && !hasNewParent)) yield* this.find([node]);
     if (
       !model ||
       find ||
       this.#isSeeded(node.kind) ||
       (node.row && !node.key) ||
-      node.needs.some(({ isAssured }) => !isAssured)
+      node.needsAny(({ isAssured }) => !isAssured)
     )
       return;
     const own: RowCell[] = [];

@@ -130,6 +130,13 @@ export class Node {
     return [...this.siblings.values(), ...this.parents.values()];
   }
 
+  /** The same as `needs.some`, without the list: a batch asks this several times for each child. */
+  needsAny(test: (other: Node) => boolean): boolean {
+    for (const sibling of this.siblings.values()) if (test(sibling)) return true;
+    for (const parent of this.parents.values()) if (test(parent)) return true;
+    return false;
+  }
+
   /** The relations that its siblings fill. */
   get slotParents(): [Relation, Node][] {
     const parents: [Relation, Node][] = [];

@@ -53,14 +53,14 @@ export class ObjectPlanner implements ObjectSource {
     const { rows, finder, characters, updater, locator } = this.parts;
     if (named.state === "open") return named;
     if (named.state === "planned" && rows.isStale(named.cell)) yield* this.#reopenIfGone(named);
-    const node = yield* locator.settleName(named, overrides, true);
+    const node = named.name && named.state !== "named" ? named : yield* locator.settleName(named, overrides, true);
     if (node !== named) return yield* this.child(node, overrides);
     const isFirstMeeting = node.state === "named";
     if (isFirstMeeting) {
       if (!finder.isLookedFor(node) && !node.name?.isPerTenant) yield* finder.findWithSiblings([node]);
       node.state = "open";
     }
-    yield* this.#siblings(node, overrides);
+    if (node.siblings.size > 0) yield* this.#siblings(node, overrides);
     if (isFirstMeeting) {
       const count = node.siblings.size;
       yield* finder.identify(node);
@@ -143,7 +143,7 @@ export class ObjectPlanner implements ObjectSource {
   /** Makes a row that exists agree with its identifier, its kind and the call. */
   *#bringUpToDate(node: Node, overrides: Overrides, isFirstMeeting: boolean): Plan<void> {
     const { truth, outbox, updater, locator } = this.parts;
-    if (isFirstMeeting || !node.tenants) yield* locator.readTenants(node);
+    if (node.kind.tenancy.levels.length > 0 && (isFirstMeeting || !node.tenants)) yield* locator.readTenants(node);
     const lacking = isFirstMeeting && !this.#isKnown(node) ? yield* truth.lacks(node) : {};
     if (isFirstMeeting) this.#accept(node);
     const untrue = node.isGiven || !node.isAssured ? {} : yield* truth.untrueSlots(node);

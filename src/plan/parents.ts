@@ -42,9 +42,10 @@ export class Parents {
   /** Gives the row that exists instead, where the attributes turn out to mean one. */
   *resolve(node: Node, draft: Draft, fresh?: readonly string[]): Plan<RowCell | undefined> {
     if (fresh?.length) this.#fresh.set(node, fresh);
-    for (const parent of node.parents.values()) yield* this.#takeTenants(node, parent);
+    const hasTenants = node.kind.tenancy.levels.length > 0;
+    if (hasTenants) for (const parent of node.parents.values()) yield* this.#takeTenants(node, parent);
     const open = node.kind.owningRelations.filter((relation) => !node.parents.has(relation));
-    const meant = yield* this.#choose(node, draft, open);
+    const meant = hasTenants || open.length > 0 ? yield* this.#choose(node, draft, open) : undefined;
     if (meant) return meant;
     yield* refuseDisagreement(node, draft, this.parts.outbox);
     for (const [relation, parent] of node.parents) {

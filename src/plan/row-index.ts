@@ -79,11 +79,14 @@ export class RowIndex {
       cells: new Map(),
       indexed: 0,
     }));
-    for (const cell of written.cells.slice(buckets.indexed)) {
+    for (; buckets.indexed < written.cells.length; buckets.indexed++) {
+      const cell = written.cells[buckets.indexed] as RowCell;
       const key = blindSignature(buckets.columns, (field) => cell.value(field));
-      getOrCreate(buckets.cells, key, (): RowCell[] => []).push(cell);
+      const bucket = buckets.cells.get(key);
+      // A list that is pushed to takes room for 17, and nearly all hold one.
+      if (bucket) bucket.push(cell);
+      else buckets.cells.set(key, [cell]);
     }
-    buckets.indexed = written.cells.length;
     return buckets.cells.get(blindSignature(buckets.columns, (field) => values[field])) ?? [];
   }
 

@@ -43,8 +43,8 @@ export class Saver {
   *save(node: Node, draft: Draft): Plan<void> {
     this.#waiting.push({ node, draft });
     for (;;) {
-      const index = this.#waiting.findIndex((one) => one.node.needs.every(({ isAssured }) => isAssured));
-      const [ready] = index < 0 ? [] : this.#waiting.splice(index, 1);
+      const index = this.#waiting.findIndex((one) => !one.node.needsAny(({ isAssured }) => !isAssured));
+      const ready = index < 0 ? undefined : this.#waiting.splice(index, 1)[0];
       if (!ready) return;
       yield* this.#save(ready.node, ready.draft);
     }
@@ -54,13 +54,12 @@ export class Saver {
   *runAfterHooks(node: Node, { traits }: Draft): Plan<void> {
     const { state, mode, outbox } = this.parts;
     const { kind, name } = node;
-    const hooks = [
-      ...kind.afterCreate,
-      ...traits.flatMap(({ afterCreate }) => afterCreate ?? []),
-      ...(name ? [] : kind.lineage.flatMap((owner) => state.afterImagine.get(owner) ?? [])),
-    ];
+    const hooks = kind.afterCreate.slice();
+    for (const { afterCreate } of traits) if (afterCreate) hooks.push(afterCreate);
+    if (!name) for (const owner of kind.lineage) hooks.push(...(state.afterImagine.get(owner) ?? []));
     if (hooks.length > 0 && mode === "write") this.#hooksDue.push({ node, hooks });
-    if (this.#hooksDue.length > 0) yield* outbox.flush();
+    if (this.#hooksDue.length === 0) return;
+    yield* outbox.flush();
     for (const due of this.#hooksDue.splice(0)) {
       if (!due.node.row) this.#hooksDue.push(due);
       else if (due.node.outcome === "made") {
@@ -72,13 +71,14 @@ export class Saver {
   }
 
   /** Whether a trigger may have made this row along with one of its new parents, as a profile comes with an account. */
-  mayBeMadeByTrigger({ kind: { model, save }, needs }: Node): boolean {
+  mayBeMadeByTrigger(node: Node): boolean {
+    const { model, save } = node.kind;
     const { mode, outbox, precautions } = this.parts;
     if (!model || save || mode !== "write") return false;
     const isFilled = outbox.rulesOf(model).isFilledByTrigger;
     return (
       (isFilled || precautions.heedsIndexes(model)) &&
-      needs.some(({ cell }) => cell.isNew && (isFilled || outbox.rulesOf(cell.model).hasTriggers))
+      node.needsAny(({ cell }) => cell.isNew && (isFilled || outbox.rulesOf(cell.model).hasTriggers))
     );
   }
 
@@ -93,11 +93,11 @@ export class Saver {
     const { mode, rows, outbox, drafter, uniques } = this.parts;
     const { model, save, destroy } = node.kind;
     if (this.mayBeMadeByTrigger(node) && (yield* this.#adopt(node, draft))) return;
-    const stale = node.needs.filter(({ cell }) => rows.isStale(cell)).map(({ cell }) => cell);
-    if (stale.length > 0) yield* rows.refresh(stale);
+    const isStale = ({ cell }: Node) => rows.isStale(cell);
+    if (node.needsAny(isStale)) yield* rows.refresh(node.needs.filter(isStale).map(({ cell }) => cell));
     if (yield* this.#existsByNow(node)) return;
     let data = yield* drafter.values(node, draft);
-    if (mode === "write") data = yield* this.#beforeSave(node, draft, data);
+    if (mode === "write" && draft.hasHook) data = yield* this.#beforeSave(node, draft, data);
     if (yield* this.#existsByNow(node)) return;
 
     if (save && mode === "write") return yield* this.#saveByBuilder(node, save, data);

@@ -27,6 +27,7 @@ interface Answers {
 
 /** What the database has said about one table since the user's code last ran. */
 interface Survey {
+  readonly factsVersion: number;
   /** Its size without the rows that this call has added since. */
   size?: number;
   added: number;
@@ -35,7 +36,7 @@ interface Survey {
 
 /** Knows which unique values are taken, in the database or by rows that are only planned. */
 export class UniqueValues {
-  readonly #surveys = new Map<string, Survey>();
+  readonly #surveys = new Map<Model, Survey>();
 
   constructor(
     private readonly rules: ValueRules,
@@ -229,10 +230,13 @@ export class UniqueValues {
   }
 
   #survey(model: Model): Survey {
-    return getOrCreate(this.#surveys, `${model.name} ${this.rows.factsVersion}`, () => ({
-      added: 0,
-      byFields: new Map(),
-    }));
+    const { factsVersion } = this.rows;
+    let survey = this.#surveys.get(model);
+    if (survey?.factsVersion !== factsVersion) {
+      survey = { factsVersion, added: 0, byFields: new Map() };
+      this.#surveys.set(model, survey);
+    }
+    return survey;
   }
 }
 

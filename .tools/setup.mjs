@@ -1,7 +1,16 @@
 // Brings a checkout to where the blog can run, and skips each step that is up to date.
 import { execSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
 
 function run(command) {
   try {
@@ -25,10 +34,39 @@ function step(message, product, sources, work) {
   work();
 }
 
+function linkCommands(folder) {
+  const { name, bin = {} } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  for (const [command, file] of Object.entries(typeof bin === "string" ? { [name]: bin } : bin)) {
+    const place = join("node_modules", ".bin", command);
+    if (process.platform === "win32") writeFileSync(`${place}.cmd`, `@node "${resolve(folder, file)}" %*\r\n`);
+    else link(join(folder, file), place);
+  }
+}
+
+function link(target, place) {
+  if (existsSync(place)) return;
+  rmSync(place, { force: true });
+  mkdirSync(dirname(place), { recursive: true });
+  symlinkSync(relative(dirname(place), target), place, "junction");
+}
+
 step("Installing dependencies…", "node_modules/.package-lock.json", ["package-lock.json"], () =>
   run("npm ci --ignore-scripts=false --include=dev --no-audit --no-fund"),
 );
-step("Building the package…", "dist/index.mjs", ["src", "tsconfig.json"], () => run("node .tools/build.mjs"));
+if (!process.argv.includes("--blog-only")) {
+  // Their peers are the root's packages.
+  step("Installing the checks' tools…", ".tools/node_modules/.package-lock.json", [".tools/package-lock.json"], () =>
+    run("npm ci --prefix .tools --legacy-peer-deps --include=dev --no-audit --no-fund"),
+  );
+  for (const name of Object.keys(JSON.parse(readFileSync(".tools/package.json", "utf8")).devDependencies)) {
+    link(join(".tools/node_modules", name), join("node_modules", name));
+    linkCommands(join(".tools/node_modules", name));
+  }
+}
+if (process.argv.includes("--lint-only")) process.exit();
+
+// It does nothing if the package is up to date.
+run("node .tools/build.mjs");
 
 // Only the tests need better-sqlite3, which may have to be compiled, so package.json keeps npm from doing that.
 if (!process.argv.includes("--blog-only"))
@@ -40,14 +78,7 @@ if (!process.argv.includes("--blog-only"))
   );
 
 // npm links the commands of dependencies only, and the blog uses ours as any user would.
-for (const [name, file] of Object.entries(JSON.parse(readFileSync("package.json", "utf8")).bin)) {
-  const link = join("node_modules", ".bin", name);
-  if (process.platform === "win32") writeFileSync(`${link}.cmd`, `@node "${resolve(file)}" %*\r\n`);
-  else if (!existsSync(link)) {
-    rmSync(link, { force: true });
-    symlinkSync(join("..", "..", file), link);
-  }
-}
+linkCommands(".");
 
 step(
   "Generating the blog's client and mother…",

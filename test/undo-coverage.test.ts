@@ -241,6 +241,17 @@ onEach(
       await expect(story).rejects.toThrow("but for the rows of Vote: MySQL fires no trigger for TRUNCATE");
     });
 
+    test("a trigger that is added after many stories isn't fired by the next undo", async () => {
+      const db = await ownDatabase("blog", provider);
+      const mother = db.mother();
+      const addJoe = (story) => story.spawnUser("Joe");
+      for (const _ of [1, 2, 3]) await mother.story(addJoe);
+      await db.sql.run(
+        `CREATE TRIGGER kept BEFORE DELETE ON "User" FOR EACH ROW SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'kept'`,
+      );
+      for (const _ of [1, 2, 3]) await expectUndone(db, mother, addJoe);
+    });
+
     test("another database's table that refers to the schema is named, and not written to", async () => {
       const db = await ownDatabase("blog", provider);
       const other = await createDatabase(servers[provider], "other");

@@ -11,7 +11,7 @@ import type { Difference } from "../history.js";
 import { havingRows, type Session, watchOutwardKey } from "../safeguards.js";
 import { type Shapes, shapeOf } from "../shapes.js";
 import { readDifferences, readPosition } from "./history.js";
-import { isOurTrigger, triggersOn, unpark } from "./parking.js";
+import { isOurTrigger, parkedIn, TriggerFinder, triggersOn, unpark } from "./parking.js";
 import { noticedTruncates, rewoundCounters, watchOtherDatabase } from "./safeguards.js";
 import { blockersOf, withVariables } from "./session.js";
 import { takeSnapshot } from "./snapshots.js";
@@ -27,6 +27,7 @@ type Memo = Omit<Survey, "edges"> & { readonly stamp: string; readonly elsewhere
 export class MysqlDialect implements Dialect {
   readonly #client: Client;
   readonly #settings: JournalSettings;
+  readonly #finder = new TriggerFinder();
   #isCopy = false;
   #layouts: readonly Layout[] = [];
 
@@ -172,7 +173,7 @@ export class MysqlDialect implements Dialect {
       memo,
       tables,
       safeguards: [
-        ...(tables.length > 0 ? [noticedTruncates(this.#session, tables)] : []),
+        ...(tables.length > 0 ? [noticedTruncates(this.#client, this.#session, tables)] : []),
         ...elsewhere.map((table) => watchOtherDatabase(this.#session, table)),
         ...outwardKeys.map((key) => watchOutwardKey(this.#session, key)),
         ...(this.#settings.rewindIds ? [rewoundCounters(this.#session, tables)] : []),
@@ -204,14 +205,14 @@ export class MysqlDialect implements Dialect {
   }
 
   async undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
-    await undo(this.#session, this.#layouts, mark, skipped);
+    await undo(this.#session, this.#finder, this.#layouts, mark, skipped);
     if (endsTurn) await this.forget(mark.token);
     return [];
   }
 
   async forget(token: string): Promise<void> {
     // An inner story's undo may have failed to put the user's triggers back.
-    await this.#session(unpark);
+    if ((await parkedIn(this.#client)).length > 0) await this.#session(unpark);
     await this.#session(async (client) => {
       if (!(await client.$executeRawUnsafe("UPDATE _mother_turn SET token = NULL WHERE id = 1 AND token = ?", token)))
         return;

@@ -1,5 +1,5 @@
 import type { Client } from "../../database/client.js";
-import { textsOf } from "../../database/mysql-status.js";
+import { statementCounts, textsOf } from "../../database/mysql-status.js";
 import { portableTrigger, type TriggerText, withoutQualifier } from "../../database/mysql-text.js";
 import { backtickName } from "../../database/sql.js";
 import { withVariables } from "./session.js";
@@ -42,11 +42,31 @@ export function triggersOn(client: Client, table?: string): Promise<Trigger[]> {
     : client.$queryRawUnsafe(`${query} AND EVENT_OBJECT_TABLE = ? ORDER BY ACTION_ORDER`, table);
 }
 
-/** The user's triggers that an undo of these tables would fire. It only deletes and inserts. */
-export async function triggersInTheWay(client: Client, tables: readonly string[]): Promise<Trigger[]> {
-  const triggers: Trigger[] = [];
-  for (const table of tables) triggers.push(...(await triggersOn(client, table)));
-  return triggers.filter(({ name, event }) => !isOurTrigger(name) && event !== "UPDATE");
+/** Finds the user's triggers that an undo would fire. Each look at information_schema takes milliseconds. */
+export class TriggerFinder {
+  #created = "";
+  /** How often each table has had none since the server last began a CREATE TRIGGER. */
+  readonly #misses = new Map<string, number>();
+
+  async inTheWay(client: Client, tables: readonly string[]): Promise<Trigger[]> {
+    if (tables.length === 0) return [];
+    const created = await statementCounts(client, "create_trigger");
+    if (created !== this.#created) this.#misses.clear();
+    this.#created = created;
+    const triggers: Trigger[] = [];
+    for (const table of tables) {
+      const misses = this.#misses.get(table) ?? 0;
+      // One look may come before that statement ends, but a later story's write to the table waits for it.
+      if (misses >= 2) continue;
+      // An undo only deletes and inserts.
+      const own = (await triggersOn(client, table)).filter(
+        ({ name, event }) => !isOurTrigger(name) && event !== "UPDATE",
+      );
+      if (own.length === 0) this.#misses.set(table, misses + 1);
+      triggers.push(...own);
+    }
+    return triggers;
+  }
 }
 
 export async function park(client: Client, triggers: readonly Trigger[]): Promise<void> {
@@ -105,7 +125,7 @@ function statementOf(trigger: Parked, objects: readonly { db: string; name: stri
   return withoutQualifier(portableTrigger({ ...trigger, statement }), mode, db, names);
 }
 
-async function parkedIn(client: Client): Promise<Parked[]> {
+export async function parkedIn(client: Client): Promise<Parked[]> {
   const [row] = await client.$queryRawUnsafe<{ parked: string | null }>("SELECT parked FROM _mother_turn WHERE id = 2");
   return JSON.parse(row?.parked ?? "[]");
 }

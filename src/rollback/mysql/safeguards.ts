@@ -9,7 +9,7 @@ import { asText } from "./survey.js";
 const MAX_COUNT = 100;
 
 /** No trigger fires for TRUNCATE, so it shows only as rows that the undo didn't bring back. */
-export function noticedTruncates(session: Session, tables: readonly string[]): Safeguard {
+export function noticedTruncates(outside: Client, session: Session, tables: readonly string[]): Safeguard {
   const counts = tables.map(
     (table) => `(SELECT COUNT(*) FROM (SELECT 1 FROM ${backtickName(table)} LIMIT ${MAX_COUNT}) some_rows)`,
   );
@@ -20,17 +20,16 @@ export function noticedTruncates(session: Session, tables: readonly string[]): S
   return () =>
     session(async (client) => {
       const [truncates, before] = [await statementCounts(client, "truncate"), await count(client)];
-      return () =>
-        session(async (later) => {
-          if (truncates === (await statementCounts(later, "truncate"))) return [];
-          const now = await count(later);
-          const lost = tables.filter((_, index) => Number(now[index]) < Number(before[index]));
-          return lost.length === 0
-            ? []
-            : [
-                `the rows of ${lost.join(", ")}: MySQL fires no trigger for TRUNCATE. Restore them, and use DELETE in stories.`,
-              ];
-        });
+      return async () => {
+        if (truncates === (await statementCounts(outside, "truncate"))) return [];
+        const now = await session(count);
+        const lost = tables.filter((_, index) => Number(now[index]) < Number(before[index]));
+        return lost.length === 0
+          ? []
+          : [
+              `the rows of ${lost.join(", ")}: MySQL fires no trigger for TRUNCATE. Restore them, and use DELETE in stories.`,
+            ];
+      };
     });
 }
 

@@ -2,7 +2,7 @@ import type { Client } from "../../database/client.js";
 import { assertDefined } from "../../support/objects.js";
 import { type Mark, snapshotName, TURN_LOST } from "../dialect.js";
 import type { Session } from "../safeguards.js";
-import { park, triggersInTheWay, unpark } from "./parking.js";
+import { park, type TriggerFinder, unpark } from "./parking.js";
 import { withVariables } from "./session.js";
 import { differsFromSnapshot, restoreSnapshot } from "./snapshots.js";
 import { undoStatements } from "./statements.js";
@@ -24,6 +24,7 @@ export async function touchedTables(client: Client, layouts: readonly Layout[], 
 /** Leaves the token in the turn table. */
 export async function undo(
   session: Session,
+  finder: TriggerFinder,
   layouts: readonly Layout[],
   mark: Mark,
   skipped: readonly string[],
@@ -32,7 +33,7 @@ export async function undo(
   try {
     // Dropping a trigger commits, so it can't be part of the transaction that found it in the way.
     for (;;) {
-      const triggers = await session((client) => attempt(client, layouts, mark, skipped));
+      const triggers = await session((client) => attempt(client, finder, layouts, mark, skipped));
       if (triggers.length === 0) return;
       hasParked = true;
       await session((client) => park(client, triggers));
@@ -43,7 +44,13 @@ export async function undo(
 }
 
 /** Undoes everything, or else does nothing and gives the user's triggers that are in the way. */
-async function attempt(client: Client, layouts: readonly Layout[], mark: Mark, skipped: readonly string[]) {
+async function attempt(
+  client: Client,
+  finder: TriggerFinder,
+  layouts: readonly Layout[],
+  mark: Mark,
+  skipped: readonly string[],
+) {
   const setToken = (token: string | null, condition: string | null) =>
     client.$executeRawUnsafe("UPDATE _mother_turn SET token = ? WHERE id = 1 AND token <=> ?", token, condition);
   // This waits for the app's open transactions. Without a token, the triggers don't record the undo itself.
@@ -55,7 +62,7 @@ async function attempt(client: Client, layouts: readonly Layout[], mark: Mark, s
     if (isCopied && (await differsFromSnapshot(client, layout, index, snapshotName(mark))))
       changed.push([index, layout]);
   }
-  const triggers = await triggersInTheWay(
+  const triggers = await finder.inTheWay(
     client,
     changed.map(([, { table }]) => table),
   );

@@ -26,6 +26,10 @@ BEGIN
   LOCK TABLE ${journal} IN EXCLUSIVE MODE;
   UPDATE ${turn} SET token = NULL WHERE id = 1 AND token = story;
   IF NOT FOUND THEN RAISE EXCEPTION '${TURN_LOST}'; END IF;
+  IF NOT EXISTS (SELECT FROM ${journal} WHERE token = story AND id > mark) THEN
+    IF NOT ends_turn THEN UPDATE ${turn} SET token = story WHERE id = 1; END IF;
+    RETURN 0;
+  END IF;
   ${ENTER_REPLICA_MODE}
 
   FOR t IN

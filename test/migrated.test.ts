@@ -62,6 +62,13 @@ onEach((provider) => {
     });
   });
 
+  test.each([`"pagesRead" > 100 AND pages > "pagesRead"`, `pages < 0 AND "pagesRead" < pages`])(
+    "one CHECK may hold a range and a comparison: %s",
+    async (rule) => {
+      await nineOf(await withChecks({ Book: { in_order: rule } }), "book");
+    },
+  );
+
   test.each(["it's bound", "relié 书"])("a CHECK's own text may be %s", async (format) => {
     const db = await withChecks({ Book: { known_format: `format IN ('${format.replace("'", "''")}')` } });
     expect(await db.mother().imagine("book")).toMatchObject({ format });

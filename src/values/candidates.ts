@@ -71,6 +71,8 @@ function numbers(clues: Clues): number[] {
   return [
     ...clues.counts.flatMap((n) => bounds.map((bound) => bound + n - 1)),
     ...bounds.flatMap((bound) => [bound, bound + 1, bound - 1]),
+    // Leaves room for another column between this one and a literal, as in `low > 100 AND high > low`.
+    ...(near.length > 0 ? clues.numbers.flatMap((bound) => [bound + 2, bound - 2]) : []),
     ...[0, 1, -1, 0.5, one + other, one * other, Math.abs(one - other), near.reduce((sum, value) => sum + value, 0)],
     ...bounds.flatMap((low) => bounds.map((high) => (low + high) / 2)),
   ];

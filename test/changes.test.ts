@@ -272,3 +272,85 @@ onDatabases(
   },
   ["sqlite"],
 );
+
+onDatabases("ledger", (db) => {
+  const item = async (story, attributes) => {
+    const row = await story.imagine("item", attributes);
+    const save = (data) => db.prisma.item.updateMany({ where: { rank: row.rank }, data });
+    return { row, save, differences: async () => (await lines(story)).map((line) => line.replace(/^.*?\): /, "")) };
+  };
+
+  test("a value that the test changed in place is a change once the app saves it, and not before", async () => {
+    const { row, save, differences } = await item(await db.mother().begin(), {
+      data: { theme: "dark" },
+      at: "2026-03-04",
+    });
+    row.data.theme = "light";
+    row.at.setUTCFullYear(2027);
+    expect(await differences()).toEqual([]);
+    await save({ data: row.data, at: row.at });
+    expect(await differences()).toEqual(['data {"theme":"dark"} → {"theme":"light"}, at 2026-03-04 → 2027-03-04']);
+  });
+
+  test("what Prisma's values don't show is a change too, and another spelling of the same value is not", async () => {
+    const story = await db.mother().begin();
+    const { save, differences } = await item(story, { at: "2026-03-04" });
+    await save({ data: db.Prisma.JsonNull });
+    await db.sql.run(`UPDATE "Item" SET at = '2026-03-04 00:00:00.000001'`);
+    expect(await differences()).toEqual(["data null → JSON null, at 2026-03-04 → <time>"]);
+    const set = (json) => () => db.sql.run(`UPDATE "Item" SET data = '${json}'`);
+    await set('{"a": 1, "id": 12345678901234567890}')();
+    expect(await story.changes(set('{"id":12345678901234567890,"a":1}'))).toEqual([]);
+    expect(await story.changes(set('{"id":12345678901234567891,"a":1}'))).toMatchObject([{ fields: ["data"] }]);
+  });
+
+  test("a key that the app and the mother both inserted is compared with the mother's row", async () => {
+    const story = await db.mother().begin();
+    await db.sql.run(`INSERT INTO "Audit" VALUES (7, 'first'); DELETE FROM "Audit"`);
+    await story.imagine("audit", { id: 7, what: "given" });
+    expect(await story.changes()).toEqual([]);
+    await db.sql.run(`DELETE FROM "Audit"; INSERT INTO "Audit" VALUES (7, 'last')`);
+    expect(await story.changes()).toMatchObject([
+      { event: "updated", before: { what: "given" }, row: { what: "last" } },
+    ]);
+  });
+
+  test("secrets are masked at any depth and in any spelling, and their like is not", async () => {
+    const story = await db.mother().begin();
+    const { save, differences } = await item(story, {});
+    const secrets = [
+      { tokens: { github: ["hunter2"] } },
+      { APIKEY: "hunter2", passwordhash: "hunter2", pass_word: "hunter2" },
+      { headers: [{ name: "Authorization", value: "hunter2" }] },
+      { database: "postgres://joe:hunter2@localhost/app", inner: '{"clientSecret":"hunter2"}' },
+    ];
+    for (const data of secrets) {
+      await save({ data, text: JSON.stringify(data) });
+      expect(await differences()).toEqual([
+        expect.stringMatching(/^(?!.*hunter2)text null → .*\*\*\*.*data null → .*\*\*\*/),
+      ]);
+    }
+    await save({ data: { passenger: "Joe", secretary: "Ann", tokens: 12 }, text: null });
+    expect(await differences()).toEqual(['data null → {"passenger":"Joe","secretary":"Ann","tokens":12}']);
+  });
+});
+
+onEach(
+  (provider) =>
+    test("values that the database keeps otherwise than Prisma gives them are no changes, and keys differ by a microsecond", async () => {
+      const db = await ownDatabase("fine", provider);
+      if (provider === "postgresql")
+        await db.sql.run(`ALTER DATABASE ${new URL(db.url).pathname.slice(1)} SET TimeZone = 'Asia/Tokyo'`);
+      const story = await db.mother().begin();
+      const times = provider === "postgresql" ? { times: [new Date("2020-01-01T12:00Z")] } : {};
+      await story.imagine("reading", { at: "2026-03-04", level: 52.520008, ...times });
+      expect(await story.changes()).toEqual([]);
+      await db.sql.run(`UPDATE "Reading" SET level = 52.52001`);
+      expect(await story.changes()).toMatchObject([{ fields: ["level"], row: times }]);
+      expect(String(await story.changes())).toMatch(/: level 52.520008 → 52.52001$/);
+      const insert = `INSERT INTO "Reading" (at, level) VALUES ('2026-03-04 00:00:00.0001', 1), ('2026-03-04 00:00:00.0002', 1)`;
+      await db.sql.run(insert);
+      expect((await story.changes()).map(({ event }) => event)).toEqual(["created", "created", "updated"]);
+    }),
+  ["postgresql", "mysql"],
+);

@@ -8,7 +8,7 @@ import { run } from "./support/processes.js";
 import { BIN, blogProject } from "./support/project.js";
 import { contentsOf } from "./support/random-calls.js";
 import { generatedFolder } from "./support/schemas.js";
-import { connect, createDatabase, dump } from "./support/sql.js";
+import { connect, createDatabase, dump, withConnection } from "./support/sql.js";
 
 // What users have stored. If one of these fails, the code is wrong and the sample is right.
 const GOLDEN = join(ROOT, "test/golden/1");
@@ -57,6 +57,10 @@ onEach((provider) => {
     expect(await contentsOf(db.prisma)).toEqual(JSON.parse(sample("rows.json", "2")));
   });
 
+  const isOracles = async () =>
+    provider === "mysql" &&
+    !(await withConnection(servers.mysql, ({ query }) => query("SELECT VERSION() AS v")))[0].v.includes("MariaDB");
+
   /** A database as a version's sample has it, with a story whose process is gone. */
   async function leftOpen(version) {
     const { url, drop } = await createDatabase(servers[provider]);
@@ -72,12 +76,12 @@ onEach((provider) => {
     return { sql, mother };
   }
 
-  test.for(["1", "2"])(
+  test.for(["1", "2", "3"])(
     "a story that was left open in version %s of the journal is undone",
     async (version, { skip }) => {
-      const { sql, mother: open } = await leftOpen(version);
       // The samples spell their types as MariaDB does, int(11), so to MySQL 8 their schema has changed.
-      if (provider === "mysql" && /^[89]\./.test((await sql.query("SELECT VERSION() AS v"))[0].v)) skip();
+      if (await isOracles()) skip();
+      const { sql, mother: open } = await leftOpen(version);
       const before = JSON.parse(sample("journal-undone.json", version))[provider];
       expect(await dump(provider, sql)).not.toEqual(before);
 
@@ -87,7 +91,9 @@ onEach((provider) => {
     },
   );
 
-  test.each(["1", "2"])("but not after a migration, in version %s", async (version) => {
+  test.for(["1", "2", "3"])("but not after a migration, in version %s", async (version, { skip }) => {
+    // That sample's triggers have a statement of MariaDB's.
+    if (version === "3" && (await isOracles())) skip();
     const { sql, mother } = await leftOpen(version);
     await sql.run(`ALTER TABLE "User" ADD plan TEXT; UPDATE "User" SET plan = 'free'`);
     const migrated = await dump(provider, sql);

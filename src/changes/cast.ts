@@ -2,7 +2,7 @@ import { type Plan, readRows } from "../plan/round.js";
 import type { Model, Relation } from "../schema/model.js";
 import { assertDefined, getOrCreate, groupBy, type Row } from "../support/objects.js";
 import { identitySignature, matchKeys, rowSignature } from "../values/compare.js";
-import type { Net } from "./net.js";
+import { type Net, storedKey } from "./net.js";
 
 /** A row that has changed, or that a changed one refers to. */
 export interface Member {
@@ -69,7 +69,7 @@ export class Cast {
 
   #add(model: Model, row: Row, before: Row | undefined): Member {
     const member = { model, row, before, isDeleted: false, links: new Map() };
-    this.members.set(identitySignature(model, row), member);
+    this.members.set(storedKey(model, row), member);
     getOrCreate(this.#ofModel, model, (): Member[] => []).push(member);
     return member;
   }

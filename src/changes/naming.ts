@@ -14,7 +14,7 @@ import { assertDefined, getOrCreate, groupBy, type Row } from "../support/object
 import { upperFirst } from "../support/words.js";
 import { identitySignature, rowSignature } from "../values/compare.js";
 import type { Cast, Member } from "./cast.js";
-import { holdsSecret } from "./wording.js";
+import { holdsSecret } from "./secrets.js";
 
 /** Stands for an unknown text in a trial name. It survives a change of case and a slug. */
 const blank = (index: number) => `Zq${index}qz`;

@@ -1,4 +1,4 @@
-import { fromStored, rowFromStored, type StoredRow } from "../database/stored-text.js";
+import { finePart, fromStored, rowFromStored, type StoredRow, withFieldsOf } from "../database/stored-text.js";
 import { StoryError } from "../errors.js";
 import type { Difference, History } from "../rollback/history.js";
 import type { OwnWrites } from "../run/own-writes.js";
@@ -7,7 +7,7 @@ import { Model, type Relation } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
 import { assertDefined, getOrCreate, groupBy, type Row } from "../support/objects.js";
 import { messageOf } from "../support/words.js";
-import { rowSignature, sameValue } from "../values/compare.js";
+import { identitySignature, sameValue } from "../values/compare.js";
 
 /** One row at two moments. It is absent from one if it was created or deleted. */
 export interface RowChange {
@@ -65,10 +65,12 @@ export async function netChanges(
   }
 
   const byPeriod = groupBy(differences, ({ period }) => period);
+  const asInserted = insertedStates(differences);
   for (const call of calls) {
-    for (const [model, row] of call.created) {
-      const key = rowSignature(model.identity, row);
-      getOrCreate(rowsOf(model), key, () => ({ before: row, after: undefined })).before = columnsOf(model, row);
+    for (const [model, returned] of call.created) {
+      const before = asInserted(model, returned);
+      if (before)
+        getOrCreate(rowsOf(model), storedKey(model, before), () => ({ before, after: undefined })).before = before;
     }
     for (const { table, pairs } of byPeriod.get(ownPeriods.get(call) ?? -1) ?? [])
       for (const [key, pair] of pairs) takeAsGiven(table, assertDefined(rowsOf(table).get(key)), pair);
@@ -93,16 +95,45 @@ export function changedFields(model: Model, before: Row, after: Row): string[] {
   const fields: string[] = [];
   for (const [name, column] of model.columns) {
     const [one, other] = [before[name], after[name]];
-    if (one !== other && one !== undefined && other !== undefined && !sameValue(column, one, other)) fields.push(name);
+    if (one === undefined || other === undefined) continue;
+    if ((one !== other && !sameValue(column, one, other)) || finePart(before, name) !== finePart(after, name))
+      fields.push(name);
   }
   return fields;
+}
+
+/** Tells a row from the others of its table, also from one whose key Prisma would give alike. */
+export function storedKey(model: Model, row: Row): string {
+  return model.identity.reduce((key, { name }) => key + finePart(row, name), identitySignature(model, row));
+}
+
+/**
+ * Finds what the database stored for a row that a call inserted, which may differ from what Prisma returned.
+ * If the key was inserted more than once, it is the first of the states that are most like the returned one.
+ */
+function insertedStates(differences: readonly Difference[]): (model: Model, returned: Row) => Row | undefined {
+  const byKey = new Map<Model, Map<string, Row[]>>();
+  const statesOf = (model: Model) =>
+    groupBy(
+      differences
+        .flatMap(({ table, inserted }) => (table === model ? inserted : []))
+        .map((stored) => rowFromStored(model, stored)),
+      (row) => identitySignature(model, row),
+    );
+  return (model, returned) => {
+    const states = getOrCreate(byKey, model, () => statesOf(model)).get(identitySignature(model, returned)) ?? [];
+    const distance = (state: Row) =>
+      [...model.columns.values()].filter((column) => !sameValue(column, state[column.name], returned[column.name]))
+        .length;
+    return states.toSorted((one, other) => distance(one) - distance(other))[0];
+  };
 }
 
 function paired({ table, gone, came }: Difference): Map<string, States> {
   const pairs = new Map<string, States>();
   const add = (side: keyof States, stored: StoredRow) => {
     const row = table instanceof Model ? rowFromStored(table, stored) : stored;
-    const key = table instanceof Model ? rowSignature(table.identity, row) : JSON.stringify([row.A, row.B]);
+    const key = table instanceof Model ? storedKey(table, row) : JSON.stringify([row.A, row.B]);
     getOrCreate(pairs, key, () => ({ before: undefined, after: undefined }))[side] = row;
   };
   for (const stored of gone) add("before", stored);
@@ -113,17 +144,8 @@ function paired({ table, gone, came }: Difference): Map<string, States> {
 /** Makes what a call did to a row part of the state that the row is compared with. */
 function takeAsGiven(table: Table, states: States, { before, after }: States): void {
   if (!before || !after) states.before = after;
-  else if (states.before && table instanceof Model) {
-    states.before = { ...states.before };
-    for (const field of changedFields(table, before, after)) states.before[field] = after[field];
-  }
-}
-
-/** With the fields that the client omits, which are hidden in the mother's rows. */
-function columnsOf(model: Model, row: Row): Row {
-  const columns: Row = {};
-  for (const name of model.columns.keys()) columns[name] = row[name];
-  return columns;
+  else if (states.before && table instanceof Model)
+    states.before = withFieldsOf(states.before, after, changedFields(table, before, after));
 }
 
 const linkRelations = new WeakMap<Table, Relation[]>();

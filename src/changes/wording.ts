@@ -1,12 +1,12 @@
+import { finePart, JSON_NULL } from "../database/stored-text.js";
 import type { Name } from "../plan/node.js";
 import type { Column, Model, Relation } from "../schema/model.js";
-import { isRecord, type Row } from "../support/objects.js";
-import { show, wordsOf } from "../support/words.js";
-import { sameValue } from "../values/compare.js";
+import type { Row } from "../support/objects.js";
+import { show } from "../support/words.js";
+import { sameValue, signature } from "../values/compare.js";
 import type { Cast, Member } from "./cast.js";
+import { holdsSecret, withoutSecrets } from "./secrets.js";
 
-const SECRET =
-  /\b(pass(word|wd|phrase|code)?|pwd|secrets?|tokens?|hash(ed)?|salt|otp|totp|(api|access|private|secret) key)\b/;
 const RANDOM_ID = /\b([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?=[a-z]*\d)[a-z\d]{24,}|(?=[A-Z]*\d)[\dA-Z]{26})\b/g;
 const TIME = /\d{4}-\d\d-\d\dT\d\d:\d\d:(?!00(\.000)?Z)[\d:.+-]+Z?/g;
 const MAX_LINKS = 10;
@@ -46,7 +46,9 @@ export class Wording {
     return [...new Set(parts)].map((part) => {
       const { name: field } = part;
       if ("from" in part && part.list) return { field, links: this.#links(member, part) };
-      return { field, before: this.#part(part, before, 1), after: this.#part(part, row, 1) };
+      const isFine = !("from" in part) && sameValue(part, before[field], row[field]);
+      const text = (state: Row) => (isFine && this.#fine(part, state)) || this.#part(part, state, 1);
+      return { field, before: text(before), after: text(row) };
     });
   }
 
@@ -80,6 +82,14 @@ export class Wording {
     return parent ? this.#mention(parent, depth) : "(missing)";
   }
 
+  /** For two values that Prisma gives alike: what tells this one from the other, where that can be shown. */
+  #fine({ name, type, list }: Column, row: Row): string | undefined {
+    const fine = list ? "" : finePart(row, name);
+    if (type !== "DateTime" || !fine) return fine === JSON_NULL ? fine : undefined;
+    const time = (row[name] as Date).toJSON();
+    return time ? (this.isStable ? "<time>" : time.replace("Z", `${fine}Z`)) : fine;
+  }
+
   #links({ links }: Member, relation: Relation): string {
     const { added = [], removed = [] } = links.get(relation) ?? {};
     const all = [
@@ -97,13 +107,10 @@ export class Wording {
     if (column.enum || column.type === "BigInt" || column.type === "Decimal") return String(value);
     if (column.type === "Bytes") return `<${(value as Uint8Array).length} bytes>`;
     if (column.type === "DateTime") return this.#time(column, new Date(value as Date));
-    if (column.type === "String") return show(this.#steady(String(value)));
+    if (column.type === "String") return show(this.#steady(String(withoutSecrets(column, value))));
+    if (column.native === "Float" && column.type === "Float") return shortestFloat(Number(value));
     if (column.type !== "Json") return String(value);
-    const masked = (key: string, part: unknown) => {
-      if (typeof part === "string" && isSecretName(key)) return "***";
-      return isRecord(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part;
-    };
-    const text = this.#steady(JSON.stringify(value, masked));
+    const text = this.#steady(signature(column, withoutSecrets(column, value)));
     return text.length > 120 ? `${text.slice(0, 120)}…` : text;
   }
 
@@ -120,14 +127,10 @@ export class Wording {
   }
 }
 
-/** The `key` of an `ApiKey` is as secret as an `apiKey`. */
-export function holdsSecret({ name, type, model }: Column): boolean {
-  const isText = type === "String" || type === "Bytes";
-  return isText && isSecretName(/^(key|value|code)$/.test(name) ? `${model.name} ${name}` : name);
-}
-
-function isSecretName(name: string): boolean {
-  return SECRET.test(wordsOf(name).join(" ").toLowerCase());
+/** The fewest digits that give this single-precision number. */
+function shortestFloat(value: number): string {
+  const shortened = Array.from({ length: 9 }, (_, digits) => Number(value.toPrecision(digits + 1)));
+  return String(shortened.find((one) => Math.fround(one) === Math.fround(value)) ?? value);
 }
 
 export function sentence(event: string, subject: string, differences: readonly FieldText[]): string {

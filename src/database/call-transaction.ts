@@ -28,8 +28,9 @@ export class CallTransaction {
     this.#guard = guard;
   }
 
-  /** The client that reads go through at this moment. */
+  /** The client that the next statement goes through. */
   get reader(): Client {
+    this.#connection.activity.note();
     return this.#held?.client ?? this.#connection.client;
   }
 
@@ -39,7 +40,8 @@ export class CallTransaction {
 
   async writer(): Promise<Client> {
     this.#guard();
-    if (!this.#skipsTransaction) this.#held ??= await this.#connection.hold();
+    if (!this.#skipsTransaction) this.#held ??= await this.#connection.activity.during(() => this.#connection.hold());
+    this.#guard();
     return this.reader;
   }
 
@@ -50,7 +52,10 @@ export class CallTransaction {
 
   /** How to take back a write to the database. */
   onFailure(undo: Undo): void {
-    if (!this.#connection.isPrivate) (this.#held ? this.#uncommitted : this.#committed).push(undo);
+    if (!this.#connection.isPrivate)
+      (this.#held ? this.#uncommitted : this.#committed).push((client) =>
+        this.#connection.activity.during(async () => undo(client)),
+      );
   }
 
   /** How to take back something that no transaction covers. */
@@ -69,13 +74,15 @@ export class CallTransaction {
     const held = this.#held;
     this.#held = undefined;
     try {
-      await held?.commit();
+      if (held) await this.#connection.activity.during(() => held.commit());
     } catch (cause) {
       this.#uncommitted = [];
       throw this.explainCommit?.(cause) ?? cause;
     }
     for (const undo of this.#uncommitted) this.#committed.push(undo);
     this.#uncommitted = [];
+    // The call may have been given up while the commit was waiting.
+    if (held && !this.#connection.isPrivate) this.#guard();
   }
 
   /** A call made from a hook stands or falls with the call that ran the hook. */

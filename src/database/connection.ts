@@ -1,4 +1,5 @@
 import type { Queue } from "../support/queue.js";
+import type { Activity } from "./activity.js";
 import type { Client } from "./client.js";
 import type { Confine } from "./escapes.js";
 import type { Held } from "./transaction.js";
@@ -10,6 +11,7 @@ export interface Connection {
   readonly usersClient: Client;
   /** Calls take turns, so that two which share a name make one row. */
   readonly queue: Queue;
+  readonly activity: Activity;
   /** Whether it is a transaction, whose rows nobody else sees. */
   readonly isPrivate: boolean;
   /** Runs one operation of `client`. In a transaction, it refuses one that an extension would commit. */

@@ -55,8 +55,13 @@ export function isContention(error: unknown): boolean {
 /** The database, or Prisma's queue for a transaction, gave up waiting. */
 export function isLockTimeout(error: unknown): boolean {
   return (
-    /^(55P03|1205)$/.test(codeOf(error)) || /Unable to start a transaction in the given time/.test(messageOf(error))
+    /^(55P03|1205|3572)$/.test(codeOf(error)) ||
+    /Unable to start a transaction in the given time/.test(messageOf(error))
   );
+}
+
+export function isRefusedRight(error: unknown): boolean {
+  return /^(1044|1142)$/.test(codeOf(error));
 }
 
 export function isMissingObject(error: unknown): boolean {

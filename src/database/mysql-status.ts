@@ -1,19 +1,23 @@
 import type { Client } from "./client.js";
 
-export const CHANGES_OF_SCHEMA = [
-  "create_table",
-  "alter_table",
-  "drop_table",
-  "rename_table",
-  "create_index",
-  "drop_index",
-];
+const OF_TABLES = ["create_table", "alter_table", "drop_table", "rename_table", "create_index", "drop_index"];
 
-/** How often the server has run these sorts of statement, in any database. It is its one cheap sign of a change of schema. */
-export async function statementCounts(client: Client, ...statements: string[]): Promise<string> {
+/** How often the server has run these sorts of statement, in any database. */
+async function statementCounts(client: Client, ...statements: string[]): Promise<string[]> {
   const names = statements.map((statement) => `'Com_${statement}'`).join(", ");
   const rows = await client.$queryRawUnsafe(`SHOW GLOBAL STATUS WHERE Variable_name IN (${names})`);
-  return rows.map((row) => textsOf(row)[1]).join(" ");
+  return rows.map((row) => textsOf(row).join(" "));
+}
+
+export async function statementCount(client: Client, statement: string): Promise<string> {
+  return String(await statementCounts(client, statement));
+}
+
+/** Those counts are the server's one cheap sign of a change of schema. */
+export async function readSchemaVersion(client: Client): Promise<Record<"tables" | "triggers", string>> {
+  const counts = await statementCounts(client, ...OF_TABLES, "create_trigger", "drop_trigger");
+  const of = (isTrigger: boolean) => counts.filter((count) => count.includes("trigger") === isTrigger).join();
+  return { tables: of(false), triggers: of(true) };
 }
 
 /** The columns of a SHOW statement's row. Their names and types depend on the server and on the client. */

@@ -1,19 +1,51 @@
 import type { Column, Model } from "../schema/model.js";
+import { hiddenField } from "../support/hidden-field.js";
 import type { Row } from "../support/objects.js";
 
 /** A row's values as the database prints them, by the names of its columns. Bytes are hex digits. */
 export type StoredRow = Readonly<Record<string, string | null | undefined>>;
 
+export const JSON_NULL = "JSON null";
+
+const fineValues = hiddenField<Row>();
+
 /** The row as Prisma would return it. A column that `stored` lacks is left out. */
 export function rowFromStored(model: Model, stored: StoredRow): Row {
   const row: Row = {};
+  let fine: Row | undefined;
   for (const column of model.columns.values()) {
     const text = stored[column.mapped ?? column.name];
     if (text === undefined) continue;
-    if (column.list) row[column.name] = text === null ? [] : itemsOf(text).map((item) => fromStored(column, item));
-    else row[column.name] = fromStored(column, text);
+    const items = column.list ? (text === null ? [] : itemsOf(text)) : [text];
+    const values = items.map((item) => fromStored(column, item));
+    row[column.name] = column.list ? values : values[0];
+    if (column.type !== "Json" && column.type !== "DateTime") continue;
+    const lost = items.map((item, index) => (item === null ? "" : lostFrom(column, item, values[index])));
+    if (lost.some(Boolean)) fine = { ...fine, [column.name]: lost.join() };
   }
+  if (fine) fineValues.set(row, fine);
   return row;
+}
+
+/** What a stored value has that Prisma's doesn't show, such as microseconds. It is empty for most values. */
+export function finePart(row: Row, field: string): string {
+  return String(fineValues.of(row)?.[field] ?? "");
+}
+
+/** A copy of `row` that has some fields of `other`, with their fine parts. */
+export function withFieldsOf(row: Row, other: Row, fields: readonly string[]): Row {
+  const [copy, fine] = [{ ...row }, { ...fineValues.of(row) }];
+  for (const field of fields) [copy[field], fine[field]] = [other[field], finePart(other, field)];
+  fineValues.set(copy, fine);
+  return copy;
+}
+
+function lostFrom({ type }: Column, text: string, value: unknown): string {
+  if (type === "DateTime") return Number.isNaN(Number(value)) ? text : (/:\d\d\.\d{3}(\d*[1-9])/.exec(text)?.[1] ?? "");
+  if (value === null) return JSON_NULL;
+  // Numbers with more digits than a double has.
+  const tokens = /[\d.]{17}/.test(text) ? (text.match(/"(?:[^"\\]|\\.)*"|[\d.]{17,}/g) ?? []) : [];
+  return String(tokens.filter((token) => token[0] !== '"').sort());
 }
 
 export function fromStored(column: Column, text: string | null): unknown {

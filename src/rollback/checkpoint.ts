@@ -17,4 +17,6 @@ export interface Checkpoint {
   end(keepsRows: boolean): Promise<void>;
   /** Only the journal has one. */
   readonly history?: History;
+  /** Differs from an earlier checkpoint's if the database's rules may have changed since. */
+  readonly rulesVersion?: string;
 }

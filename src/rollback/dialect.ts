@@ -36,8 +36,18 @@ export interface Installation {
   /** The tables that are recorded, named as in `shapes()`. */
   readonly tables: readonly string[];
   readonly safeguards: readonly Safeguard[];
+  /** See `History.recordsLate`. */
+  readonly recordsLate?: boolean;
   /** Plain data from which `resume` gives the same installation. */
   readonly memo: unknown;
+}
+
+/** Cheap enough for every story. Each text changes whenever what it stands for may have. */
+export interface SchemaVersion {
+  /** The shapes. */
+  readonly tables: string;
+  /** What else a write sets off. */
+  readonly triggers: string;
 }
 
 /**
@@ -59,9 +69,10 @@ export interface Dialect {
   isSilent(): Promise<boolean>;
   /** Who may be holding the lock that we waited for. */
   blockers(): Promise<string[]>;
+  /** Who holds a lock that a statement is waiting for at this moment. */
+  lockHolders(): Promise<string[]>;
 
-  /** Cheap enough for every story. It changes whenever the shapes may have. */
-  schemaVersion(): Promise<string>;
+  schemaVersion(): Promise<SchemaVersion>;
   shapes(): Promise<Shapes>;
   storedShapes(): Promise<string | undefined>;
   /** Whether a story has recorded anything. */
@@ -79,6 +90,7 @@ export interface Dialect {
   uninstall(): Promise<void>;
   /** Learns how the journal that is there was laid out. Gives what to run once the dead story is undone. */
   adopt(token: string): Promise<(() => Promise<unknown>) | undefined>;
+  /** Waits for the transactions that have written, as claiming the turn does. */
   mark(token: string, depth: number): Promise<Mark>;
   /** Restores everything past the mark, except in the `skipped` tables. Describes what else it couldn't restore. */
   undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]>;

@@ -29,7 +29,10 @@ export function differencesOfStates(
     state.existed === "0" ? undefined : Object.fromEntries(columns.map((name, cell) => [name, state[`c${cell}`]]));
   for (const own of groupBy(states, (state) => JSON.stringify(keys.map((cell) => state[`c${cell}`]))).values()) {
     let open: number | undefined;
-    for (const state of own) {
+    for (const [index, state] of own.entries()) {
+      const next = own[index + 1];
+      if (state.entry !== null && state.existed === "0" && next)
+        differences.add(periodOf(positions, BigInt(state.entry)), "inserted", named(next));
       const period = state.entry === null ? undefined : periodOf(positions, BigInt(state.entry));
       if (period === open) continue;
       const row = named(state);

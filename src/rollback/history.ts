@@ -12,11 +12,15 @@ export interface Difference {
   readonly gone: readonly StoredRow[];
   /** The rows as they were at its end. */
   readonly came: readonly StoredRow[];
+  /** The rows as they were inserted, in that order, whatever became of them. It may hold later states too. */
+  readonly inserted: readonly StoredRow[];
 }
 
 /** What the journal has recorded since a story began. */
 export interface History {
   readonly start: bigint;
+  /** Whether some writes are recorded only when the position is next asked for. */
+  readonly recordsLate: boolean;
   /** Where the journal is now. `client` may be a transaction's. */
   position(client: Client): Promise<bigint>;
   /** For the schema's tables. `positions` ascend, and the last period lasts until now. */
@@ -34,14 +38,22 @@ export function periodOf(positions: readonly bigint[], entry: bigint): number {
   return low;
 }
 
+type Side = "gone" | "came" | "inserted";
+
 /** Collects one table's differences by period. */
 export class TableDifferences {
-  readonly #periods = new Map<number, Difference & { gone: StoredRow[]; came: StoredRow[] }>();
+  readonly #periods = new Map<number, Difference & Record<Side, StoredRow[]>>();
 
   constructor(private readonly table: Table) {}
 
-  add(period: number, side: "gone" | "came", row: StoredRow | undefined): void {
-    const difference = getOrCreate(this.#periods, period, () => ({ table: this.table, period, gone: [], came: [] }));
+  add(period: number, side: Side, row: StoredRow | undefined): void {
+    const difference = getOrCreate(this.#periods, period, () => ({
+      table: this.table,
+      period,
+      gone: [],
+      came: [],
+      inserted: [],
+    }));
     if (row) difference[side].push(row);
   }
 

@@ -4,6 +4,7 @@ import { Mutex } from "../support/mutex.js";
 import { assertDefined, getOrCreate } from "../support/objects.js";
 import type { Checkpoint } from "./checkpoint.js";
 import type { DatabaseIdentity, Dialect, Mark } from "./dialect.js";
+import { explained } from "./explained.js";
 import { Blocked, type Patience, POLL } from "./patience.js";
 import { notUndone, partlyUndone, Recovery } from "./recovery.js";
 import { SchemaWatch } from "./schema-watch.js";
@@ -134,6 +135,7 @@ export class Journal {
   #start(title: string, token: string, depth: number, schema: SchemaWatch): Promise<Start> {
     return this.#patience.run(async () => {
       const mark = await this.#dialect.mark(token, depth);
+      if (depth > 0) await schema.noteRules();
       const restorers = [];
       for (const safeguard of schema.installation.safeguards) restorers.push(await safeguard());
       return { title, mark, schema, restorers };
@@ -144,8 +146,13 @@ export class Journal {
     const { title, mark, schema } = start;
     return {
       connection: this.#connection,
-      nest: async (inner) => this.#checkpoint(await this.#start(inner.title, mark.token, mark.depth + 1, schema)),
+      nest: (inner) =>
+        explained("The story can't begin", async () =>
+          this.#checkpoint(await this.#start(inner.title, mark.token, mark.depth + 1, schema)),
+        ),
+      rulesVersion: schema.rulesVersion,
       history: {
+        recordsLate: schema.installation.recordsLate ?? false,
         start: BigInt(mark.after),
         position: (client) => this.#dialect.position(client),
         differences: (positions) => this.#patience.read(() => this.#dialect.differences(mark, positions)),

@@ -42,7 +42,7 @@ export class Patience {
         return await this.#queue.run(work);
       } catch (error) {
         if (!isContention(error) && !isLockTimeout(error)) throw error;
-        if (isLockTimeout(error) || elapsed() - start > this.limit) throw await this.#blocked(error);
+        if (isLockTimeout(error) || elapsed() - start > this.limit) throw await this.blocked(error);
         await sleep(Math.min(POLL * attempt, 250));
       }
     }
@@ -52,11 +52,16 @@ export class Patience {
   async read<T>(work: () => Promise<T>): Promise<T> {
     const reading = this.run(work);
     if (await settlesWithin(reading, this.limit)) return reading;
-    throw await this.#blocked();
+    throw await this.blocked();
   }
 
-  async #blocked(cause?: unknown): Promise<Blocked> {
-    const asking = this.#blockers().catch(() => []);
-    return new Blocked(this.limit, (await settlesWithin(asking, LOOK_AROUND)) ? await asking : [OWN_CLIENT], cause);
+  async blocked(cause?: unknown): Promise<Blocked> {
+    return new Blocked(this.limit, (await answerOf(this.#blockers())) ?? [], cause);
   }
+}
+
+/** Who is in the way. The question needs a connection too. There is no answer if the role may not ask. */
+export async function answerOf(question: Promise<string[]>): Promise<string[] | undefined> {
+  const asking = question.catch(() => undefined);
+  return (await settlesWithin(asking, LOOK_AROUND)) ? asking : [OWN_CLIENT];
 }

@@ -1,23 +1,25 @@
+import { Activity } from "../database/activity.js";
 import { pgliteOf } from "../database/adapter.js";
 import type { Client } from "../database/client.js";
 import type { Connection } from "../database/connection.js";
 import { copyOf } from "../database/copy-name.js";
 import { unconfined } from "../database/escapes.js";
-import { reasonOf, setUpAdvice } from "../database/failures.js";
 import { hold } from "../database/transaction.js";
 import { notOnCopy, workersCopy } from "../database/workers-copy.js";
 import { MotherError, StoryError } from "../errors.js";
 import type { Schema } from "../schema/schema.js";
 import { assertDefined, getOrCreate } from "../support/objects.js";
 import { Queue } from "../support/queue.js";
+import { CallDeadline } from "./call-deadline.js";
 import type { Checkpoint, CheckpointRequest, Strategy } from "./checkpoint.js";
 import type { ExtraTables } from "./coverage.js";
 import type { DatabaseIdentity, Dialect, JournalSettings } from "./dialect.js";
 import { whyNotDisposable } from "./disposable.js";
+import { explained, explanation } from "./explained.js";
 import { Journal } from "./journal.js";
 import { clearLeftovers, mayHaveLeftovers, mayNotUndo } from "./leftovers.js";
 import { MysqlDialect } from "./mysql/dialect.js";
-import { Blocked, Patience, patienceFor, UNBLOCK } from "./patience.js";
+import { Blocked, Patience, patienceFor } from "./patience.js";
 import { PostgresDialect } from "./postgres/dialect.js";
 import type { Removal } from "./recovery.js";
 import { SqliteDialect } from "./sqlite/dialect.js";
@@ -38,7 +40,7 @@ const DIALECTS: Readonly<Record<string, new (client: Client, settings: JournalSe
 };
 
 /** Shared by all mothers of a schema, so that simultaneous calls through two of them still make one row. */
-const queues = new WeakMap<Schema, Queue>();
+const queues = new WeakMap<Schema, Pick<Connection, "queue" | "activity">>();
 
 /** Begins outermost stories by the right strategy, and guards the journal. */
 export class Rollback {
@@ -53,16 +55,17 @@ export class Rollback {
 
   constructor(client: Client, schema: Schema, options: RollbackOptions) {
     const { turnTimeout, tables, rewindIds } = options;
-    const queue = getOrCreate(queues, schema, () => new Queue());
+    const { queue, activity } = getOrCreate(queues, schema, () => ({ queue: new Queue(), activity: new Activity() }));
     const Dialect = DIALECTS[schema.provider];
     const patience = patienceFor(turnTimeout);
     this.outside = {
       client,
       usersClient: client,
       queue,
+      activity,
       isPrivate: false,
       confine: unconfined,
-      hold: () => hold(client),
+      hold: () => hold(client, patience),
     };
     this.turnTimeout = turnTimeout;
     this.#schema = schema;
@@ -95,6 +98,11 @@ export class Rollback {
         end: async () => {},
       };
     });
+  }
+
+  /** Watches a call on this connection. */
+  deadline({ activity }: Connection): CallDeadline {
+    return new CallDeadline(this.#patience, activity, async () => (await this.#dialect?.lockHolders()) ?? []);
   }
 
   /** Undoes a dead story, before something is written that is meant to stay. */
@@ -154,20 +162,4 @@ export class Rollback {
     );
     return this.#journal;
   }
-}
-
-async function explained<T>(what: string, work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (cause) {
-    throw explanation(what, cause);
-  }
-}
-
-function explanation(what: string, cause: unknown): MotherError {
-  if (cause instanceof MotherError) return cause;
-  const advice =
-    (cause instanceof Blocked ? UNBLOCK : setUpAdvice(cause)) ??
-    'The journal needs the right to create tables and triggers. Connect as the tables\' owner, or use rollback: "transaction".';
-  return new StoryError(`${what}: ${reasonOf(cause)}.\n${advice}`, { cause });
 }

@@ -20,6 +20,8 @@ const NONE: Damage = { skipped: [], problems: [] };
 /** Knows the schema for which the triggers were installed, and notices when it is another. */
 export class SchemaWatch {
   readonly installation: Installation;
+  /** Of the database's rules, at the last look. */
+  rulesVersion = "";
   readonly #dialect: Dialect;
   readonly #patience: Patience;
   #shapes: Shapes = {};
@@ -51,7 +53,7 @@ export class SchemaWatch {
   start(settings: string | undefined): Promise<void> {
     return this.#patience.run(async () => {
       const { stamp, memo } = this.installation;
-      const version = await this.#dialect.schemaVersion();
+      const version = await this.#readVersion();
       this.#version = version;
       this.#shapes = await this.#dialect.shapes();
       const handover = settings === undefined ? undefined : { settings, version, memo };
@@ -79,8 +81,19 @@ export class SchemaWatch {
     return { skipped, problems: problems.filter((problem) => problem !== false) };
   }
 
+  /** For an inner story, which installs nothing. */
+  async noteRules(): Promise<void> {
+    await unlessRemoved(this.#readVersion());
+  }
+
+  async #readVersion(): Promise<string> {
+    const { tables, triggers } = await this.#dialect.schemaVersion();
+    this.rulesVersion = `${tables} ${triggers}`;
+    return tables;
+  }
+
   async #changedShapes(): Promise<Shapes | undefined> {
-    const version = await this.#patience.read(() => unlessRemoved(this.#dialect.schemaVersion()));
+    const version = await this.#patience.read(() => unlessRemoved(this.#readVersion()));
     if (version === this.#version) return undefined;
     const now = await this.#patience.run(() => this.#dialect.shapes());
     if (differingTables(this.#shapes, now).length > 0) return now;

@@ -1,3 +1,4 @@
+import { Activity } from "../database/activity.js";
 import type { Client } from "../database/client.js";
 import type { Connection } from "../database/connection.js";
 import { type Confine, confinementFor } from "../database/escapes.js";
@@ -24,7 +25,7 @@ export async function beginTransaction(
   const mutex = takesTurns ? getOrCreate(turnstiles, client, () => new Mutex()) : undefined;
   const leave = await mutex?.enter(title, timeout, (holder) => turnTimedOut(holder, timeout));
   try {
-    const transaction = new StoryTransaction(client, await hold(client));
+    const transaction = new StoryTransaction(client, await hold(client, patienceFor(timeout)));
     return checkpointOf(transaction, transaction, title, patienceFor(timeout), leave);
   } catch (error) {
     leave?.();
@@ -57,6 +58,7 @@ function checkpointOf(
 /** Prisma nests a transaction only in the innermost open one, whichever story or call that belongs to. */
 class StoryTransaction implements Connection, Held {
   readonly queue = new Queue();
+  readonly activity = new Activity();
   readonly isPrivate = true;
   readonly confine: Confine;
   readonly #outside: Client;

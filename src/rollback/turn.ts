@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { randomBytes, randomUUID } from "node:crypto";
 import { copyOf } from "../database/copy-name.js";
 import { isMissingObject } from "../database/failures.js";
 import { elapsed, settlesWithin, sleep } from "../support/clock.js";
@@ -53,7 +53,8 @@ export class TurnTable {
 
   /** The new token, if the turn was free and, where a stamp is given, those triggers are still the ones installed. */
   async claim(title: string, stamp?: string): Promise<string | undefined> {
-    const token = randomUUID();
+    // A positive 64-bit number, which a sequence can hold.
+    const token = String((randomBytes(8).readBigUInt64BE() >> 1n) | 1n);
     const [condition, ...values] = stamp ? ["token IS NULL AND installed = ?", stamp] : ["token IS NULL"];
     if (!(await this.#update("token = ?, holder = ?", condition, token, this.#holder(title), ...values)))
       return undefined;

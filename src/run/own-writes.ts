@@ -14,14 +14,14 @@ export class OwnWrites {
   failure: unknown;
   #start: bigint | undefined;
 
-  constructor(private readonly position: (client: Client) => Promise<bigint>) {}
+  constructor(readonly journal: { readonly recordsLate: boolean; position(client: Client): Promise<bigint> }) {}
 
   get isEmpty(): boolean {
     return this.created.length === 0 && !this.stretch && !this.failure;
   }
 
   noteCreated(model: Model, row: Row | undefined): void {
-    if (row && this.#start === undefined) this.created.push([model, row]);
+    if (row && this.#start === undefined) this.created.push([model, asItIsNow(model, row)]);
   }
 
   async openStretch(client: Client): Promise<void> {
@@ -38,9 +38,20 @@ export class OwnWrites {
 
   /** A journal that has been dropped mustn't fail the call. */
   #ask(client: Client): Promise<bigint> {
-    return this.position(client).catch((error) => {
+    return this.journal.position(client).catch((error) => {
       this.failure = error;
       return 0n;
     });
   }
+}
+
+/** The test gets the row's Json values, lists, dates and bytes too, and may change them in place. */
+function asItIsNow(model: Model, row: Row): Row {
+  const copy: Row = {};
+  for (const { name, type } of model.columns.values()) {
+    const value = row[name];
+    if (value instanceof Date) copy[name] = new Date(value);
+    else copy[name] = value && typeof value === "object" && type !== "Decimal" ? structuredClone(value) : value;
+  }
+  return copy;
 }

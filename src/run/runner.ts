@@ -96,15 +96,19 @@ export class Runner {
 
   #answer({ reads = [], writes, callback, isLast, explainCommit }: Round): Promise<Facts> {
     if (callback) return this.#call(callback);
-    if (!writes) return this.#store.read(reads);
+    const { activity } = this.options.connection;
+    if (!writes) return activity.during(() => this.#store.read(reads));
     this.transaction.explainCommit = explainCommit ?? this.transaction.explainCommit;
-    return this.#write(writes, isLast ?? false);
+    return activity.during(() => this.#write(writes, isLast ?? false));
   }
 
   async #write(writes: readonly Write[], isLast: boolean): Promise<Facts> {
     const { own, rulesOf, extensions } = this.options;
     const isPlain = ({ type, model }: Write) => type === "insert" && !rulesOf(model).hasTriggers;
-    if (own && (extensions > 0 || hasMiddleware(this.transaction.reader) || !writes.every(isPlain)))
+    if (
+      own &&
+      (own.journal.recordsLate || extensions > 0 || hasMiddleware(this.transaction.reader) || !writes.every(isPlain))
+    )
       await own.openStretch(this.transaction.reader);
     const facts = await this.#store.write(writes, isLast);
     for (const write of own ? writes : [])
@@ -139,6 +143,7 @@ export class Runner {
   async #commitForHooks(): Promise<void> {
     if (this.options.mode !== "write") return;
     await this.transaction.commitForHooks();
-    await this.options.own?.openStretch(this.transaction.reader);
+    const { own, connection } = this.options;
+    if (own) await connection.activity.during(() => own.openStretch(this.transaction.reader));
   }
 }

@@ -6,6 +6,7 @@ import { Refused } from "../plan/refusal.js";
 import type { Conditions, Mode, Report, Request } from "../plan/request.js";
 import type { Plan } from "../plan/round.js";
 import { commitLayer, layerAbove, type StoryState } from "../plan/story-state.js";
+import type { CallDeadline } from "../rollback/call-deadline.js";
 import { OwnWrites } from "../run/own-writes.js";
 import { resultsOf } from "../run/results.js";
 import { type KnownConflicts, RetryPolicy } from "../run/retry-policy.js";
@@ -30,6 +31,12 @@ export interface CallResult extends Report {
   readonly objects: readonly Row[];
 }
 
+interface Terms {
+  readonly mode: Mode;
+  readonly policy: RetryPolicy;
+  readonly deadline: CallDeadline;
+}
+
 /** Runs a call in its turn, all or nothing, and again if a refusal may not recur. */
 export async function runCall(
   caller: Caller,
@@ -41,32 +48,36 @@ export async function runCall(
   const { scope, call: outer } = place;
   // What a stub's attribute function asks for is a stub too.
   const mode = outer && asked === "write" ? outer.mode : asked;
-  const result = scope.connection.queue.run(async () => {
+  const { queue, activity } = scope.connection;
+  const deadline = caller.stories.rollback.deadline(scope.connection);
+  const { constraints } = caller.stories;
+  const readRules = () => activity.during(() => constraints.read(scope.connection.client));
+  const result = queue.run(async () => {
+    deadline.guard();
     if (!outer && !scope.opening && mode === "write") await caller.stories.rollback.recover();
     if (outer && mode !== "stub") await outer.runner.makeWay();
-    const { constraints } = caller.stories;
-    if (mode !== "stub" && !constraints.isRead) await constraints.read(scope.connection.client);
+    if (mode !== "stub" && !constraints.isRead) await readRules();
     // In a dry run no refusal will come to show that an invented value is taken.
     const policy = new RetryPolicy(caller.conflicts, mode !== "explain");
     for (let isReread = false; ; ) {
       try {
-        return await attempt(caller, outer?.isOver ? outer.place : place, request, mode, policy);
+        return await attempt(caller, outer?.isOver ? outer.place : place, request, { mode, policy, deadline });
       } catch (error) {
+        await deadline.refuseRetry(error);
         // A migration may have run since the rules were read.
         if (error instanceof Refused && !isReread && policy.canRetry && scope.status !== "ended") {
           isReread = true;
-          await constraints.read(scope.connection.client);
+          await readRules();
         }
         if (!policy.allowsRetry(error, constraints.rulesOf)) throw policy.finalError(error);
       }
     }
   });
   scope.calls.add(result);
-  try {
-    return await result;
-  } finally {
-    scope.calls.delete(result);
-  }
+  // A call that is given up still has to take its rows back before its story ends.
+  const forget = () => scope.calls.delete(result);
+  result.then(forget, forget);
+  return deadline.race(result);
 }
 
 /** Runs a plan that only reads. What the user's functions ask of the mother meanwhile is only pretended. */
@@ -76,22 +87,21 @@ export function runReading<T>(
   reading: (planners: Planners, state: StoryState) => Plan<T>,
 ): Promise<T> {
   const place = caller.stories.placeFor(own);
-  return place.scope.connection.queue.run(() =>
-    carryOut(caller, place, "explain", new RetryPolicy(caller.conflicts, false), (runner, state, conditions) =>
+  const { connection } = place.scope;
+  const deadline = caller.stories.rollback.deadline(connection);
+  const policy = new RetryPolicy(caller.conflicts, false);
+  const result = connection.queue.run(() =>
+    carryOut(caller, place, { mode: "explain", policy, deadline }, (runner, state, conditions) =>
       runner.run(reading(plannersFor(caller.catalog, state, conditions), state)),
     ),
   );
+  return deadline.race(result);
 }
 
-async function attempt(
-  caller: Caller,
-  place: Place,
-  request: Request,
-  mode: Mode,
-  policy: RetryPolicy,
-): Promise<CallResult> {
+async function attempt(caller: Caller, place: Place, request: Request, terms: Terms): Promise<CallResult> {
+  const { mode, policy } = terms;
   const start = elapsed();
-  const result = await carryOut(caller, place, mode, policy, async (runner, state, conditions) => {
+  const result = await carryOut(caller, place, terms, async (runner, state, conditions) => {
     const report = await runner.run(plan(request, caller.catalog, state, conditions));
     const objects = resultsOf(request, report);
     return { ...report, objects, runner };
@@ -107,14 +117,14 @@ async function attempt(
 async function carryOut<T>(
   caller: Caller,
   place: Place,
-  mode: Mode,
-  policy: RetryPolicy,
+  { mode, policy, deadline }: Terms,
   work: (runner: Runner, state: StoryState, conditions: Conditions) => Promise<T>,
 ): Promise<T> {
   const { scope, play } = place;
   const { connection } = scope;
   const guard = () => {
     if (scope.status === "ended") throw scope.hasEnded();
+    deadline.guard();
   };
   guard();
   const layer = layerAbove(place.state);
@@ -124,7 +134,7 @@ async function carryOut<T>(
   const rulesOf = mode === "stub" ? () => NO_RULES : constraints.rulesOf;
   // What a hook asks of the mother lies within the stretch of the call that ran the hook.
   const history = mode === "write" && !place.call ? scope.opening?.checkpoint.history : undefined;
-  const own = history && new OwnWrites(history.position);
+  const own = history && new OwnWrites(history);
   const { counters } = state;
   const runner = new Runner({ mode, rulesOf, extensions, sql, connection, policy, counters, guard, outside, own });
   const call: RunningCall = { place, mode, runner, isOver: false };
@@ -147,7 +157,8 @@ async function carryOut<T>(
     call.isOver = true;
     scope.transactions.delete(runner.transaction);
     runner.release();
-    if (own && scope.status !== "ended") await own.close(connection.client, hasFailed);
+    if (own && scope.status !== "ended")
+      await connection.activity.during(() => own.close(connection.client, hasFailed));
     if (own && !own.isEmpty) scope.ownWrites.push(own);
   }
 }

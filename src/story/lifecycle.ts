@@ -29,7 +29,11 @@ async function openStory(stories: OpenStories, { scope: parent, state }: Place, 
     const checkpoint = await (outer ? outer.nest(request) : stories.rollback.begin(request));
     const scope = new Scope(checkpoint.connection, { parent, state, checkpoint, title, keepsRows, leave });
     parent.inner.add(scope);
-    if (!stories.hasBegun) await scope.connection.queue.run(() => stories.constraints.read(scope.connection.client));
+    const { constraints } = stories;
+    const { rulesVersion = constraints.version } = checkpoint;
+    if (!stories.hasBegun || rulesVersion !== constraints.version)
+      await scope.connection.queue.run(() => constraints.read(scope.connection.client));
+    constraints.version = rulesVersion;
     stories.hasBegun = true;
     return scope;
   } catch (error) {

@@ -48,7 +48,7 @@ interface MotherOptions<Client, Builders, Kind extends string, Tenant> {
    */
   readonly disposable?: boolean;
   /**
-   * How many milliseconds to wait for another story, or for the app's open transaction, to end. 60,000 by default.
+   * How many milliseconds to wait for another story, a lock or a connection. 60,000 by default.
    *
    * @example
    * createMother({ prisma, turnTimeout: 10_000 });

@@ -9,7 +9,7 @@ import { dataFolder, freePort, locate, serve, startPostgres } from "../support/s
 
 const MYSQL = process.env.MOTHER_TEST_MYSQL_VERSION ?? "8.4";
 const IS_OLD_MYSQL = MYSQL.startsWith("5");
-const SUITES = ["journal", "undo-", "copies", "stories", "golden", "changes", "stores", "migrated"].map(
+const SUITES = ["journal", "writers", "undo-", "copies", "stories", "golden", "changes", "stores", "migrated"].map(
   (name) => `test/${name}`,
 );
 
@@ -56,6 +56,7 @@ async function startMysql(stops) {
     "--log-bin=binlog",
     "--sync-binlog=0",
     "--server-id=1",
+    "--local-infile",
   ];
   const server = spawn(mysqld, args, { ...options, stdio: "ignore" });
   return serve(server, "SIGKILL", folder, `mysql://root@127.0.0.1:${port}/mysql`, stops);

@@ -11,10 +11,13 @@ export async function adapterFor(url, options) {
     case "postgresql":
       return new (await import("@prisma/adapter-pg")).PrismaPg({ connectionString: url }, options);
     default:
-      return new (await import("@prisma/adapter-mariadb")).PrismaMariaDb(`${url}?connectionLimit=5`, {
-        ...MYSQL_OPTIONS,
-        ...options,
-      });
+      return new (await import("@prisma/adapter-mariadb")).PrismaMariaDb(
+        `${url}${url.includes("?") ? "&" : "?"}connectionLimit=5`,
+        {
+          ...MYSQL_OPTIONS,
+          ...options,
+        },
+      );
   }
 }
 

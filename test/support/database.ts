@@ -81,13 +81,16 @@ export async function openDatabase(schema, provider, word = "test") {
       await work();
       return queries.splice(0);
     },
-    async reset() {
+    async closeMothers() {
       for (const mother of mothers.splice(0)) await mother.close();
+    },
+    async reset() {
+      await db.closeMothers();
       queries.length = 0;
       await sql.run(emptying(provider, Object.keys(await db.counts())));
     },
     async close() {
-      for (const mother of mothers.splice(0)) await mother.close();
+      await db.closeMothers();
       await project.prisma.$disconnect();
       await sql.close();
       await drop();
@@ -127,7 +130,7 @@ export async function ownedDatabase(schema, more = "", { createsSchemas = true }
   await withConnection(url, ({ run }) => run(`${tables}; ${more}`));
   const { prisma } = await loadProject(db.folder, url);
   onTestFinished(() => prisma.$disconnect());
-  return { ...db, role, prisma, mother: (options) => db.mother({ prisma, ...options }) };
+  return { ...db, role, ownersUrl: url, prisma, mother: (options) => db.mother({ prisma, ...options }) };
 }
 
 /** Gives what has been printed to stderr, which then isn't shown. */

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { quoter } from "./sql.js";
 
-const OWNER = "own'er; --\\ $1 ?";
+export const OWNER = "own'er; --\\ $1 ?";
 
 /** What Prisma doesn't list: hidden, generated and identity columns, and the user's own triggers. */
 function inSchemasTables(provider) {
@@ -62,7 +62,7 @@ export function migrationOnlyParts(provider) {
 export const REFRESH = "REFRESH MATERIALIZED VIEW tally";
 
 /** Random SQL on few keys, so that statements meet each other's rows, and random nestings of stories. */
-export function step(provider) {
+export function step(provider, { isUnusual = false, hasMerge = false } = {}) {
   const q = quoter(provider);
   const [owner, item, part, note, label, join, unlisted] = [
     OWNER,
@@ -147,9 +147,59 @@ export function step(provider) {
       ? sql`TRUNCATE ${fc.constantFrom(part, label)} CASCADE`
       : sql`REPLACE INTO ${owner} (id, code) VALUES (${key}, ${code})`,
   );
+  const newOwners = sql`(id, code) VALUES (${key}, ${code}), (${key}, ${code})`;
+  const newItem = sql`(${ownerId}, slot, ${q("rank")}) VALUES (${key}, ${key}, ${rank})`;
+  const upserts = [
+    sql`INSERT INTO ${owner} ${newOwners} ON CONFLICT DO NOTHING`,
+    sql`INSERT INTO ${owner} (id, code) VALUES (${key}, ${code}) ON CONFLICT (code) DO UPDATE SET id = excluded.id`,
+    sql`INSERT INTO ${item} ${newItem} ON CONFLICT (${q("rank")}) DO UPDATE SET slot = excluded.slot`,
+    sql`UPDATE ${item} SET big = o.id FROM ${owner} o WHERE o.id = ${ownerId} AND o.id <= ${key}`,
+  ];
+  // What follows a NUL is the statement's file.
+  const unusual = {
+    postgresql: [
+      ...upserts,
+      sql`DELETE FROM ${item} USING ${owner} o WHERE o.id = ${ownerId} AND o.code = ${code}`,
+      sql`WITH gone AS (DELETE FROM ${label} WHERE id = ${key} RETURNING id) INSERT INTO ${label} (id) SELECT ${key} FROM gone`,
+      sql`COPY ${owner} (id, code) FROM STDIN (FORMAT csv)${"\0"}${key},copied ${key}`,
+      ...(hasMerge
+        ? [
+            sql`MERGE INTO ${owner} o USING (VALUES (${key}), (4)) AS s (id) ON o.id = s.id WHEN MATCHED AND o.code = ${code} THEN DELETE
+              WHEN MATCHED THEN UPDATE SET id = ${key} WHEN NOT MATCHED THEN INSERT (id, code) VALUES (s.id, 'merged ' || s.id)`,
+          ]
+        : []),
+    ],
+    mysql: [
+      sql`INSERT IGNORE INTO ${owner} ${newOwners}`,
+      sql`INSERT IGNORE INTO ${item} ${newItem}`,
+      sql`INSERT INTO ${owner} ${newOwners} ON DUPLICATE KEY UPDATE id = ${key}`,
+      sql`INSERT INTO ${item} ${newItem} ON DUPLICATE KEY UPDATE slot = ${key}`,
+      sql`REPLACE INTO ${item} ${newItem}`,
+      sql`UPDATE IGNORE ${fc.constantFrom(owner, label, "job")} SET id = ${key}`,
+      sql`UPDATE IGNORE ${owner} SET code = ${code} WHERE id >= ${key}`,
+      sql`UPDATE IGNORE ${item} SET slot = ${key}, ${ownerId} = ${key}`,
+      sql`UPDATE IGNORE ${note} SET id = ${code}`,
+      sql`UPDATE ${fc.constantFrom("", "IGNORE")} ${fc.constantFrom(owner, label)} SET id = (id + 1) % 5 ORDER BY id ${fc.constantFrom("ASC", "DESC")} LIMIT 3`,
+      sql`UPDATE ${fc.constantFrom("", "IGNORE")} ${owner} o JOIN ${item} i ON o.id = i.${ownerId} SET o.code = ${code}, i.slot = ${key} WHERE o.id <= ${key}`,
+      sql`UPDATE IGNORE ${label} l JOIN ${unlisted} u SET l.id = u.id, u.line = ${code}`,
+      sql`DELETE IGNORE FROM ${owner} ORDER BY id LIMIT ${key}`,
+      sql`DELETE l, u FROM ${label} l JOIN ${unlisted} u ON l.id = u.id`,
+      sql`LOAD DATA LOCAL INFILE 'rows' ${fc.constantFrom("IGNORE", "REPLACE")} INTO TABLE ${owner} FIELDS TERMINATED BY ',' (id, code)${"\0"}${key},loaded ${key}`,
+    ],
+    sqlite: [
+      ...upserts,
+      sql`INSERT OR ${fc.constantFrom("IGNORE", "REPLACE", "FAIL")} INTO ${owner} ${newOwners}`,
+      sql`INSERT OR ${fc.constantFrom("IGNORE", "REPLACE")} INTO ${item} ${newItem}`,
+      sql`UPDATE OR ${fc.constantFrom("IGNORE", "REPLACE", "FAIL")} ${fc.constantFrom(owner, "job")} SET id = ${key}`,
+      sql`UPDATE OR ${fc.constantFrom("IGNORE", "REPLACE", "FAIL")} ${owner} SET code = ${code} WHERE id >= ${key}`,
+      sql`UPDATE OR ${fc.constantFrom("IGNORE", "REPLACE")} ${item} SET slot = ${key}`,
+      sql`UPDATE OR ${fc.constantFrom("IGNORE", "REPLACE")} ${note} SET id = ${code}`,
+    ],
+  }[provider];
+  const others = isUnusual ? [changes, fc.oneof(...unusual)] : [changes];
   const statements = (weight) =>
     fc
-      .array(fc.oneof({ arbitrary: inserts, weight }, changes), { minLength: 3, maxLength: 10 })
+      .array(fc.oneof({ arbitrary: inserts, weight }, ...others), { minLength: 3, maxLength: 10 })
       .map((all) => ({ statements: all.flat() }));
   const steps = (depth) =>
     fc.array(

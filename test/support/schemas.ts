@@ -57,6 +57,10 @@ const SCHEMAS = {
   }),
   native: (provider) =>
     provider !== "sqlite" && { "main.prisma": header(provider) + read(`test/schemas/native-${provider}.prisma`) },
+  fine: (provider) =>
+    provider !== "sqlite" && {
+      "main.prisma": header(provider) + forProvider(read("test/schemas/fine.prisma"), provider),
+    },
   spaces: (provider) =>
     provider === "postgresql" && {
       "main.prisma":

@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { Readable } from "node:stream";
 
 export function providerOf(url) {
   return url.startsWith("file:") ? "sqlite" : url.startsWith("mysql") ? "mysql" : "postgresql";
@@ -13,7 +14,7 @@ export function quoter(provider) {
   return (name) => mark + name.replaceAll(mark, mark + mark) + mark;
 }
 
-/** `run` takes a script. `query` gives rows in which every value is exact. Double-quoted names work everywhere. */
+/** `run` takes a script, and for COPY or LOAD DATA a file's text. `query` gives rows in which every value is exact. Double-quoted names work everywhere. */
 export async function connect(url) {
   if (providerOf(url) === "sqlite") {
     const { default: Database } = await import("better-sqlite3");
@@ -30,19 +31,29 @@ export async function connect(url) {
     const client = new pg.Client({ connectionString: url, types: { getTypeParser: () => (text) => text } });
     client.on("error", () => {});
     await client.connect();
+    const copy = (sql, file) =>
+      new Promise((resolve, reject) => {
+        const query = new pg.Query(sql, (error) => (error ? reject(error) : resolve()));
+        query.handleCopyInResponse = (connection) => {
+          connection.sendCopyFromChunk(Buffer.from(file));
+          connection.endCopyFrom();
+        };
+        client.query(query);
+      });
     return {
-      run: async (sql) => void (await client.query(sql)),
+      run: async (sql, file) => void (await (file ? copy(sql, file) : client.query(sql))),
       query: async (sql) => (await client.query(sql)).rows,
       close: () => client.end(),
     };
   }
   const { default: mariadb } = await import("mariadb");
   const connection = await mariadb.createConnection(
-    `${url.replace("mysql:", "mariadb:")}?multipleStatements=true&dateStrings=true&autoJsonMap=false`,
+    `${url.replace("mysql:", "mariadb:")}?multipleStatements=true&dateStrings=true&autoJsonMap=false&permitLocalInfile=true`,
   );
   await connection.query("SET sql_mode = CONCAT(@@sql_mode, ',ANSI_QUOTES')");
   return {
-    run: async (sql) => void (await connection.query(sql)),
+    run: async (sql, file) =>
+      void (await connection.query({ sql, infileStreamFactory: () => Readable.from([Buffer.from(file)]) })),
     query: async (sql) => [...(await connection.query(sql))],
     close: () => connection.end(),
   };

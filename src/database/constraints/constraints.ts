@@ -20,6 +20,8 @@ const ofClient = new WeakMap<Client, Constraints>();
 
 /** The rules that a database has beyond the Prisma schema. One query reads them, for all of a client's mothers. */
 export class Constraints {
+  /** The `rulesVersion` of the last story for which they were read. */
+  version: string | undefined;
   #tables: ReadonlyMap<string, CatalogTable[]> | undefined;
   #filled = new Set<string>();
   #namespace: string | undefined;

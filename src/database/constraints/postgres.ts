@@ -21,8 +21,10 @@ const TABLES = `
         'text', pg_get_indexdef(indexrelid), 'where', pg_get_expr(indpred, indrelid),
         'keys', ARRAY(SELECT pg_get_indexdef(indexrelid, key, false) FROM generate_subscripts(indoption, 1) s, LATERAL (SELECT s + 1) k (key))))
       FROM pg_index WHERE indrelid = c.oid AND (indisunique OR indisexclusion) AND NOT indisprimary),
-    'triggers', (SELECT json_agg((SELECT prosrc FROM pg_proc WHERE oid = tgfoid)) FROM pg_trigger
-      WHERE tgrelid = c.oid AND NOT tgisinternal AND tgenabled IN ('O', 'A') AND tgtype & 20 <> 0 AND tgname !~ '^_mother_'))::text AS json
+    'triggers', ARRAY(SELECT (SELECT prosrc FROM pg_proc WHERE oid = tgfoid) FROM pg_trigger
+      WHERE tgrelid = ANY (CASE relkind WHEN 'p' THEN ARRAY(SELECT relid::oid FROM pg_partition_tree(c.oid)) ELSE ARRAY[c.oid] END)
+        AND NOT tgisinternal AND tgenabled IN ('O', 'A') AND tgtype & 20 <> 0 AND tgname !~ '^_mother_'
+      UNION ALL SELECT pg_get_ruledef(oid) FROM pg_rewrite WHERE relhasrules AND ev_class = c.oid AND ev_type IN ('2', '3')))::text AS json
   FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
   WHERE relkind IN ('r', 'p') AND relpersistence <> 't' AND relname = ANY (ARRAY(SELECT json_array_elements_text($1::text::json))::name[])`;
 

@@ -1,21 +1,28 @@
 import type { Client } from "../../database/client.js";
 import { copyOf } from "../../database/copy-name.js";
-import { CHANGES_OF_SCHEMA, statementCounts } from "../../database/mysql-status.js";
+import { readSchemaVersion } from "../../database/mysql-status.js";
 import { backtickName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
 import { stableHash } from "../../support/hash.js";
 import { assertDefined, groupBy } from "../../support/objects.js";
 import { MIGRATIONS_TABLE } from "../coverage.js";
-import { type Dialect, type Installation, type JournalSettings, type Mark, snapshotName } from "../dialect.js";
+import {
+  type Dialect,
+  type Installation,
+  type JournalSettings,
+  type Mark,
+  type SchemaVersion,
+  snapshotName,
+} from "../dialect.js";
 import type { Difference } from "../history.js";
 import { havingRows, type Session, watchOutwardKey } from "../safeguards.js";
 import { type Shapes, shapeOf } from "../shapes.js";
-import { readDifferences, readPosition } from "./history.js";
+import { positionBetweenWriters, readDifferences, readPosition } from "./history.js";
 import { isOurTrigger, parkedIn, TriggerFinder, triggersOn, unpark } from "./parking.js";
 import { noticedTruncates, rewoundCounters, watchOtherDatabase } from "./safeguards.js";
-import { blockersOf, withVariables } from "./session.js";
+import { blockersOf, lockHoldersOf, ownSettings, readServer, type Server, withVariables } from "./session.js";
 import { takeSnapshot } from "./snapshots.js";
-import { JOURNAL_TABLE, shadowTable, triggersFor } from "./statements.js";
+import { ANY_VALUE, JOURNAL_TABLE, shadowTable, triggersFor } from "./statements.js";
 import { asText, isKeyless, type Layout, readCatalog, referringFromElsewhere, type Survey, survey } from "./survey.js";
 import { touchedTables, undo } from "./undo.js";
 
@@ -29,13 +36,13 @@ export class MysqlDialect implements Dialect {
   readonly #settings: JournalSettings;
   readonly #finder = new TriggerFinder();
   #isCopy = false;
+  #server: Server = { isMariaDb: false, hasSnapshotIsolation: false };
   #layouts: readonly Layout[] = [];
 
   readonly #session: Session = (work) => {
     const { patience } = this.#settings;
-    const seconds = Math.ceil(patience / 1000);
-    const limits = { lock_wait_timeout: seconds, innodb_lock_wait_timeout: seconds };
-    return transact(this.#client, (client) => withVariables(client, limits, () => work(client)), patience);
+    const settings = ownSettings(this.#server, patience);
+    return transact(this.#client, (client) => withVariables(client, settings, () => work(client)), patience);
   };
 
   constructor(client: Client, settings: JournalSettings) {
@@ -48,6 +55,7 @@ export class MysqlDialect implements Dialect {
       `SELECT ${asText({ name: "DATABASE()", server: "CONCAT(@@hostname, ':', @@port)" })}`,
     );
     const { name, server } = assertDefined(row);
+    this.#server = await readServer(this.#client);
     this.#isCopy = copyOf(name) !== undefined;
     return { name, location: name, address: `${server} ${name}` };
   }
@@ -102,8 +110,12 @@ export class MysqlDialect implements Dialect {
     return blockersOf(this.#client);
   }
 
-  schemaVersion(): Promise<string> {
-    return statementCounts(this.#client, ...CHANGES_OF_SCHEMA);
+  lockHolders(): Promise<string[]> {
+    return lockHoldersOf(this.#client);
+  }
+
+  schemaVersion(): Promise<SchemaVersion> {
+    return readSchemaVersion(this.#client);
   }
 
   shapes(): Promise<Shapes> {
@@ -120,7 +132,11 @@ export class MysqlDialect implements Dialect {
       const shape = ({ table, columns }: Layout) =>
         shapeOf(
           [JSON.stringify(columns), ours.get(table)?.length],
-          [indexes.get(table), JSON.stringify(keysOf.get(table)), table === MIGRATIONS_TABLE && migrations?.n],
+          [
+            JSON.stringify(indexes.get(table)),
+            JSON.stringify(keysOf.get(table)),
+            table === MIGRATIONS_TABLE && migrations?.n,
+          ],
         );
       return Object.fromEntries(layouts.map((layout) => [layout.table, shape(layout)]));
     });
@@ -149,8 +165,9 @@ export class MysqlDialect implements Dialect {
   }
 
   async install(installed: string | null): Promise<Installation> {
-    const { layouts, edges, outwardKeys } = await this.#survey();
-    const triggers = layouts.flatMap((_, index) => triggersFor(layouts, edges, index));
+    const surveyed = await this.#survey();
+    const { layouts, outwardKeys } = surveyed;
+    const triggers = layouts.flatMap((_, index) => triggersFor(surveyed, index, this.#server.hasSnapshotIsolation));
     const statements = [JOURNAL_TABLE, ...layouts.map(shadowTable), ...triggers];
     const stamp = stableHash(...statements);
     const found = await this.#ourObjects();
@@ -197,7 +214,7 @@ export class MysqlDialect implements Dialect {
   }
 
   async mark(token: string, depth: number): Promise<Mark> {
-    const mark = { token, depth, after: depth === 0 ? "0" : String(await readPosition(this.#client)) };
+    const mark = { token, depth, after: depth === 0 ? "0" : String(await this.#session(positionBetweenWriters)) };
     for (const [index, layout] of this.#layouts.entries())
       if (isKeyless(layout))
         await this.#session((client) => takeSnapshot(client, layout, index, snapshotName(mark), depth === 0));
@@ -205,7 +222,7 @@ export class MysqlDialect implements Dialect {
   }
 
   async undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
-    await undo(this.#session, this.#finder, this.#layouts, mark, skipped);
+    await undo(this.#session, { server: this.#server, finder: this.#finder, layouts: this.#layouts, mark, skipped });
     if (endsTurn) await this.forget(mark.token);
     return [];
   }
@@ -259,8 +276,10 @@ export class MysqlDialect implements Dialect {
   }
 
   #run(statements: readonly string[]): Promise<void> {
-    return this.#session(async (client) => {
-      for (const statement of statements) await client.$executeRawUnsafe(statement);
-    });
+    return this.#session((client) =>
+      withVariables(client, { sql_mode: ANY_VALUE }, async () => {
+        for (const statement of statements) await client.$executeRawUnsafe(statement);
+      }),
+    );
   }
 }

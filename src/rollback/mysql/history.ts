@@ -16,6 +16,12 @@ export async function readPosition(client: Client): Promise<bigint> {
   return BigInt(assertDefined(row).id);
 }
 
+/** `client` stays on one connection. */
+export async function positionBetweenWriters(client: Client): Promise<bigint> {
+  await client.$queryRawUnsafe("SELECT id FROM _mother_turn WHERE id = 1 FOR UPDATE");
+  return readPosition(client);
+}
+
 export async function readDifferences(
   client: Client,
   layouts: readonly Layout[],
@@ -28,7 +34,7 @@ export async function readDifferences(
   for (const [index, layout] of layouts.entries()) {
     if (isKeyless(layout) && tableOf(layout) && (await differsFromSnapshot(client, layout, index, snapshotName(mark))))
       throw new StoryError(
-        `The changes to ${layout.table} can't be listed, because in the database it has no key, or refers to a table that has none. Give that table a primary key.`,
+        `The changes to ${layout.table} can't be listed, because in the database it has no key, or refers to a table that has none. Give that table a primary key, and the InnoDB engine.`,
       );
   }
   const differences: Difference[][] = [];
@@ -45,7 +51,7 @@ export async function readDifferences(
     );
     const present = await client.$queryRawUnsafe<RecordedState>(
       `SELECT NULL AS entry, '1' AS existed, ${texts((name) => `t.${backtickName(name)}`)}
-       FROM ${firstStates(index, since)} JOIN ${backtickName(layout.table)} t ON ${sameKey(layout, "t")}`,
+       FROM ${firstStates(index, since)} JOIN ${backtickName(layout.table)} t ON ${sameKey(layout, index, "t")}`,
       after,
     );
     const columns = layout.columns.map(({ name }) => name);
@@ -59,6 +65,8 @@ export async function readDifferences(
 function asText(value: string, type: string): string {
   const bits = /^bit\((\d+)/.exec(type)?.[1];
   if (bits) return `LPAD(HEX(${value}), ${2 * Math.ceil(Number(bits) / 8)}, '0')`;
+  // As text, a FLOAT has only six digits.
+  if (type.startsWith("float")) return `CAST(${value} + 0E0 AS CHAR)`;
   const isBinary = /^((var)?binary|\w*blob|geom|(multi)?(point|linestring|polygon))/.test(type);
   return `CAST(${isBinary ? `HEX(${value})` : value} AS CHAR)`;
 }

@@ -1,5 +1,5 @@
 import type { Client } from "../../database/client.js";
-import { statementCounts, textsOf } from "../../database/mysql-status.js";
+import { statementCount, textsOf } from "../../database/mysql-status.js";
 import { portableTrigger, type TriggerText, withoutQualifier } from "../../database/mysql-text.js";
 import { backtickName } from "../../database/sql.js";
 import { withVariables } from "./session.js";
@@ -50,7 +50,7 @@ export class TriggerFinder {
 
   async inTheWay(client: Client, tables: readonly string[]): Promise<Trigger[]> {
     if (tables.length === 0) return [];
-    const created = await statementCounts(client, "create_trigger");
+    const created = await statementCount(client, "create_trigger");
     if (created !== this.#created) this.#misses.clear();
     this.#created = created;
     const triggers: Trigger[] = [];

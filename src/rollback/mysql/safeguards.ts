@@ -1,5 +1,5 @@
 import type { Client } from "../../database/client.js";
-import { statementCounts } from "../../database/mysql-status.js";
+import { statementCount } from "../../database/mysql-status.js";
 import { backtickName } from "../../database/sql.js";
 import { type Safeguard, type Session, watch } from "../safeguards.js";
 import { checksum } from "./snapshots.js";
@@ -19,9 +19,9 @@ export function noticedTruncates(outside: Client, session: Session, tables: read
   };
   return () =>
     session(async (client) => {
-      const [truncates, before] = [await statementCounts(client, "truncate"), await count(client)];
+      const [truncates, before] = [await statementCount(client, "truncate"), await count(client)];
       return async () => {
-        if (truncates === (await statementCounts(outside, "truncate"))) return [];
+        if (truncates === (await statementCount(outside, "truncate"))) return [];
         const now = await session(count);
         const lost = tables.filter((_, index) => Number(now[index]) < Number(before[index]));
         return lost.length === 0

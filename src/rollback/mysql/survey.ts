@@ -17,6 +17,8 @@ export interface Edge {
   readonly child: number;
   readonly from: readonly number[];
   readonly to: readonly number[];
+  /** The child's index that begins with the foreign key. */
+  readonly index: string | undefined;
   readonly onDelete: string;
   readonly onUpdate: string;
 }
@@ -35,8 +37,8 @@ interface ForeignKey {
 interface Catalog {
   readonly layouts: readonly Layout[];
   readonly foreignKeys: readonly ForeignKey[];
-  /** Each table's indexes, as text. */
-  readonly indexes: ReadonlyMap<string, string>;
+  /** The columns of each table's indexes, in their order. */
+  readonly indexes: ReadonlyMap<string, readonly Texts<"idx" | "name">[]>;
   readonly ignoresCase: boolean;
 }
 
@@ -66,7 +68,7 @@ function read<K extends string>(client: Client, columns: Texts<K>, from: string)
 export async function readCatalog(client: Client): Promise<Catalog> {
   const tables = await read(
     client,
-    { tbl: "TABLE_NAME", folds: "@@lower_case_table_names" },
+    { tbl: "TABLE_NAME", engine: "ENGINE", folds: "@@lower_case_table_names" },
     "TABLES WHERE TABLE_SCHEMA = DATABASE() AND TABLE_TYPE NOT IN ('VIEW', 'SEQUENCE', 'TEMPORARY') ORDER BY 1",
   );
   const usersTables = "TABLE_SCHEMA = DATABASE() AND TABLE_NAME NOT REGEXP '^_mother_[0-9]+$'";
@@ -90,7 +92,7 @@ export async function readCatalog(client: Client): Promise<Catalog> {
   const indexesOf = groupBy(indexes, ({ tbl }) => tbl);
   const layouts = tables
     .filter(({ tbl }) => !isOurTable(tbl))
-    .map(({ tbl }): Layout => {
+    .map(({ tbl, engine }): Layout => {
       const own = (columnsOf.get(tbl) ?? []).map(({ name, type, coll, formula }) => ({
         name,
         type: coll ? `${type} COLLATE ${coll}` : type,
@@ -102,13 +104,14 @@ export async function readCatalog(client: Client): Promise<Catalog> {
       return {
         table: tbl,
         columns: own,
-        keys: (key ?? []).map((part) => own.findIndex(({ name }) => name === part.name)),
+        // Another engine keeps a write whose record is rolled back, so its tables are copied whole too.
+        keys: (key && engine === "InnoDB" ? key : []).map((part) => own.findIndex(({ name }) => name === part.name)),
       };
     });
   return {
     layouts,
     foreignKeys: await readForeignKeys(client, usersTables),
-    indexes: new Map([...indexesOf].map(([table, parts]) => [table, JSON.stringify(parts)])),
+    indexes: indexesOf,
     ignoresCase: tables.some(({ folds }) => folds !== "0"),
   };
 }
@@ -183,7 +186,10 @@ export function survey(catalog: Catalog, own: readonly string[], extra: ExtraTab
     const [parent, child] = [indexOf(key.parent), indexOf(key.table)];
     if (parent < 0 || child < 0) return [];
     const [from, to] = [columns.map(([one]) => cellOf(child, one)), columns.map(([, one]) => cellOf(parent, one))];
-    return { parent, child, from, to, onDelete, onUpdate };
+    const index = [...groupBy(catalog.indexes.get(key.table) ?? [], ({ idx }) => idx)].find(([, parts]) =>
+      columns.every(([own], place) => parts[place]?.name?.toLowerCase() === own.toLowerCase()),
+    )?.[0];
+    return { parent, child, from, to, index, onDelete, onUpdate };
   });
   const isUncovered = (parent: string) => !covered.has(parent) && candidates.some(({ id }) => id === parent);
   const outwardKeys = inside

@@ -1,11 +1,24 @@
 import type { Client } from "../../database/client.js";
 
-/** The connections whose transaction has held a lock on a table throughout our wait, writers first. */
-export async function blockersOf(client: Client, waited: number): Promise<string[]> {
+/** The connections whose transaction has held a lock on a table throughout our wait. */
+export function blockersOf(client: Client, waited: number): Promise<string[]> {
+  return connections(
+    client,
+    `pid IN (SELECT pid FROM pg_locks WHERE granted AND locktype = 'relation')
+     AND coalesce(xact_start, '-infinity') < clock_timestamp() - interval '${Math.floor(waited * 0.9)} ms'`,
+  );
+}
+
+/** The connections that another is waiting for at this moment. */
+export function lockHoldersOf(client: Client): Promise<string[]> {
+  return connections(client, "pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM pg_locks WHERE NOT granted)");
+}
+
+/** Writers first. */
+async function connections(client: Client, condition: string): Promise<string[]> {
   const rows = await client.$queryRawUnsafe<{ who: string }>(
     `SELECT concat('backend ', pid, ' (', concat_ws(', ', nullif(application_name, ''), usename, state, 'last statement: ' || left(query, 100)), ')') AS who
-     FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid() AND pid IN (SELECT pid FROM pg_locks WHERE granted AND locktype = 'relation')
-       AND coalesce(xact_start, '-infinity') < clock_timestamp() - interval '${Math.floor(waited * 0.9)} ms' ORDER BY backend_xid IS NULL, xact_start LIMIT 5`,
+     FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid() AND ${condition} ORDER BY backend_xid IS NULL, xact_start LIMIT 5`,
   );
   return rows.map(({ who }) => who);
 }

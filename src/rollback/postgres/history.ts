@@ -1,5 +1,5 @@
 import type { Client } from "../../database/client.js";
-import { fieldsOfRecord } from "../../database/stored-text.js";
+import { fieldsOfRecord, type StoredRow } from "../../database/stored-text.js";
 import type { Table } from "../../schema/description.js";
 import { getOrCreate, groupBy } from "../../support/objects.js";
 import { type Difference, periodOf, TableDifferences } from "../history.js";
@@ -17,7 +17,7 @@ const TABLES = `
     SELECT value::oid, value::oid, 0 FROM json_array_elements_text($1::text::json)
     UNION ALL SELECT rel, inhparent, depth + 1 FROM line JOIN pg_inherits ON inhrelid = ancestor)
   SELECT rel::text, nspname::text AS namespace, relname::text AS table,
-    (SELECT json_agg(json_build_array(attname, atttypid = 'timestamptz'::regtype) ORDER BY attnum)::text FROM pg_attribute WHERE attrelid = rel AND attnum > 0 AND NOT attisdropped) AS columns
+    (SELECT json_agg(json_build_array(attname, atttypid IN ('timestamptz'::regtype, 'timestamptz[]'::regtype)) ORDER BY attnum)::text FROM pg_attribute WHERE attrelid = rel AND attnum > 0 AND NOT attisdropped) AS columns
   FROM line JOIN pg_class c ON c.oid = ancestor JOIN pg_namespace n ON n.oid = relnamespace ORDER BY depth`;
 
 /** The sequence also counts entries that aren't committed yet, and asking it can't fail a transaction. */
@@ -38,7 +38,7 @@ export async function readDifferences(
   positions: readonly bigint[],
 ): Promise<Difference[]> {
   const entries = await client.$queryRawUnsafe<Entry>(
-    `SELECT id::text AS entry, rel::oid::text, old_row AS earlier, new_row AS later FROM ${home}._mother_journal WHERE token = $1 AND id > $2::text::bigint`,
+    `SELECT id::text AS entry, rel::oid::text, old_row AS earlier, new_row AS later FROM ${home}._mother_journal WHERE token = $1 AND id > $2::text::bigint ORDER BY id`,
     token,
     String(positions[0]),
   );
@@ -56,14 +56,19 @@ export async function readDifferences(
     byTable.delete(rel);
     const differences = getOrCreate(found, table, () => new TableDifferences(table));
     const names: [name: string, hasZone: boolean][] = JSON.parse(columns);
-    for (const [period, some] of groupBy(own, ({ entry }) => periodOf(positions, BigInt(entry)))) {
-      for (const [state, count] of sumOf(some)) {
-        if (count === 0) continue;
+    const rows = new Map<string, StoredRow>();
+    const rowOf = (state: string) =>
+      getOrCreate(rows, state, () => {
         const fields = fieldsOfRecord(state);
         const row = Object.fromEntries(names.map(([column], index) => [column, fields[index]]));
         for (const [column, hasZone] of names) if (hasZone && row[column]) times.push([row, column]);
-        differences.add(period, count > 0 ? "came" : "gone", row);
-      }
+        return row;
+      });
+    for (const [period, some] of groupBy(own, ({ entry }) => periodOf(positions, BigInt(entry)))) {
+      for (const [state, count] of sumOf(some))
+        if (count !== 0) differences.add(period, count > 0 ? "came" : "gone", rowOf(state));
+      for (const { earlier, later } of some)
+        if (earlier === null && later !== null) differences.add(period, "inserted", rowOf(later));
     }
   }
   if (times.length > 0) await shiftAsPrismaDoes(client, times);
@@ -77,7 +82,8 @@ async function shiftAsPrismaDoes(client: Client, times: readonly [Record<string,
   );
   if (Number(trial?.winter) === Date.UTC(2020, 0) && Number(trial?.summer) === Date.UTC(2020, 6)) return;
   const shifted = await client.$queryRawUnsafe<{ time: string }>(
-    "SELECT to_json(value::timestamptz::timestamp) #>> '{}' AS time FROM json_array_elements_text($1::text::json) WITH ORDINALITY ORDER BY ordinality",
+    `SELECT CASE WHEN value ~ '[{]' THEN value::timestamptz[]::timestamp[]::text ELSE value::timestamptz::timestamp::text END AS time
+     FROM json_array_elements_text($1::text::json) WITH ORDINALITY ORDER BY ordinality`,
     JSON.stringify(times.map(([row, column]) => row[column])),
   );
   for (const [index, [row, column]] of times.entries()) row[column] = shifted[index]?.time;

@@ -3,23 +3,50 @@ import { noticeOnce } from "../../support/words.js";
 import { type Safeguard, type Session, watch, watchOutwardKey } from "../safeguards.js";
 import type { Relation, Survey } from "./survey.js";
 
-export type Watched = Pick<Survey, "unowned" | "views" | "outwardKeys">;
+export type Watched = Pick<Survey, "compared" | "unseen" | "views" | "outwardKeys">;
 
-export function safeguardsFor(session: Session, { unowned, views, outwardKeys }: Watched): Safeguard[] {
-  const unseen = [...unowned, ...views].filter(({ isReadable }) => !isReadable).map(({ name }) => name);
-  if (unseen.length > 0)
-    noticeOnce(`stories can't undo changes to ${unseen.join(", ")}, which this role may not read.`);
+export function safeguardsFor(session: Session, { compared, unseen, views, outwardKeys }: Watched): Safeguard[] {
+  const warn = (relations: readonly Relation[], may: string) =>
+    relations.length > 0 &&
+    noticeOnce(
+      `stories can't undo changes to ${relations.map(({ name }) => name).join(", ")}, which this role may not ${may}.`,
+    );
   const readable = (relations: readonly Relation[]) => relations.filter(({ isReadable }) => isReadable);
+  warn(
+    [...unseen, ...views].filter(({ isReadable }) => !isReadable),
+    "read",
+  );
+  warn(readable(unseen), "read whole, because of row-level security");
+  warn(
+    compared.filter(({ isWritable }) => !isWritable),
+    "both insert into and delete from",
+  );
   return [
-    ...readable(unowned).map(({ name }) =>
-      watch(
-        () => session((client) => digestOf(client, name)),
-        `the rows of ${name}: only its owner can put triggers on it. Restore them, and connect as that owner.`,
-      ),
+    ...readable(unseen).map(({ name }) =>
+      watch(() => session((client) => digestOf(client, name)), notOurs(name, "row-level security may hide some")),
     ),
     ...outwardKeys.map((key) => watchOutwardKey(session, key)),
     ...(readable(views).length > 0 ? [refreshedViews(session, readable(views))] : []),
   ];
+}
+
+function notOurs(table: string, reason: string): string {
+  return `the rows of ${table}: only its owner can put triggers on it, and this role can't put its rows back (${reason}). Restore them, and connect as that owner.`;
+}
+
+/** `answer` is the undo function's. Before version 3 that was a number. */
+export function problemsIn(answer: string): string[] {
+  const problems: { table: string; isOwned: boolean; reason: string | null; constraint?: string }[] = answer.startsWith(
+    "[",
+  )
+    ? JSON.parse(answer)
+    : [];
+  return problems.map(({ table, isOwned, reason, constraint }) => {
+    if (constraint)
+      return `a constraint, which is now marked NOT VALID: ${constraint}. Correct the rows, and run ALTER TABLE … VALIDATE CONSTRAINT.`;
+    const why = reason ?? "they come out changed when they are written again";
+    return isOwned ? `the rows of ${table}: ${why}. Correct that, and restore them.` : notOurs(table, why);
+  });
 }
 
 export function rewoundSequences(session: Session, home: string): Safeguard {

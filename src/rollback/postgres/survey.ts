@@ -14,8 +14,14 @@ export interface Relation {
   /** `r` is a table, `p` a partitioned one, `m` a materialized view and `S` a sequence. */
   readonly kind: string;
   readonly partitionOf: string | null;
+  /** Quoted. */
+  readonly owner: string;
   readonly isOwned: boolean;
   readonly isReadable: boolean;
+  readonly isWritable: boolean;
+  readonly takesTriggers: boolean;
+  /** Whether row-level security may hide some of its rows from the role. */
+  readonly isFiltered: boolean;
   readonly isExtensions: boolean;
   /** How many of this journal's triggers it has, switched on. */
   readonly triggers: number;
@@ -25,8 +31,10 @@ export interface Relation {
 export interface Survey {
   /** The tables that get triggers. */
   readonly recorded: readonly Relation[];
-  /** Covered tables of another owner, on which the role can't put triggers. */
-  readonly unowned: readonly Relation[];
+  /** Covered tables of another owner, which take no triggers and are compared with a snapshot. */
+  readonly compared: readonly Relation[];
+  /** Those of another owner that the role can't read whole. A row that merely came into sight must not be taken for new. */
+  readonly unseen: readonly Relation[];
   /** Each after those that it reads. */
   readonly views: readonly Relation[];
   readonly sequences: readonly Relation[];
@@ -48,7 +56,9 @@ const USERS_RELATIONS = `pg_class c JOIN pg_namespace n ON n.oid = relnamespace 
 const RELATIONS = `
   SELECT c.oid::text AS id, nspname::text AS namespace, relname::text AS table, format('%I.%I', nspname, relname) AS name, relkind::text AS kind,
     CASE WHEN relispartition THEN (SELECT inhparent::text FROM pg_inherits WHERE inhrelid = c.oid) END AS "partitionOf",
-    pg_has_role(relowner, 'USAGE') AS "isOwned", ${IS_READABLE},
+    relowner::regrole::text AS owner, pg_has_role(relowner, 'USAGE') AS "isOwned", ${IS_READABLE},
+    has_table_privilege(c.oid, 'INSERT') AND has_table_privilege(c.oid, 'DELETE') AS "isWritable",
+    has_table_privilege(c.oid, 'TRIGGER') AS "takesTriggers", row_security_active(c.oid) AS "isFiltered",
     c.oid IN (SELECT objid FROM pg_depend WHERE classid = 'pg_class'::regclass AND deptype = 'e') AS "isExtensions",
     coalesce(triggers, 0)::int AS triggers, coalesce(others, false) AS "hasOtherJournal"
   FROM ${USERS_RELATIONS} LEFT JOIN (
@@ -95,16 +105,21 @@ export async function survey(
     }));
   const covered = withTied([...coveredIds(candidates, ties("key", "child"), extra), "function"], ties("reader"));
   const ofKind = (kinds: RegExp) => relations.filter(({ id, kind }) => covered.has(id) && kinds.test(kind));
-  const recorded = ofKind(/[rp]/).filter((one) => one.isOwned || isInSchema(one));
+  const recorded = ofKind(/[rp]/).filter(({ isOwned }) => isOwned);
+  const unowned = ofKind(/r/).filter(({ isOwned }) => !isOwned);
+  const isInSight = ({ isReadable, isFiltered }: Relation) => isReadable && !isFiltered;
   const isRecorded = new Set(recorded.map(({ id }) => id));
   const usersOf = groupBy(ties("sequence"), ([, sequence]) => sequence);
   const readers = new Map(ofKind(/m/).map(({ id }) => [id, withTied([id], ties("reader")).size]));
   return {
     recorded,
-    unowned: ofKind(/r/).filter(({ id }) => !isRecorded.has(id)),
+    compared: unowned.filter(isInSight),
+    unseen: unowned.filter((one) => !isInSight(one)),
     views: ofKind(/m/).sort((one, other) => Number(readers.get(other.id)) - Number(readers.get(one.id))),
     // A sequence that also feeds a table which isn't undone would give that table an id twice.
-    sequences: relations.filter(({ id }) => usersOf.get(id)?.every(([table]) => isRecorded.has(table))),
+    sequences: relations.filter(
+      ({ id, isOwned }) => isOwned && usersOf.get(id)?.every(([table]) => isRecorded.has(table)),
+    ),
     outwardKeys: await outwardKeys(
       client,
       (links.get("key") ?? []).filter(({ one, other }) => isRecorded.has(other) && !covered.has(one)),

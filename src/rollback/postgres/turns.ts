@@ -34,11 +34,12 @@ export class PostgresTurns {
     return /^_mother_[0-9a-f]{8}$/.test(assertDefined(this.homeName));
   }
 
-  /** JIT would spend longer on a catalog query than the query takes. */
+  /** It must see the transactions that it has waited for. JIT would spend longer on a catalog query than the query takes. */
   protected readonly session: Session = (work) =>
     transact(
       this.client,
       async (client) => {
+        await client.$executeRawUnsafe("SET TRANSACTION ISOLATION LEVEL READ COMMITTED");
         await client.$queryRawUnsafe(`SELECT ${this.lockTimeout}, set_config('jit', 'off', true)`);
         return work(client);
       },
@@ -74,7 +75,7 @@ export class PostgresTurns {
 
   async turnUpdate(assignments: string, condition: string, ...values: unknown[]): Promise<boolean> {
     // A lost turn needs no flush to disk: the rows written in it would be lost with it.
-    const sql = `UPDATE $turn SET ${assignments}, ${BEAT} WHERE id = 1 AND ${condition} RETURNING set_config('synchronous_commit', 'off', true)`;
+    const sql = `UPDATE $turn SET ${assignments}, ${BEAT} WHERE id = 1 AND ${condition} AND ${this.lockTimeout} <> '' RETURNING set_config('synchronous_commit', 'off', true)`;
     return (await this.turnQuery(sql, ...values)).length > 0;
   }
 

@@ -7,7 +7,14 @@ import { quoteName } from "../../database/sql.js";
 import { transact } from "../../database/transaction.js";
 import { wallClock } from "../../support/clock.js";
 import { stableHash } from "../../support/hash.js";
-import { type Dialect, type Installation, type JournalSettings, type Mark, snapshotName } from "../dialect.js";
+import {
+  type Dialect,
+  type Installation,
+  type JournalSettings,
+  type Mark,
+  type SchemaVersion,
+  snapshotName,
+} from "../dialect.js";
 import type { Difference } from "../history.js";
 import { havingRows, type Session, watchOutwardKey } from "../safeguards.js";
 import type { Shapes } from "../shapes.js";
@@ -94,9 +101,15 @@ export class SqliteDialect implements Dialect {
     return blockersOf(this.#file);
   }
 
-  async schemaVersion(): Promise<string> {
+  /** A busy database fails a statement, and doesn't keep it waiting. Only the connection can be what is waited for. */
+  async lockHolders(): Promise<string[]> {
+    await this.#client.$queryRawUnsafe("SELECT 1");
+    return [];
+  }
+
+  async schemaVersion(): Promise<SchemaVersion> {
     const [row] = await this.#client.$queryRawUnsafe("SELECT schema_version FROM pragma_schema_version");
-    return String(row?.schema_version);
+    return { tables: String(row?.schema_version), triggers: "" };
   }
 
   shapes(): Promise<Shapes> {
@@ -193,18 +206,18 @@ export class SqliteDialect implements Dialect {
   }
 
   async mark(token: string, depth: number): Promise<Mark> {
-    const mark = { token, depth, after: depth === 0 ? "0" : String(await readPosition(this.#client)) };
     const { indexes } = this.#recording;
-    if (indexes.length > 0) {
-      await this.#session(async (client) => {
-        await client.$executeRawUnsafe(
-          `DELETE FROM _mother_snapshot WHERE ${Number(depth === 0)} OR mark = ?`,
-          snapshotName(mark),
-        );
-        for (const index of indexes) await takeSnapshot(client, index, snapshotName(mark));
-      });
-    }
-    return mark;
+    if (depth === 0 && indexes.length === 0) return { token, depth, after: "0" };
+    return this.#session(async (client) => {
+      // Takes the lock for writing.
+      await client.$executeRawUnsafe("UPDATE _mother_turn SET token = token WHERE id = 1");
+      const mark = { token, depth, after: depth === 0 ? "0" : String(await readPosition(client)) };
+      const name = snapshotName(mark);
+      if (indexes.length > 0)
+        await client.$executeRawUnsafe(`DELETE FROM _mother_snapshot WHERE ${Number(depth === 0)} OR mark = ?`, name);
+      for (const index of indexes) await takeSnapshot(client, index, name);
+      return mark;
+    });
   }
 
   undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {

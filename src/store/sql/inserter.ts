@@ -22,7 +22,7 @@ export class Inserter {
   readonly #made: (readonly [SqlTable, readonly unknown[][]])[] = [];
 
   constructor(
-    private readonly client: Client,
+    private readonly transaction: { readonly reader: Client },
     private readonly dialect: SqlDialect,
   ) {}
 
@@ -31,7 +31,7 @@ export class Inserter {
     const ids = inserts.map(({ rows }) => assertDefined(rows[0]).id);
     const runs = inserts.flatMap((one) => one.runs);
     const made = await query(
-      this.client,
+      this.transaction.reader,
       assertDefined(this.dialect.chain)(runs, ({ cell }) => ids.indexOf(cell.id)),
     );
     for (const [index, { table }] of runs.entries()) this.#made.push([table, [assertDefined(made[index])]]);
@@ -52,7 +52,7 @@ export class Inserter {
         }
         const own = rows.slice(done, done + some.length);
         done += some.length;
-        const made = await query(this.client, this.dialect.insert({ table, columns, rows: some }));
+        const made = await query(this.transaction.reader, this.dialect.insert({ table, columns, rows: some }));
         this.#made.push([table, made]);
         const returned = made.map((values) => table.decode(values));
         const inOrder =

@@ -74,8 +74,8 @@ export class SqlStore implements Store {
       inserts.length <= MAX_PARTS &&
       new Set(inserts.map(({ model }) => model)).size === inserts.length;
     if (isLast && (isChain || (areSingle && inserts.length === 1))) this.transaction.expectOneWrite();
-    const client = await this.transaction.writer();
-    const writer = new Inserter(client, dialect);
+    await this.transaction.writer();
+    const writer = new Inserter(this.transaction, dialect);
     this.transaction.onFailure((undoer) => writer.takeBack(undoer));
     await replayable(async () => {
       if (isChain) return writer.chain(inserts);

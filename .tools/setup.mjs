@@ -65,9 +65,6 @@ if (!process.argv.includes("--blog-only")) {
 }
 if (process.argv.includes("--lint-only")) process.exit();
 
-// It does nothing if the package is up to date.
-run("node .tools/build.mjs");
-
 // Only the tests need better-sqlite3, which may have to be compiled, so package.json keeps npm from doing that.
 if (!process.argv.includes("--blog-only"))
   step(
@@ -76,6 +73,11 @@ if (!process.argv.includes("--blog-only"))
     [],
     () => run("npm run install --prefix node_modules/better-sqlite3"),
   );
+
+if (process.argv.includes("--no-build")) process.exit();
+
+// It does nothing if the package is up to date.
+run("node .tools/build.mjs");
 
 // npm links the commands of dependencies only, and the blog uses ours as any user would.
 linkCommands(".");

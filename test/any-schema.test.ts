@@ -71,7 +71,9 @@ onDatabases("shapes", (db) => {
     );
   });
 
-  test("an empty database gets the same values on every run, and a filled one no collision", async () => {
+  test("an empty database gets the same values on every run, and a filled one no collision", {
+    tags: "slow",
+  }, async () => {
     const fill = async ({ createMother, prisma, say }, kinds) => {
       const mother = createMother({ prisma, attributes: "test/support/no-attributes" });
       for (const kind of kinds) await say((await mother.imagineMany(kind, 3)).map(({ id: _, ...row }) => row));

@@ -333,7 +333,9 @@ onDatabases("blog", (db) => {
       ).toBe(true);
     });
 
-    test("no limit on bind parameters is met, even where the statistics say that the table is empty", async () => {
+    test("no limit on bind parameters is met, even where the statistics say that the table is empty", {
+      tags: "slow",
+    }, async () => {
       const users = Array.from({ length: 35_000 }, (_, n) => `User ${n}`);
       if (db.provider === "postgresql") {
         await blog(db).spawn({ users: users.slice(0, 5000) });

@@ -45,7 +45,7 @@ onDatabases("blog", (db) => {
     await expect(mother.spawnPost("C++")).rejects.toThrow(AmbiguousChildError);
   });
 
-  test("processes that race for a unique key make one row", async () => {
+  test("processes that race for a unique key make one row", { tags: "slow" }, async () => {
     const spawn = async ({ createMother, define, prisma }) => {
       const mother = createMother({
         prisma,

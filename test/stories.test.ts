@@ -134,13 +134,16 @@ onDatabases("blog", (db) => {
       expect(await db.counts()).toEqual({ User: 1 });
     });
 
-    test("a story lasts past six seconds and survives caught errors", async () => {
+    test("a story lasts past six seconds and survives caught errors", { tags: "slow" }, async () => {
       await make().story(async (story) => {
         const { email } = await story.spawnUser("Joe");
         await expect(story.prisma.user.create({ data: { name: "Twin", email } })).rejects.toMatchObject({
           code: "P2002",
         });
-        await expect(story.prisma.$queryRaw`SELECT nonsense FROM nowhere`).rejects.toThrow();
+        await expect(story.prisma.$queryRaw`SELECT nonsense FROM nowhere`).rejects.toMatchObject({
+          code: "P2010",
+          message: expect.stringContaining("nowhere"),
+        });
         await expect(story.spawnUser("Twin", { email })).rejects.toThrow("refused");
         await sleep(6100);
         await story.spawnUser("Ann");
@@ -195,7 +198,7 @@ onDatabases("blog", (db) => {
     });
   });
 
-  test("a call that hangs doesn't keep its story from ending", async () => {
+  test("a call that hangs doesn't keep its story from ending", { tags: "slow" }, async () => {
     const mother = blog(db);
     let release = () => {};
     const story = await mother.begin();
@@ -203,7 +206,7 @@ onDatabases("blog", (db) => {
     await story.end();
     await mother.story((next) => next.spawnUser("Joe"));
     release("late");
-    await expect(hung).rejects.toThrow();
+    await expect(hung).rejects.toThrow("has ended, so it takes no more calls");
     expect(await db.counts()).toEqual({});
   });
 

@@ -192,7 +192,9 @@ onDatabases("tenants", (db) => {
     expect(() => db.mother({ tenant: true })).toThrow("tenant is a kind");
   });
 
-  test("random calls and batches never mix tenants, and make none that nobody asked for", async () => {
+  test("random calls and batches never mix tenants, and make none that nobody asked for", {
+    tags: "slow",
+  }, async () => {
     const one = fc.constantFrom;
     const some = (fields) => fc.record(fields, { requiredKeys: [] });
     const [org, inProject] = [one("Acme", "Globex"), one("Website", "Shop")];

@@ -94,7 +94,9 @@ onDatabases(
   ["sqlite"],
 );
 
-test("a seed file takes capitals, counts, records and labels, and refuses what looks like a slip", async () => {
+test("a seed file takes capitals, counts, records and labels, and refuses what looks like a slip", {
+  tags: "slow",
+}, async () => {
   const db = await ownDatabase("blog", "sqlite");
   const project = blogProject(db, { "attributes/users.yml": "" });
   const seed = (text) => {
@@ -119,7 +121,7 @@ test("a seed file takes capitals, counts, records and labels, and refuses what l
   ]);
 });
 
-test("the REPL waits for the rest of a statement only where a parser says so", async () => {
+test("the REPL waits for the rest of a statement only where a parser says so", { tags: "slow" }, async () => {
   const project = blogProject(await ownDatabase("blog", "sqlite"));
   const lines = [
     "const open = /[({]/.test(`(`)",
@@ -133,7 +135,7 @@ test("the REPL waits for the rest of a statement only where a parser says so", a
   expect(stdout).toBe("{ a: 1, b: [ true, 3 ] }\n");
 });
 
-test("tables line up for wide characters", async () => {
+test("tables line up for wide characters", { tags: "slow" }, async () => {
   const project = blogProject(await ownDatabase("blog", "sqlite"), { "attributes/users.yml": "李雷:\nAnna:" });
   const { stdout } = await run(process.execPath, [BIN.mother, "check"], project.options);
   const padding = (name) => new RegExp(`${name}"?( +)passed`).exec(stdout)[1];

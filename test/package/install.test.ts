@@ -62,7 +62,7 @@ test("an undo doesn't cascade, and leaves foreign keys on in every connection", 
 test("so do transactions", async () => {
   await createMother({ prisma: mother.prisma, rollback: "transaction" }).story(async (story) => {
     await story.story((inner) => inner.imagine("vote"));
-    await expect(story.prisma.user.create({ data: { name: "Twin", email: "scott@example.com" } })).rejects.toThrow();
+    await expect(story.prisma.user.create({ data: { name: "Twin", email: "scott@example.com" } })).rejects.toThrow("Unique constraint");
     expect([await story.prisma.user.count(), await story.prisma.vote.count()]).toEqual([1, 0]);
   });
 });`;

@@ -9,9 +9,7 @@ import { dataFolder, freePort, locate, serve, startPostgres } from "../support/s
 
 const MYSQL = process.env.MOTHER_TEST_MYSQL_VERSION ?? "8.4";
 const IS_OLD_MYSQL = MYSQL.startsWith("5");
-const SUITES = ["journal", "writers", "undo-", "copies", "stories", "golden", "changes", "stores", "migrated"].map(
-  (name) => `test/${name}`,
-);
+const SUITES = ["test/ports/", "test/stories", "test/changes", "test/migrated"];
 
 /**
  * Installs a conda-forge package, and gives its folder of programs. It goes among the temporary files, because the
@@ -91,6 +89,8 @@ async function passes(title, variables) {
   const args = [
     join(ROOT, "node_modules/vitest/vitest.mjs"),
     "run",
+    "--project=ports",
+    "--project=databases",
     ...(process.argv.length > 2 ? process.argv.slice(2) : SUITES),
   ];
   const [code] = await once(spawn(process.execPath, args, { cwd: ROOT, env, stdio: "inherit" }), "exit");

@@ -84,10 +84,15 @@ export async function openDatabase(schema, provider, word = "test") {
     async closeMothers() {
       for (const mother of mothers.splice(0)) await mother.close();
     },
-    async reset() {
-      await db.closeMothers();
+    /** The journal stays, which spares the next test its installation. */
+    async emptied() {
+      for (const mother of mothers) await endStories(mother);
       queries.length = 0;
       await sql.run(emptying(provider, Object.keys(await db.counts())));
+    },
+    async reset() {
+      await db.closeMothers();
+      await db.emptied();
     },
     async close() {
       await db.closeMothers();
@@ -97,6 +102,12 @@ export async function openDatabase(schema, provider, word = "test") {
     },
   };
   return db;
+}
+
+/** Those that a test began and didn't end. Only `close()` does that in public, and it removes the journal too. */
+async function endStories(mother) {
+  const internals = mother[Symbol.for("prisma-mother.internals")];
+  while (internals.innermost.opening) await internals.core.handleFor(internals.innermost).end();
 }
 
 function emptying(provider, tables) {
@@ -141,7 +152,7 @@ export function notices() {
 }
 
 export function onEach(suite, providers = PROVIDERS) {
-  for (const provider of providers.filter(isWanted))
+  for (const provider of providers.filter(inject("isQuick") ? (one) => one === "sqlite" : isWanted))
     describe.skipIf(provider !== "sqlite" && !servers[provider])(provider, () => suite(provider));
 }
 
@@ -150,7 +161,7 @@ export function onDatabases(schema, suite, providers = PROVIDERS) {
   onEach((provider) => {
     const db = { provider };
     beforeAll(async () => void Object.assign(db, await openDatabase(schema, provider)));
-    afterEach(() => db.reset());
+    afterEach(() => db.emptied());
     afterAll(() => db.close());
     suite(db);
   }, providers);

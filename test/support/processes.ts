@@ -19,8 +19,10 @@ export function inProcess({ folder, url }, work, argument = null) {
   });
   child.on("message", (message) => heard.push(message));
   const exited = once(child, "close");
-  const done = exited.then(([code]) =>
-    code === 0 ? heard : Promise.reject(new Error(`The other process failed: ${stderr}`)),
+  const done = exited.then(([code, signal]) =>
+    code === 0
+      ? heard
+      : Promise.reject(new Error(`The other process ${signal ? `was ended by ${signal}` : "failed"}: ${stderr}`)),
   );
   done.catch(() => {});
   const kill = () => child.kill("SIGKILL") && exited;

@@ -76,11 +76,17 @@ export function generatedFolder(schema, provider) {
   return join(ROOT, "generated/test", `${schema}-${provider}`);
 }
 
+/** With the generator's source, so that no build is needed. */
 export async function generateSchemas(providers, schemas = Object.keys(SCHEMAS)) {
+  const generator = JSON.stringify(`node --import tsx ${join(ROOT, "src/generator/main.ts")}`);
   for (const schema of schemas) {
     for (const provider of providers) {
-      const files = SCHEMAS[schema](provider);
-      if (files) await generateProject(generatedFolder(schema, provider), files, provider);
+      const files = Object.entries(SCHEMAS[schema](provider) || {}).map(([name, text]) => [
+        name,
+        text.replace('provider = "prisma-mother"', `provider = ${generator}`),
+      ]);
+      if (files.length > 0)
+        await generateProject(generatedFolder(schema, provider), Object.fromEntries(files), provider);
     }
   }
 }

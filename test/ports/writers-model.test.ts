@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
-import { onEach, ownDatabase, ownedDatabase } from "./support/database.js";
-import { migrationOnlyParts, OWNER, step } from "./support/ledger.js";
-import { contents, difference, KEYS, keyOf, listed } from "./support/ledger-changes.js";
-import { connect } from "./support/sql.js";
+import { onEach, ownDatabase, ownedDatabase } from "../support/database.js";
+import { migrationOnlyParts, OWNER, step } from "../support/ledger.js";
+import { contents, difference, KEYS, keyOf, listed } from "../support/ledger-changes.js";
+import { connect } from "../support/sql.js";
 
 const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 100);
 const SEED = Number(process.env.MOTHER_TEST_SEED ?? 20_261_224);

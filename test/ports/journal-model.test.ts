@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
-import { loadProject } from "./support/client.js";
-import { onEach, ownDatabase, ownedDatabase } from "./support/database.js";
-import { migrationOnlyParts, REFRESH, step, writer } from "./support/ledger.js";
-import { inProcess } from "./support/processes.js";
+import { loadProject } from "../support/client.js";
+import { onEach, ownDatabase, ownedDatabase } from "../support/database.js";
+import { migrationOnlyParts, REFRESH, step, writer } from "../support/ledger.js";
+import { inProcess } from "../support/processes.js";
 
 const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 100);
 

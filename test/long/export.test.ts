@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { COMMENT } from "./support/blog.js";
-import { onEach, ownDatabase, writeFiles } from "./support/database.js";
-import { run } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
+import { COMMENT } from "../support/blog.js";
+import { onEach, ownDatabase, writeFiles } from "../support/database.js";
+import { run } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
 
 const SCENES = Math.ceil(Number(process.env.MOTHER_TEST_RUNS ?? 60) / 5);
 

@@ -1,14 +1,14 @@
 import { readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { loadProject } from "./support/client.js";
-import { onEach, ownDatabase, servers, temporaryFolder } from "./support/database.js";
-import { ROOT } from "./support/generate.js";
-import { run } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
-import { contentsOf } from "./support/random-calls.js";
-import { generatedFolder } from "./support/schemas.js";
-import { connect, createDatabase, dump, withConnection } from "./support/sql.js";
+import { loadProject } from "../support/client.js";
+import { onEach, ownDatabase, servers, temporaryFolder } from "../support/database.js";
+import { ROOT } from "../support/generate.js";
+import { run } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
+import { contentsOf } from "../support/random-calls.js";
+import { generatedFolder } from "../support/schemas.js";
+import { connect, createDatabase, dump, withConnection } from "../support/sql.js";
 
 // What users have stored. If one of these fails, the code is wrong and the sample is right.
 const GOLDEN = join(ROOT, "test/golden/1");

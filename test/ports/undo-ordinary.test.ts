@@ -2,10 +2,10 @@ import { EventEmitter, once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { StoryError } from "prisma-mother";
 import { expect, onTestFinished, test } from "vitest";
-import { loadProject } from "./support/client.js";
-import { failure, notices, onEach, ownDatabase, ownedDatabase } from "./support/database.js";
-import { killedStory } from "./support/processes.js";
-import { connect } from "./support/sql.js";
+import { loadProject } from "../support/client.js";
+import { failure, notices, onEach, ownDatabase, ownedDatabase } from "../support/database.js";
+import { killedStory } from "../support/processes.js";
+import { connect } from "../support/sql.js";
 
 // Databases and apps as people have them. The journal changes nothing of what the app can do there.
 

@@ -2,12 +2,12 @@ import { randomBytes } from "node:crypto";
 import { EventEmitter, once } from "node:events";
 import { StoryError } from "prisma-mother";
 import { expect, onTestFinished, test } from "vitest";
-import { blog, COMMENT } from "./support/blog.js";
-import { loadProject } from "./support/client.js";
-import { failure, notices, onEach, ownDatabase, servers } from "./support/database.js";
-import { holdStory, inProcess, killedStory, run } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
-import { connect, withConnection } from "./support/sql.js";
+import { blog, COMMENT } from "../support/blog.js";
+import { loadProject } from "../support/client.js";
+import { failure, notices, onEach, ownDatabase, servers } from "../support/database.js";
+import { holdStory, inProcess, killedStory, run } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
+import { connect, withConnection } from "../support/sql.js";
 
 const command = (db, ...args) => run(process.execPath, [BIN.mother, ...args], blogProject(db).options);
 const names = async (db) => (await db.sql.query('SELECT name FROM "User" ORDER BY id')).map(({ name }) => name);
@@ -271,7 +271,7 @@ onEach(
           story.imagine("user"),
         );
       });
-      await expect(dying.done).rejects.toThrow();
+      await expect(dying.done).rejects.toThrow("ended by SIGKILL");
       expect((await db.everything()).definitions).not.toEqual(before.definitions);
       notices();
       await db.mother().story(async () => expect(await db.everything()).toEqual(before));

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { writeFiles } from "./support/database.js";
-import { generateProject, header, ROOT } from "./support/generate.js";
-import { run } from "./support/processes.js";
-import { BIN } from "./support/project.js";
-import { blogModels, generatedFolder } from "./support/schemas.js";
+import { writeFiles } from "../support/database.js";
+import { generateProject, header, ROOT } from "../support/generate.js";
+import { run } from "../support/processes.js";
+import { BIN } from "../support/project.js";
+import { blogModels, generatedFolder } from "../support/schemas.js";
 
 const CALLS = `import { createMother, define } from "./mother/index.ts";
 import type { PrismaClient } from "./prisma/client.ts";

@@ -2,12 +2,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { StoryError } from "prisma-mother";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { blog, COMMENT } from "./support/blog.js";
-import { loadProject } from "./support/client.js";
-import { failure, notices, onEach, ownDatabase } from "./support/database.js";
-import { prisma } from "./support/generate.js";
-import { holdStory, inProcess, until } from "./support/processes.js";
-import { connect } from "./support/sql.js";
+import { blog, COMMENT } from "../support/blog.js";
+import { loadProject } from "../support/client.js";
+import { failure, notices, onEach, ownDatabase } from "../support/database.js";
+import { prisma } from "../support/generate.js";
+import { holdStory, inProcess, until } from "../support/processes.js";
+import { connect } from "../support/sql.js";
 
 onEach((provider) => {
   test.each(["dev", "latest", "contest", "ab_test_production", "test_prod", "live_test", "staging_test"])(
@@ -133,7 +133,7 @@ onEach((provider) => {
       await db.sql.run(`SELECT pg_terminate_backend(pid, 5000) ${waiting}`);
       await blocker.close();
     } else other.tell("end");
-    await expect(other.done).rejects.toThrow();
+    await expect(other.done).rejects.toThrow("ended by SIGKILL");
     expect(await db.dump()).not.toEqual(before);
     notices();
     await blog(db).story(async () => expect(await db.dump()).toEqual(before));

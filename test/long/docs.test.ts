@@ -2,12 +2,12 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { chromium } from "./blog/chromium.js";
-import { ownDatabase } from "./support/database.js";
-import { examplesOf, PAGES, snippetSuite, TUTORIAL, textOf } from "./support/docs.js";
-import { ROOT } from "./support/generate.js";
-import { run } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
+import { chromium } from "../blog/chromium.js";
+import { ownDatabase } from "../support/database.js";
+import { examplesOf, PAGES, snippetSuite, TUTORIAL, textOf } from "../support/docs.js";
+import { ROOT } from "../support/generate.js";
+import { run } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
 
 // The package is linked here, and Vitest would load a linked package's files itself.
 const VITEST = `import { mergeConfig } from "vitest/config";
@@ -104,7 +104,7 @@ test("the API reference has an entry for every export, and for every member of a
   const members = await db.mother().story(Object.getOwnPropertyNames);
   const wanted = { "`generated/mother`": Object.keys(generated), "A mother or a story": members };
   const require = createRequire(import.meta.url);
-  for (const entry of Object.keys(require("../package.json").exports)) {
+  for (const entry of Object.keys(require("../../package.json").exports)) {
     const name = `prisma-mother${entry.slice(1)}`;
     if (!["./runtime", "./package.json"].includes(entry)) wanted[`\`${name}\``] = Object.keys(require(name));
   }

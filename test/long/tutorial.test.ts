@@ -1,11 +1,11 @@
 import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { chromium, launchOptions } from "./blog/chromium.js";
-import { temporaryFolder, writeFiles } from "./support/database.js";
-import { blocksOf, TUTORIAL } from "./support/docs.js";
-import { ROOT } from "./support/generate.js";
-import { run } from "./support/processes.js";
+import { chromium, launchOptions } from "../blog/chromium.js";
+import { temporaryFolder, writeFiles } from "../support/database.js";
+import { blocksOf, TUTORIAL } from "../support/docs.js";
+import { ROOT } from "../support/generate.js";
+import { run } from "../support/processes.js";
 
 const WITH_OUR_CHROMIUM = `import config from "./playwright.config.js";
   export default { ...config, use: { ...config.use, launchOptions: ${JSON.stringify(launchOptions)} } };`;

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { onEach, ownDatabase } from "./support/database.js";
-import { migrationOnlyParts, step, writer } from "./support/ledger.js";
-import { contents, difference, listed } from "./support/ledger-changes.js";
-import { inProcess } from "./support/processes.js";
+import { onEach, ownDatabase } from "../support/database.js";
+import { migrationOnlyParts, step, writer } from "../support/ledger.js";
+import { contents, difference, listed } from "../support/ledger-changes.js";
+import { inProcess } from "../support/processes.js";
 
 const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 40);
 

@@ -1,9 +1,9 @@
 // The SQL store against Prisma's own calls.
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
-import { blog, COMMENT } from "./support/blog.js";
-import { loadProject } from "./support/client.js";
-import { failure, onEach, ownDatabase } from "./support/database.js";
+import { blog, COMMENT } from "../support/blog.js";
+import { loadProject } from "../support/client.js";
+import { failure, onEach, ownDatabase } from "../support/database.js";
 
 const RUNS = Number(process.env.MOTHER_TEST_RUNS ?? 100);
 const isOwnSql = (query) => / AS json$/.test(query);

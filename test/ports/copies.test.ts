@@ -1,11 +1,11 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { loadProject } from "./support/client.js";
-import { onEach, ownDatabase, temporaryFolder, writeFiles } from "./support/database.js";
-import { killedStory, run, start, until } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
-import { freePort } from "./support/servers.js";
+import { loadProject } from "../support/client.js";
+import { onEach, ownDatabase, temporaryFolder, writeFiles } from "../support/database.js";
+import { killedStory, run, start, until } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
+import { freePort } from "../support/servers.js";
 
 // The package is linked here, and Vitest would load a linked package's files itself.
 const COMMON = String.raw`testTimeout: 60000, server: { deps: { external: [/\/dist\//] } }`;

@@ -5,9 +5,9 @@ import { PGLiteSocketServer } from "@electric-sql/pglite-socket";
 import { PrismaPg } from "@prisma/adapter-pg";
 import { PrismaPGlite } from "pglite-prisma-adapter";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { temporaryFolder } from "./support/database.js";
-import { generatedFolder, generateSchemas } from "./support/schemas.js";
-import { freePort } from "./support/servers.js";
+import { temporaryFolder } from "../support/database.js";
+import { generatedFolder, generateSchemas } from "../support/schemas.js";
+import { freePort } from "../support/servers.js";
 
 const folder = generatedFolder("blog", "postgresql");
 const pglite = new PGlite();

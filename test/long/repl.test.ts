@@ -3,10 +3,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { COMMENT } from "./support/blog.js";
-import { onEach, ownDatabase, writeFiles } from "./support/database.js";
-import { run, start, until } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
+import { COMMENT } from "../support/blog.js";
+import { onEach, ownDatabase, writeFiles } from "../support/database.js";
+import { run, start, until } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
 
 const pipe = (project, lines) =>
   run(process.execPath, [BIN.mother, "repl"], { ...project.options, input: lines.join("\n") });

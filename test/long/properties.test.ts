@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { BadChildIdentifierError, MotherError, sequence } from "prisma-mother";
 import { expect, test } from "vitest";
-import { blog } from "./support/blog.js";
-import { onDatabases, temporaryFolder } from "./support/database.js";
-import { attributesIn, batch, buildersWith, contentsOf, features, richBatch } from "./support/random-calls.js";
+import { blog } from "../support/blog.js";
+import { onDatabases, temporaryFolder } from "../support/database.js";
+import { attributesIn, batch, buildersWith, contentsOf, features, richBatch } from "../support/random-calls.js";
 
 const seed = 20_261_220;
 const fragment = fc.constantFrom(

@@ -3,12 +3,12 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium as playwrightChromium } from "@playwright/test";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { chromium, launchOptions } from "./blog/chromium.js";
-import { blog } from "./support/blog.js";
-import { onEach, ownDatabase, writeFiles } from "./support/database.js";
-import { run, start, until } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
-import { freePort } from "./support/servers.js";
+import { chromium, launchOptions } from "../blog/chromium.js";
+import { blog } from "../support/blog.js";
+import { onEach, ownDatabase, writeFiles } from "../support/database.js";
+import { run, start, until } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
+import { freePort } from "../support/servers.js";
 
 const REPEATS = process.env.MOTHER_TEST_REPEATS ?? "1";
 

@@ -3,12 +3,12 @@ import { join } from "node:path";
 import Ajv from "ajv";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { COMMENT } from "./support/blog.js";
-import { onEach, ownDatabase, temporaryFolder, writeFiles } from "./support/database.js";
-import { prisma, ROOT } from "./support/generate.js";
-import { inProcess, run } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
-import { freePort } from "./support/servers.js";
+import { COMMENT } from "../support/blog.js";
+import { onEach, ownDatabase, temporaryFolder, writeFiles } from "../support/database.js";
+import { prisma, ROOT } from "../support/generate.js";
+import { inProcess, run } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
+import { freePort } from "../support/servers.js";
 
 async function setUp(files = {}, provider = "sqlite", word = "dev") {
   const db = await ownDatabase("blog", provider, word);

@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { blog } from "./support/blog.js";
-import { onEach, ownDatabase, servers, temporaryFolder, writeFiles } from "./support/database.js";
-import { run, start, until } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
-import { withConnection } from "./support/sql.js";
+import { blog } from "../support/blog.js";
+import { onEach, ownDatabase, servers, temporaryFolder, writeFiles } from "../support/database.js";
+import { run, start, until } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
+import { withConnection } from "../support/sql.js";
 
 const CONFIG = `import { workerDatabases } from "prisma-mother/vitest";
 export default { plugins: [workerDatabases()], test: { include: ["*.test.ts"], testTimeout: 60000, hookTimeout: 60000, setupFiles: ["prisma/client.ts"], server: { deps: { external: [/\\/dist\\//] } } } };`;

@@ -1,9 +1,9 @@
 import { BadBuilderError, StoryError } from "prisma-mother";
 import { expect, onTestFinished, test } from "vitest";
-import { blog, COMMENT } from "./support/blog.js";
-import { failure, notices, onEach, ownDatabase, ownedDatabase, servers } from "./support/database.js";
-import { killedStory } from "./support/processes.js";
-import { createDatabase, withConnection } from "./support/sql.js";
+import { blog, COMMENT } from "../support/blog.js";
+import { failure, notices, onEach, ownDatabase, ownedDatabase, servers } from "../support/database.js";
+import { killedStory } from "../support/processes.js";
+import { createDatabase, withConnection } from "../support/sql.js";
 
 // `attempt` has no key, and reaches the schema only through `job`.
 const QUEUE = `CREATE TABLE job (id INT PRIMARY KEY, sender INT, FOREIGN KEY (sender) REFERENCES "User" (id) ON DELETE CASCADE);

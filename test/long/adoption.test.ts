@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { ownDatabase, temporaryFolder, writeFiles } from "./support/database.js";
-import { ROOT, withoutBlocks } from "./support/generate.js";
-import { run } from "./support/processes.js";
-import { BIN, blogProject } from "./support/project.js";
+import { ownDatabase, temporaryFolder, writeFiles } from "../support/database.js";
+import { ROOT, withoutBlocks } from "../support/generate.js";
+import { run } from "../support/processes.js";
+import { BIN, blogProject } from "../support/project.js";
 
 const SCHEMA = readFileSync(join(ROOT, "prisma/schema.prisma"), "utf8").replace(/generator mother \{[^}]*\}/, "");
 const read = (folder, file) => readFileSync(join(folder, file), "utf8");

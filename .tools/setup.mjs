@@ -85,7 +85,7 @@ linkCommands(".");
 step(
   "Generating the blog's client and mother…",
   "generated/mother/index.ts",
-  ["prisma/schema.prisma", "src/generator"],
+  ["prisma/schema.prisma", "src/codegen", "src/orm"],
   () => run("npx prisma generate"),
 );
 step("Making the blog's database…", "prisma/test.db", ["prisma/schema.prisma"], () =>

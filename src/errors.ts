@@ -1,3 +1,4 @@
+import { Failure, failures } from "./support/failure.js";
 import { maskPasswordsIn, withoutPasswords } from "./support/passwords.js";
 
 /**
@@ -10,9 +11,14 @@ export class MotherError extends Error {
   override readonly name: string = "MotherError";
 
   constructor(message?: string, options?: ErrorOptions) {
+    const failure = options?.cause instanceof Failure ? options.cause : undefined;
     // Test runners print a cause with all its properties, and a driver's error may hold the database's URL.
-    super(message && options?.cause ? withoutPasswords(message) : message, options);
-    maskPasswordsIn(options?.cause);
+    super(
+      message && options?.cause ? withoutPasswords(message) : message,
+      failure ? { cause: failure.cause } : options,
+    );
+    maskPasswordsIn(this.cause);
+    if (failure) failures.set(this, failure);
   }
 }
 

@@ -4,7 +4,8 @@ import { CallSite } from "./support/call-site.js";
 import type { Row } from "./support/objects.js";
 import type { WorkerDatabase } from "./testing/own-database.js";
 import type { DatabaseOptions } from "./testing/worker-database.js";
-import type { AnyStory, Scenario } from "./types/scenario.js";
+import type { AnyStory } from "./types/mother.js";
+import type { Scenario } from "./types/scenario.js";
 import type { Builder, Nothing } from "./types/world.js";
 
 export {

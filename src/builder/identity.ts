@@ -4,7 +4,6 @@ import { getOrCreate } from "../support/objects.js";
 import { loosely } from "../support/words.js";
 import { canDeriveKey, canHoldName } from "../values/key-value.js";
 import { holdsText } from "../values/limits.js";
-import type { Kind } from "./kind.js";
 
 /** Stored rows are found by this order, so it must never change. `*` is the model's own name. */
 const NAMING_COLUMNS = [
@@ -82,7 +81,11 @@ export function serialColumn(model: Model): Column | undefined {
   return model.uniques.flat().find(({ generated }) => generated === "autoincrement");
 }
 
-export function keyNeeded(kind: Kind, model: Model, identifier: string): BadBuilderError {
+export function keyNeeded(
+  kind: { readonly name: string; refuseMisspeltSlot(): void; fault(problem: string): BadBuilderError },
+  model: Model,
+  identifier: string,
+): BadBuilderError {
   const free = [...model.columns.values()].filter((column) => canHoldName(column) && column.relations.length === 0);
   const text =
     free.find((column) => model.uniques.some((unique) => unique.length === 1 && unique[0] === column)) ?? free[0];

@@ -1,4 +1,4 @@
-import { noSuchField } from "../attributes/fields.js";
+import { type Attributes, noSuchField } from "../attributes/fields.js";
 import { BadBuilderError } from "../errors.js";
 import { type Grammar, Template } from "../identifier/template.js";
 import type { Column, Model, Relation } from "../schema/model.js";
@@ -6,16 +6,28 @@ import { assertDefined, dictionary, type Row } from "../support/objects.js";
 import { isComputed } from "../values/computed.js";
 import type { BuilderOptions, Hook } from "./define.js";
 import { namingParents } from "./identity.js";
-import type { Kinds } from "./kinds.js";
-import type { Layer } from "./layers.js";
 import { fieldMeantBy } from "./misspelt-slot.js";
-import { resolveSlots, type Slot } from "./slots.js";
+import { type KindsByName, resolveSlots, type SlotOf } from "./slots.js";
 import type { Tenancy } from "./tenancy.js";
 
 /** One builder of an inheritance chain, with its kind's name if the mother was given it. */
 export interface Generation {
   readonly name: string | undefined;
   readonly options: BuilderOptions;
+}
+
+/** One source of attributes. `origin` says where they are written. */
+export interface Layer {
+  readonly values: Row;
+  readonly origin: string | Attributes["places"];
+}
+
+export type Slot = SlotOf<Kind>;
+
+/** What a kind needs to know of the others. */
+interface Kindred extends KindsByName<Kind> {
+  readonly tenancy: Tenancy;
+  readonly skipsHooks: boolean;
 }
 
 /** A builder with its inheritance resolved against the schema. */
@@ -45,14 +57,14 @@ export class Kind implements Grammar {
   readonly owningRelations: readonly Relation[];
   /** Narrow constraints first: a value that is unique alone is unique in any company. */
   readonly uniques: readonly (readonly Column[])[];
-  readonly #kinds: Kinds;
+  readonly #kinds: Kindred;
   #short: Grammar | null | undefined;
   #namingParents: readonly Relation[] | undefined;
   #freeSlots: readonly string[] | undefined;
   #doubtfulSlots: Map<string, string> | undefined;
   #slots: readonly Slot[] | undefined;
 
-  constructor(kinds: Kinds, name: string, model: Model | undefined, generations: readonly Generation[]) {
+  constructor(kinds: Kindred, name: string, model: Model | undefined, generations: readonly Generation[]) {
     const all = <K extends keyof BuilderOptions>(option: K) =>
       generations
         .map(({ options }) => options[option])
@@ -90,7 +102,7 @@ export class Kind implements Grammar {
 
   /** Lazy, because kinds may name each other. */
   get slots(): readonly Slot[] {
-    this.#slots ??= resolveSlots(this, this.#kinds);
+    this.#slots ??= resolveSlots<Kind>(this, this.#kinds);
     return this.#slots;
   }
 

@@ -1,15 +1,8 @@
-import type { Attributes } from "../attributes/fields.js";
 import { BadAttributesError } from "../errors.js";
 import { dictionary, isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import type { Canned, CannedChild } from "./canned.js";
-import type { Kind } from "./kind.js";
-
-/** One source of attributes. `origin` says where they are written. */
-export interface Layer {
-  readonly values: Row;
-  readonly origin: string | Attributes["places"];
-}
+import type { Kind, Layer } from "./kind.js";
 
 /** What holds whatever the call says: builders, fills, DEFAULTS and a child's own entries, weakest first. */
 export function standingLayers(

@@ -1,21 +1,35 @@
-import type { SlotRule } from "../identifier/template.js";
+import type { Grammar, SlotRule, Template } from "../identifier/template.js";
 import type { Column, Model, Relation } from "../schema/model.js";
 import { didYouMean } from "../support/words.js";
 import { isSearchable } from "../values/compare.js";
 import { isUuid } from "../values/limits.js";
 import { readText } from "../values/read.js";
 import { Unreadable } from "../values/unreadable.js";
-import type { Kind } from "./kind.js";
-import type { Kinds } from "./kinds.js";
+import type { BuilderOptions } from "./define.js";
 
 /** A slot with neither column nor relation is free: only attribute functions give it meaning. */
-export interface Slot extends SlotRule {
+export interface SlotOf<Kind extends Grammar> extends SlotRule {
   readonly sibling?: Kind | undefined;
   readonly relation?: Relation | undefined;
   readonly column?: Column | undefined;
 }
 
-export function resolveSlots(kind: Kind, kinds: Kinds): Slot[] {
+/** A kind whose slots aren't resolved yet. */
+interface Owner extends Grammar {
+  readonly model: Model | undefined;
+  readonly template: Template | undefined;
+  readonly siblingKinds: Readonly<Record<string, string>>;
+  readonly generations: readonly { readonly options: BuilderOptions }[];
+  fault(problem: string): Error;
+}
+
+export interface KindsByName<Kind> {
+  readonly names: readonly string[];
+  has(name: string): boolean;
+  get(name: string): Kind;
+}
+
+export function resolveSlots<Kind extends Owner>(kind: Kind, kinds: KindsByName<Kind>): SlotOf<Kind>[] {
   const names = kind.template?.slots ?? [];
   for (const [name, siblingKind] of Object.entries(kind.siblingKinds)) {
     const relation = kind.model?.relations.get(name);
@@ -34,7 +48,7 @@ export function resolveSlots(kind: Kind, kinds: Kinds): Slot[] {
   return names.map((name) => resolveSlot(kind, kinds, name));
 }
 
-function resolveSlot(kind: Kind, kinds: Kinds, name: string): Slot {
+function resolveSlot<Kind extends Owner>(kind: Kind, kinds: KindsByName<Kind>, name: string): SlotOf<Kind> {
   const relation = kind.model?.relations.get(name);
   const column = kind.model?.columns.get(name);
   const siblingKind = kind.siblingKinds[name] ?? relation?.target.kind;
@@ -63,7 +77,7 @@ function resolveSlot(kind: Kind, kinds: Kinds, name: string): Slot {
 }
 
 /** The relation behind a slot that has a name of its own, such as `{voter}` for `user`. */
-function relationTo(kind: Kind, slot: string, target: Model | undefined): Relation | undefined {
+function relationTo(kind: Owner, slot: string, target: Model | undefined): Relation | undefined {
   const slots = kind.template?.slots ?? [];
   const fits = [...(kind.model?.relations.values() ?? [])].filter(
     (relation) => relation.from.length > 0 && relation.target === target && !slots.includes(relation.name),
@@ -91,7 +105,7 @@ function canonicalText(column: Column, text: string): string | undefined {
     if (typeof value === "function") return undefined;
     if (value instanceof Date) return value.toISOString().replace("T00:00:00.000Z", "");
     if (column.type === "Bytes") return text;
-    return String(column.type === "Decimal" ? new column.model.schema.prisma.Decimal(String(value)) : value);
+    return String(column.type === "Decimal" ? new column.model.schema.values.Decimal(String(value)) : value);
   } catch (error) {
     if (error instanceof Unreadable) return undefined;
     throw error;

@@ -78,7 +78,6 @@ export class Cast {
   *#read(wanted: readonly Wanted[]): Plan<Member[]> {
     const missing = wanted.filter(({ model, key }) => !Object.values(key).includes(null) && !this.find(model, key));
     const lookups = [...groupBy(missing, ({ model }) => model)].map(([model, some]) => ({
-      type: "keys" as const,
       model,
       keys: [...new Map(some.map(({ key }) => [Object.entries(key).join(), key])).values()],
       seesHidden: true,
@@ -97,7 +96,6 @@ export class Cast {
       const present = members.filter(({ isDeleted }) => !isDeleted);
       if (present.length === 0) continue;
       const [found = []] = yield* readRows({
-        type: "keys",
         model,
         keys: present.map(({ row }) => model.identityOf(row)),
       });

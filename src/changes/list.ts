@@ -32,8 +32,8 @@ export function linesOf({ changed, cast, names, filter }: Survey, isStable = tru
 
 function now(scope: Scope): Promise<Moment> {
   const history = historyOf(scope);
-  return scope.connection.queue.run(async () => ({
-    position: await history.position(scope.connection.client),
+  return scope.connection.line.run(async () => ({
+    position: await history.position(scope.connection.session.sql),
     calls: scope.ownWrites.length,
   }));
 }

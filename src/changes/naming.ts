@@ -1,7 +1,6 @@
 import type { Catalog } from "../builder/catalog.js";
 import { namingColumn, shortNamingColumn } from "../builder/identity.js";
-import type { Kind } from "../builder/kind.js";
-import type { Slot } from "../builder/slots.js";
+import type { Kind, Slot } from "../builder/kind.js";
 import { holds, RowCell } from "../plan/cell.js";
 import { heldBySlots, keyOf } from "../plan/key.js";
 import { Namer } from "../plan/names.js";

@@ -1,6 +1,6 @@
-import { finePart, fromStored, rowFromStored, type StoredRow, withFieldsOf } from "../database/stored-text.js";
 import { StoryError } from "../errors.js";
-import type { Difference, History } from "../rollback/history.js";
+import type { History } from "../journal/history.js";
+import type { Difference } from "../ports/journal.js";
 import type { OwnWrites } from "../run/own-writes.js";
 import type { Table } from "../schema/description.js";
 import { Model, type Relation } from "../schema/model.js";
@@ -8,6 +8,7 @@ import type { Schema } from "../schema/schema.js";
 import { assertDefined, getOrCreate, groupBy, type Row } from "../support/objects.js";
 import { messageOf } from "../support/words.js";
 import { identitySignature, sameValue } from "../values/compare.js";
+import { finePart, fromStored, rowFromStored, type StoredRow, withFieldsOf } from "../values/stored-text.js";
 
 /** One row at two moments. It is absent from one if it was created or deleted. */
 export interface RowChange {

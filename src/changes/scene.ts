@@ -1,10 +1,10 @@
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import { merge, standingLayers } from "../builder/layers.js";
-import type { TableRules } from "../database/constraints/table-rules.js";
 import { keyColumns } from "../plan/key.js";
 import type { Name } from "../plan/node.js";
 import type { Column, Model, Relation } from "../schema/model.js";
+import type { TableRules } from "../schema/rules.js";
 import { assertDefined, getOrCreate, groupBy } from "../support/objects.js";
 import { identitySignature, sameValue } from "../values/compare.js";
 import type { Member } from "./cast.js";

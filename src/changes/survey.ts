@@ -1,6 +1,6 @@
 import { StoryError } from "../errors.js";
+import type { History } from "../journal/history.js";
 import type { Name } from "../plan/node.js";
-import type { History } from "../rollback/history.js";
 import type { Model } from "../schema/model.js";
 import { type Caller, runReading } from "../story/call.js";
 import type { Scope } from "../story/scope.js";
@@ -63,11 +63,11 @@ export async function surveyChanges(caller: Caller, scope: Scope, options: Surve
   const history = historyOf(scope);
   const { since = { position: history.start, calls: scope.callsBefore }, filter = EVERYTHING, extra = [] } = options;
   // In the calls' queue, so that none is half done.
-  const net = await scope.connection.queue.run(() =>
+  const net = await scope.connection.line.run(() =>
     netChanges(catalog.schema, history, since.position, options.includesOwn ? [] : scope.ownWrites.slice(since.calls)),
   );
   return runReading(caller, scope, function* ({ outbox }, state) {
-    const cast = yield* Cast.of(net, extra, stories.extensions > 0);
+    const cast = yield* Cast.of(net, extra, stories.orm.isIntercepted);
     const naming = new Naming(catalog, state, outbox, cast, options.isForSeed ? "present" : "past");
     const names = new Map<Member, Name | undefined>();
     for (const member of cast.members.values()) names.set(member, yield* naming.nameOf(member));

@@ -1,9 +1,9 @@
-import { finePart, JSON_NULL } from "../database/stored-text.js";
 import type { Name } from "../plan/node.js";
 import type { Column, Model, Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import { sameValue, signature } from "../values/compare.js";
+import { finePart, JSON_NULL } from "../values/stored-text.js";
 import type { Cast, Member } from "./cast.js";
 import { holdsSecret, withoutSecrets } from "./secrets.js";
 

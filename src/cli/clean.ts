@@ -24,8 +24,7 @@ async function removeJournal(mother: Internals, force: boolean): Promise<boolean
 }
 
 async function dropCopies({ core }: Internals, variable: string): Promise<boolean> {
-  const ownFile = async () => `file:${(await core.stories.rollback.database())?.location}`;
-  const url = process.env[variable] || (core.catalog.schema.provider === "sqlite" ? await ownFile() : "");
+  const url = process.env[variable] || ((await core.stories.rollback.database().catch(() => undefined))?.url ?? "");
   if (!canCopy(url)) return false;
   const { dropped, unclaimed } = await sweep(url);
   for (const name of dropped) print(`Dropped the copy ${name}.`);

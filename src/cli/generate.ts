@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
-import { generateMother } from "../project/generate.js";
-import { shown, theProject } from "../project/project.js";
+import { shown, theProject } from "../codegen/project.js";
+import { generateMother } from "../codegen/refresh.js";
 import { print } from "./output.js";
 import { motherFile } from "./project.js";
 

@@ -1,5 +1,6 @@
 import { inspect, styleText } from "node:util";
-import { reasonOf, setUpAdvice } from "../database/failures.js";
+import { isPrismasError, unwrap } from "../orm/prisma7/failures.js";
+import { Failure, reasonOf, setUpAdvice } from "../support/failure.js";
 import { withoutPasswords } from "../support/passwords.js";
 import { messageOf } from "../support/words.js";
 
@@ -23,10 +24,11 @@ export function print(text: string): void {
 }
 
 export function printError(error: unknown, debug: boolean): void {
-  const { name = "Error", clientVersion } = (error ?? {}) as { name?: string; clientVersion?: string };
+  const { name = "Error" } = (error ?? {}) as Error;
   // Prisma's own messages open with a listing of the query.
-  const advice = clientVersion && setUpAdvice(error);
-  const message = advice ? `${reasonOf(error)}.\n${advice}` : messageOf(error).trim();
+  const failure = isPrismasError(error) ? unwrap(error) : error;
+  const advice = failure instanceof Failure && setUpAdvice(failure);
+  const message = advice ? `${reasonOf(failure)}.\n${advice}` : messageOf(error).trim();
   const text = debug ? inspect(error, { depth: 4 }) : `${paint("red", `${name}:`, process.stderr)} ${message}`;
   process.stderr.write(`${withoutPasswords(text)}\n`);
 }

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { motherFileIn, projectsNear, shown } from "../codegen/project.js";
+import { refreshMothers } from "../codegen/refresh.js";
 import { findInternals, type Internals } from "../mother/internals.js";
-import { refreshMothers } from "../project/generate.js";
-import { motherFileIn, projectsNear, shown } from "../project/project.js";
 import { schemaHash } from "../schema/source.js";
 import { readEnvFiles } from "../support/environment.js";
 import { importFile } from "../support/import-file.js";

@@ -1,15 +1,15 @@
 import { randomBytes } from "node:crypto";
-import { copyPrefix, KEPT } from "../database/copy-name.js";
-import { binaryLogAdvice } from "../database/failures.js";
+import { copiesAt } from "../dialects/index.js";
 import { MotherError, StoryError } from "../errors.js";
+import type { Copier, Copy, Marker } from "../ports/copies.js";
 import { wallClock } from "../support/clock.js";
-import { thisOwner } from "../support/owner.js";
+import { copyPrefix, KEPT } from "../support/copy-name.js";
+import { isFailure, setUpAdvice } from "../support/failure.js";
+import { isAlive, thisOwner } from "../support/owner.js";
 import { urlWithoutPassword } from "../support/passwords.js";
 import { messageOf } from "../support/words.js";
-import { type Copier, type Copy, isLeftOver, type Marker } from "./copier.js";
-import { MysqlCopier } from "./mysql.js";
-import { PostgresCopier } from "./postgres.js";
-import { SqliteCopier } from "./sqlite.js";
+import { findDriver } from "./driver.js";
+import { settleStory } from "./settle.js";
 
 /** One test run's copies. Plain data, because it goes from the runner to its workers. */
 export interface Run {
@@ -19,6 +19,7 @@ export interface Run {
   readonly marker: Marker;
 }
 
+const DAY = 86_400_000;
 const TEMPLATE = "source";
 
 export function newRun(source: string, variable: string): Run {
@@ -101,25 +102,20 @@ export function sweep(url: string): Promise<{ dropped: string[]; unclaimed: stri
 }
 
 export function canCopy(url: string): boolean {
-  return /^(file:|(postgres(ql)?|mysql|mariadb):\/\/)/.test(url);
+  return copiesAt(url) !== undefined;
 }
 
 function copierFor(url: string): Copier {
-  if (!canCopy(url))
-    throw new StoryError(
-      `${urlWithoutPassword(url).replace(/\?.*/, "")} can't be copied. Give the tests a file:, postgresql: or mysql: URL.`,
-    );
-  if (url.startsWith("file:")) return new SqliteCopier(url);
-  // An unescaped #, / or ? ends the host early, and the rest of the password would be taken for something else.
-  if (
-    !URL.canParse(url) ||
-    (/^[^/]*\/\/[^@/?#]*:[^@]*@/.test(url) && new URL(url).username === "" && !/[?&]\w+=[^&]*@/.test(url))
-  ) {
-    throw new StoryError(
-      `${urlWithoutPassword(url)} is not a valid URL. In a password, write # as %23, / as %2F and ? as %3F.`,
-    );
-  }
-  return url.startsWith("postgres") ? new PostgresCopier(url) : new MysqlCopier(url);
+  const copier = copiesAt(url)?.copier(url, { findDriver, settleStory });
+  if (copier) return copier;
+  throw new StoryError(
+    `${urlWithoutPassword(url).replace(/\?.*/, "")} can't be copied. Give the tests a file:, postgresql: or mysql: URL.`,
+  );
+}
+
+/** Another machine's run can't be seen from here, so it gets a day. */
+function isLeftOver({ owner, at }: Marker): boolean {
+  return !(isAlive(owner) ?? wallClock() - at < DAY);
 }
 
 async function withCopier<T>(url: string, work: (copier: Copier) => Promise<T>): Promise<T> {
@@ -129,7 +125,7 @@ async function withCopier<T>(url: string, work: (copier: Copier) => Promise<T>):
     if (cause instanceof MotherError) throw cause;
     const reason = messageOf(cause) || (cause as { code?: string }).code;
     const advice =
-      binaryLogAdvice(String(reason)) ??
+      (isFailure(cause, "binaryLog") ? setUpAdvice(cause) : undefined) ??
       "Check that the database is running and migrated (`npx prisma migrate deploy`), and that its user may create databases.";
     throw new StoryError(`The copies of ${urlWithoutPassword(url)} can't be managed: ${reason}.\n${advice}`, { cause });
   }

@@ -1,12 +1,12 @@
 import { basename } from "node:path";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
-import { setUpAdvice } from "../database/failures.js";
 import { BadBuilderError } from "../errors.js";
 import type { Request } from "../plan/request.js";
 import { runCall } from "../story/call.js";
 import { runStory } from "../story/lifecycle.js";
 import type { Scope } from "../story/scope.js";
+import { setUpAdvice } from "../support/failure.js";
 import { didYouMean, messageOf } from "../support/words.js";
 import type { CheckResult } from "../types/check.js";
 import type { MotherCore } from "./core.js";
@@ -57,7 +57,8 @@ export async function checkAll(core: MotherCore, own: Scope): Promise<CheckResul
     await make(kind, "imagined", { verb: "imagine", kind, each: [undefined] });
     const imagined = results.at(-1);
     const hint =
-      imagined?.status === "passed" && (await referenceHint(kind, stories.placeFor(own).scope.connection.client));
+      imagined?.status === "passed" &&
+      (await referenceHint(kind, stories.placeFor(own).scope.connection.session.store));
     if (imagined && hint) results.splice(-1, 1, { ...imagined, hint });
     for (const trait of Object.keys(kind.traits))
       await make(kind, `trait ${trait}`, { verb: "imagine", kind, each: [undefined], traits: [trait] });
@@ -74,7 +75,7 @@ export async function checkAll(core: MotherCore, own: Scope): Promise<CheckResul
   }
   // A database that is down, or was never migrated, is one fault and not one for each kind.
   const [first] = results;
-  if (first && results.every(({ error }) => setUpAdvice((error as Error | undefined)?.cause))) throw first.error;
+  if (first && results.every(({ error }) => setUpAdvice(error))) throw first.error;
   return results;
 }
 

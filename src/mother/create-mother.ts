@@ -1,13 +1,13 @@
 import { attributesPath } from "../attributes/folder.js";
 import { Catalog, type Recipes } from "../builder/catalog.js";
-import { type Client, delegateOf } from "../database/client.js";
-import { Constraints } from "../database/constraints/constraints.js";
 import { BadBuilderError } from "../errors.js";
-import { isExtraTables } from "../rollback/coverage.js";
-import { Rollback } from "../rollback/rollback.js";
+import type { Dialect } from "../ports/dialect.js";
+import type { ExtraTables } from "../ports/journal.js";
+import type { Orm } from "../ports/orm.js";
+import { Constraints } from "../run/constraints.js";
 import type { Schema } from "../schema/schema.js";
-import { SqlTables } from "../store/sql/tables.js";
 import { OpenStories } from "../story/open-stories.js";
+import { Rollback } from "../story/rollback.js";
 import { announce } from "../support/announcement.js";
 import { CallSite } from "../support/call-site.js";
 import { isRecord, type Row } from "../support/objects.js";
@@ -19,7 +19,7 @@ import { makeHandle } from "./handle.js";
 import { Log } from "./log.js";
 
 interface Options {
-  readonly prisma?: Client;
+  readonly prisma?: unknown;
   readonly builders?: Row;
   readonly attributes?: string | URL;
   readonly tenant?: unknown;
@@ -48,7 +48,10 @@ const OPTIONS = [
   "log",
 ] as const;
 
-export function createMother(schema: Schema, given: unknown): object {
+/** Takes up the user's client, or throws if it is none. `allowsSql` is the `sql` option. */
+type OpenOrm = (client: unknown, allowsSql: boolean) => Orm;
+
+export function createMother(schema: Schema, dialect: Dialect, openOrm: OpenOrm, given: unknown): object {
   const fault = (message: string) => new BadBuilderError(`createMother: ${message}`);
   const options = checkedOptions<Options>(given, OPTIONS, fault);
   const {
@@ -61,13 +64,7 @@ export function createMother(schema: Schema, given: unknown): object {
     rewindIds = false,
     sql = process.env.MOTHER_SQL !== "0",
   } = options;
-  if (typeof prisma?.$queryRawUnsafe !== "function")
-    throw fault("the prisma option must be your Prisma client, as in createMother({ prisma }).");
-  const unknown = [...schema.models.values()].find((model) => !delegateOf(prisma, model));
-  if (unknown)
-    throw fault(
-      `the Prisma client has no model ${unknown.name}, so it and the mother were generated from different schemas. Run \`npx prisma generate\` and \`npx mother generate\`.`,
-    );
+  const orm = openOrm(prisma, sql === true);
   if (!isRecord(builders))
     throw fault(
       `builders must be an object of builders by kind, not ${show(builders)}. If it comes from loadBuilders(), await it.`,
@@ -89,10 +86,11 @@ export function createMother(schema: Schema, given: unknown): object {
   const kinds = [...[...schema.models.values()].map(({ kind }) => kind), ...Object.keys(builders)];
   const log = new Log(options.log, kinds);
   const stories = new OpenStories(
-    new Rollback(prisma, schema, { strategy: rollback, disposable, turnTimeout, tables, rewindIds }),
+    new Rollback(orm, dialect, schema, { strategy: rollback, disposable, turnTimeout, tables, rewindIds }),
     log,
-    Constraints.of(prisma, schema),
-    sql ? SqlTables.of(prisma, schema) : undefined,
+    Constraints.of(orm, schema, dialect),
+    orm,
+    dialect,
   );
   const recipes = {
     builders,
@@ -103,4 +101,8 @@ export function createMother(schema: Schema, given: unknown): object {
   const mother = new MotherCore(new Catalog(schema, recipes), stories, log, makeHandle).handleFor(stories.root);
   announce(mother);
   return mother;
+}
+
+function isExtraTables(value: unknown): value is ExtraTables {
+  return value === "all" || (Array.isArray(value) && value.every((name) => typeof name === "string" && name !== ""));
 }

@@ -1,6 +1,6 @@
 import { BadBuilderError } from "../errors.js";
+import type { Strategy } from "../journal/checkpoint.js";
 import type { Mode, Wanted } from "../plan/request.js";
-import type { Strategy } from "../rollback/checkpoint.js";
 import { type CallResult, runCall } from "../story/call.js";
 import { beginStory, closeStories, endStory } from "../story/lifecycle.js";
 import type { Scope } from "../story/scope.js";

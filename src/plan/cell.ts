@@ -1,6 +1,7 @@
 import type { Column, Model, Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import { signature } from "../values/compare.js";
+import { Pending } from "../values/pending.js";
 
 let ticks = 0;
 
@@ -45,14 +46,15 @@ export class RowCell {
   }
 }
 
-/** A value of a row that isn't saved yet, such as a new parent's id. */
-export class Ref {
+/** A pending value that knows its cell, and so its value once that is saved. */
+export class Ref extends Pending {
   readonly signature: string;
 
   constructor(
     readonly cell: RowCell,
-    readonly field: string,
+    field: string,
   ) {
+    super(cell.id, field);
     this.signature = `\u0001${cell.id}.${field}`;
   }
 }

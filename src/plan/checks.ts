@@ -1,5 +1,5 @@
-import { type Check, literalsIn } from "../database/constraints/table-rules.js";
 import { type Column, isFreshEachTime, type Model, pick, type Relation } from "../schema/model.js";
+import { type Check, literalsIn } from "../schema/rules.js";
 import type { Row } from "../support/objects.js";
 import { candidatesFor } from "../values/candidates.js";
 import { isSearchable, rowSignature, sameValue } from "../values/compare.js";
@@ -174,9 +174,8 @@ export class CheckSolver {
     const key = (row: Row) => `${model.name} ${checks.map(({ name }) => name)} ${rowSignature(columns, row)}`;
     const unknown = rows.filter((row) => !this.#verdicts.has(key(row)));
     if (unknown.length > 0) {
-      const { found } = yield { reads: [{ type: "verdicts", model, checks, rows: unknown }] };
-      for (const [index, row] of unknown.entries())
-        this.#verdicts.set(key(row), String((found?.[0] as Row[] | undefined)?.[index]?.verdict));
+      const { verdicts = [] } = yield { trial: { model, checks, rows: unknown } };
+      for (const [index, row] of unknown.entries()) this.#verdicts.set(key(row), String(verdicts[index]));
     }
     return rows.map((row) => this.#verdicts.get(key(row)) ?? "");
   }

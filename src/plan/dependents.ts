@@ -48,7 +48,7 @@ export class Dependents {
       node.dependents = (node.dependents ?? new Map()).set(relation, reached);
       if (!relation.back?.list) continue;
       const linked = new Set(there.map((row) => identitySignature(target, row)));
-      this.#connect(
+      this.#link(
         node,
         relation,
         reached.filter(({ row }) => !row || !linked.has(identitySignature(target, row))),
@@ -68,13 +68,12 @@ export class Dependents {
     return dependent;
   }
 
-  #connect(node: Node, { name, target }: Relation, others: readonly Node[]): void {
+  #link(node: Node, relation: Relation, others: readonly Node[]): void {
     const { mode, outbox } = this.parts;
     for (const some of mode === "write" ? chunks(others, 200) : []) {
-      outbox.later([node, ...some], () => {
-        const keys = some.map(({ row }) => target.whereUnique(assertDefined(row)));
-        return outbox.update(node, { [name]: { connect: keys } }, { [name]: { disconnect: keys } });
-      });
+      outbox.later([node, ...some], () =>
+        outbox.change(node, { type: "link", relation, others: some.map(({ row }) => assertDefined(row)) }),
+      );
     }
   }
 }

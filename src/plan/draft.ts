@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
-import { type Layer, merge } from "../builder/layers.js";
+import type { Layer } from "../builder/kind.js";
+import { merge } from "../builder/layers.js";
 import type { Trait } from "../builder/traits.js";
 import { type Column, needsValue } from "../schema/model.js";
 import { dictionary, isThenable, lazyRow, type Row } from "../support/objects.js";

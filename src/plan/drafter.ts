@@ -1,10 +1,9 @@
 import type { Catalog } from "../builder/catalog.js";
 import { namingColumn } from "../builder/identity.js";
 import { standingLayers } from "../builder/layers.js";
-import { NO_RULES, type TableRules } from "../database/constraints/table-rules.js";
-import { canInsertRaw } from "../database/raw-insert.js";
 import { NotPersistedError } from "../errors.js";
 import { type Column, hasDefault, type Model, pick } from "../schema/model.js";
+import { NO_RULES, type TableRules } from "../schema/rules.js";
 import type { Row } from "../support/objects.js";
 import { show, showFields } from "../support/words.js";
 import { identitySignature } from "../values/compare.js";
@@ -143,8 +142,8 @@ export class Drafter {
       const isLeftOut = column.generated === "dbgenerated" || ((column.list || column.optional) && !hasDefault(column));
       if (isLeftOut && (column.list || !hasTriggers)) unfilled.push(column);
     }
-    // MySQL returns no row from an insert, so Prisma can't learn a key that the database generates.
-    if (model.schema.provider === "mysql" && (hasTriggers || this.conditions.precautions.heedsChecks(model)))
+    // Where an insert returns no row, the client can't learn a key that the database generates.
+    if (!model.schema.traits.insertReturnsRows && (hasTriggers || this.conditions.precautions.heedsChecks(model)))
       unfilled.push(...model.identity.filter(({ generated }) => generated === "dbgenerated"));
     return unfilled;
   }
@@ -232,7 +231,7 @@ function referredTo({ askedBy }: Node): string[] {
 
 function refuseUnwritable(node: Node, rules: TableRules): void {
   const { model, save } = node.kind;
-  if (!model?.unwritable.length || save || canInsertRaw(rules)) return;
+  if (!model?.unwritable.length || save || rules.canInsertRaw) return;
   throw new NotPersistedError(
     `${node.label} can't be made: Prisma can't write the required column ${model.unwritable.join(", ")} of ${model.name}.${chainOf(node)}\n` +
       "Give the column a default, make it optional, or give the builder a save that inserts with raw SQL.",

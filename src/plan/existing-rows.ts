@@ -29,8 +29,7 @@ export class ExistingRows {
     const model = assertDefined(kind.model);
     const key = `${model.name} ${this.rows.factsVersion}`;
     if (!this.#tables.has(key)) {
-      const query = { orderBy: model.identity.map(({ name }) => ({ [name]: "asc" })) };
-      this.#tables.set(key, (yield* readRows({ type: "rows", model, query })).flat());
+      this.#tables.set(key, (yield* readRows({ model, orderBy: model.identity })).flat());
     }
     const nodes: Node[] = [];
     for (const row of this.#tables.get(key) ?? []) {

@@ -166,9 +166,9 @@ export class Finder {
 
   *#byValues(keys: readonly (readonly [Node, Row | undefined])[]): Plan<void> {
     const sought = keys.flatMap(([node, values]) => {
-      const [key, where] = [values && concrete(values), this.reader.filterFor(node)];
-      return key && where !== false && !awaitsTenant(node)
-        ? { node, model: assertDefined(node.kind.model), key, where }
+      const [key, related] = [values && concrete(values), this.reader.filterFor(node)];
+      return key && related !== false && !awaitsTenant(node)
+        ? { node, model: assertDefined(node.kind.model), key, related }
         : [];
     });
     const found = yield* findExactly(sought);

@@ -1,6 +1,5 @@
 import type { CannedChild } from "../builder/canned.js";
-import type { Kind } from "../builder/kind.js";
-import type { Layer } from "../builder/layers.js";
+import type { Kind, Layer } from "../builder/kind.js";
 import type { Trait } from "../builder/traits.js";
 import type { Reading } from "../identifier/template.js";
 import type { Column, Model, Relation } from "../schema/model.js";

@@ -1,12 +1,14 @@
-import { NO_RULES, type TableRules } from "../database/constraints/table-rules.js";
+import type { Insert, LinkRows, Update } from "../ports/store.js";
 import type { Model } from "../schema/model.js";
+import { NO_RULES, type TableRules } from "../schema/rules.js";
+import type { Failure } from "../support/failure.js";
 import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { concrete, Ref, resolved } from "./cell.js";
 import { rememberRow } from "./current.js";
 import type { Node } from "./node.js";
 import { Refused, refuseRewrittenKey, suspectsAtCommit } from "./refusal.js";
 import type { Conditions } from "./request.js";
-import { type Plan, type UserCallback, type Write, WriteFailure } from "./round.js";
+import { type Plan, type PlannedWrite, type UserCallback, WriteFailure } from "./round.js";
 import { findExactly, type RowIndex } from "./row-index.js";
 import type { StoryState } from "./story-state.js";
 import type { TenantReader } from "./tenant-of.js";
@@ -70,10 +72,16 @@ export class Outbox {
     }
   }
 
-  *update(node: Node, data: Row, undo?: Row): Plan<void> {
+  *change(
+    node: Node,
+    change: Pick<Update, "type" | "data"> | Pick<LinkRows, "type" | "relation" | "others">,
+  ): Plan<void> {
     const { cell, kind } = node;
-    const write = { model: assertDefined(kind.model), id: cell.id, row: assertDefined(cell.row), data, undo };
-    yield* this.#write([node], [{ type: "update", ...write }], false);
+    yield* this.#write(
+      [node],
+      [{ ...change, model: assertDefined(kind.model), id: cell.id, row: assertDefined(cell.row) }],
+      false,
+    );
     if (node.outcome !== "made") node.outcome = "updated";
   }
 
@@ -86,11 +94,11 @@ export class Outbox {
     return result;
   }
 
-  *#write(nodes: readonly Node[], writes: readonly Write[], isLast: boolean): Plan<void> {
-    const refused = (some: readonly Node[], data: Row, cause: unknown) =>
+  *#write(nodes: readonly Node[], writes: readonly PlannedWrite[], isLast: boolean): Plan<void> {
+    const refused = (some: readonly Node[], data: Row, cause: Failure) =>
       new Refused(some, data, cause, this.rulesOf(some[0]?.kind.model));
     this.#written.push(nodes);
-    const explainCommit = (cause: unknown) => {
+    const explainCommit = (cause: Failure) => {
       const suspects = suspectsAtCommit(this.#written.flat(), cause, (model) => this.rulesOf(model));
       return refused(suspects, suspects[0]?.row ?? {}, cause);
     };
@@ -117,8 +125,8 @@ export class Outbox {
   *#dropExisting(): Plan<void> {
     this.#isUnsure = false;
     const sought = this.#pending.flatMap((node) => {
-      const [key, where] = [node.key && concrete(node.key), this.reader.filterFor(node)];
-      return key && where !== false && node.kind.model ? { node, model: node.kind.model, key, where } : [];
+      const [key, related] = [node.key && concrete(node.key), this.reader.filterFor(node)];
+      return key && related !== false && node.kind.model ? { node, model: node.kind.model, key, related } : [];
     });
     const found = yield* findExactly(sought);
     sought.forEach(({ node }, index) => {
@@ -135,7 +143,7 @@ export class Outbox {
    * One statement for each model and level, each after those that it needs.
    * A model's rows keep their order, so a batch gets the ids that single calls would.
    */
-  #inserts(nodes: readonly Node[]): Write[] {
+  #inserts(nodes: readonly Node[]): Insert[] {
     const levels: Map<Model, Node[]>[] = [];
     const levelOf = new Map<unknown, number>();
     for (const node of nodes) {

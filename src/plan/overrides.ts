@@ -1,5 +1,4 @@
-import type { Kind } from "../builder/kind.js";
-import type { Layer } from "../builder/layers.js";
+import type { Kind, Layer } from "../builder/kind.js";
 import type { Trait } from "../builder/traits.js";
 import type { Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";

@@ -205,7 +205,7 @@ export class Parents {
     node.parents.delete(relation);
     leaveBlank(draft, relation);
     outbox.later([node, parent], function* () {
-      yield* outbox.update(node, foreignKey(relation, parent.cell));
+      yield* outbox.change(node, { type: "update", data: foreignKey(relation, parent.cell) });
       node.parents.set(relation, parent);
     });
   }

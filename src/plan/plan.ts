@@ -4,6 +4,7 @@ import type { Kind } from "../builder/kind.js";
 import { checkedAttributes, checkedFields, merge, standingLayers } from "../builder/layers.js";
 import { expandTraits } from "../builder/traits.js";
 import { NotPersistedError, ObjectExistsError, ObjectNotFoundError } from "../errors.js";
+import type { Unsaved } from "../ports/orm.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
 import { isIdentifier } from "./graph.js";
@@ -26,16 +27,16 @@ const LOOK_AHEAD = 200;
 export function* plan(request: Request, catalog: Catalog, state: StoryState, conditions: Conditions): Plan<Report> {
   const planners = plannersFor(catalog, state, conditions);
   const { characters, notices } = planners;
-  const { nodes, values } =
+  const { nodes, unsaved } =
     "wanted" in request
-      ? { nodes: yield* children(request, planners, catalog, state), values: undefined }
+      ? { nodes: yield* children(request, planners, catalog, state), unsaved: undefined }
       : yield* unnamed(request, planners, catalog);
   yield* finish(planners, nodes, conditions.mode === "write" ? request.include : undefined);
   for (const node of request.verb === "imagine" ? nodes : []) {
     const given = node.kind.owningRelations.filter((relation) => relation.required && !node.parents.get(relation)?.row);
     if (node.row && given.length > 0) yield* planners.relatives.readParents(node, node.row, given);
   }
-  return { nodes, values, met: characters.met, reuses: characters.reuses, notices };
+  return { nodes, unsaved, met: characters.met, reuses: characters.reuses, notices };
 }
 
 /** What `find` would give. The attributes are checked, and are no part of the search. */
@@ -97,18 +98,18 @@ function* unnamed(
   request: Extract<Request, { each: unknown }>,
   planners: Planners,
   catalog: Catalog,
-): Plan<Pick<Report, "nodes" | "values">> {
+): Plan<Pick<Report, "nodes" | "unsaved">> {
   const { characters, objects } = planners;
   const kind = characters.cast(request.kind);
   const current = request.verb === "get" ? yield* characters.current(kind) : undefined;
-  const unsaved = { build, attributesFor }[request.verb as string];
-  const [nodes, values]: [Node[], Row[]] = [[], []];
+  const planUnsaved = { build, attributesFor }[request.verb as string];
+  const [nodes, unsaved]: [Node[], Unsaved[]] = [[], []];
   for (const attributes of request.each) {
     const overrides = overridesOf(kind, attributes, request, catalog);
-    if (unsaved) values.push(yield* unsaved(planners, new Node(kind), overrides));
+    if (planUnsaved) unsaved.push(yield* planUnsaved(planners, new Node(kind), overrides));
     else nodes.push(current ?? (yield* objects.imagine(kind, overrides)));
   }
-  return { nodes, values: unsaved && values };
+  return { nodes, unsaved: planUnsaved && unsaved };
 }
 
 function overridesOf(kind: Kind, attributes: unknown, request: Request, { rules }: Catalog): Overrides {
@@ -151,7 +152,7 @@ function* finish(
   if (include)
     yield* rows.refresh(
       results.map(({ cell }) => cell),
-      { include },
+      include,
     );
   const lost = results.find(({ row }) => !row);
   if (lost)

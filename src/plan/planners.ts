@@ -27,7 +27,7 @@ export type Planners = ReturnType<typeof plannersFor>;
 
 /** Wires up the parts of one call's planner. Each is given only those before it that it needs. */
 export function plannersFor(catalog: Catalog, state: StoryState, conditions: Conditions) {
-  const { mode, precautions } = conditions;
+  const { mode, precautions, unwrap } = conditions;
   const notices = new Set<string>();
   const rows = new RowIndex();
   const reader = new TenantReader(catalog.kinds, state, rows);
@@ -38,7 +38,7 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
   const finder = new Finder(catalog.canned, state, rows, outbox, mode, graph, reader, existing);
   const uniques = new UniqueValues(catalog.rules, rows, outbox, precautions);
   const drafter = new Drafter(catalog, state, conditions, rows, outbox, uniques);
-  const saver = new Saver({ state, mode, precautions, rows, outbox, finder, drafter, uniques });
+  const saver = new Saver({ state, mode, unwrap, precautions, rows, outbox, finder, drafter, uniques });
   // An object's relatives are objects too, so these lead back to the last part.
   const source: ObjectSource = {
     child: (node, overrides) => objects.child(node, overrides),

@@ -1,10 +1,10 @@
-import { adviceFor } from "../database/advice.js";
-import type { Check, TableRules } from "../database/constraints/table-rules.js";
-import { reasonOf } from "../database/failures.js";
 import { BadBuilderError, NotPersistedError } from "../errors.js";
 import { type Column, describeColumn, type Model } from "../schema/model.js";
+import type { Check, TableRules } from "../schema/rules.js";
+import { type Failure, quotedIn } from "../support/failure.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { showFields, showValue } from "../support/words.js";
+import { adviceFor } from "./advice.js";
 import { holds, resolved } from "./cell.js";
 import type { Node } from "./node.js";
 
@@ -17,11 +17,12 @@ export class Refused extends NotPersistedError {
   readonly #model: Model;
   readonly #rows: number;
   readonly #invented: readonly Column[];
+  readonly #failure: Failure;
 
-  constructor(nodes: readonly Node[], data: Row, cause: unknown, rules: TableRules) {
+  constructor(nodes: readonly Node[], data: Row, cause: Failure, rules: TableRules) {
     const node = assertDefined(nodes[0]);
     const model = assertDefined(node.kind.model);
-    const reason = reasonOf(cause);
+    const reason = cause.message;
     const who = nodes.length > 1 ? `one of ${nodes.length} rows, starting with ${node.label}` : node.label;
     const invented = [...model.columns.values()].filter((column) => node.draft?.isInvented(column));
     const advice = adviceFor(model, data, invented, cause, rules);
@@ -32,11 +33,12 @@ export class Refused extends NotPersistedError {
     this.#model = model;
     this.#rows = nodes.length;
     this.#invented = invented;
+    this.#failure = cause;
   }
 
   /** Static, because test runners print an error's getters, and a model leads to the whole schema. */
-  static about(error: Refused): { readonly model: Model; readonly rows: number; readonly invented: readonly Column[] } {
-    return { model: error.#model, rows: error.#rows, invented: error.#invented };
+  static about(error: Refused) {
+    return { model: error.#model, rows: error.#rows, invented: error.#invented, failure: error.#failure };
   }
 }
 
@@ -85,14 +87,14 @@ export function refuseRewrittenKey({ key, row, cell, kind, label }: Node): void 
 /** A deferred constraint's error names no row. These are the call's rows in the table that it names, or else in the last. */
 export function suspectsAtCommit(
   written: readonly Node[],
-  cause: unknown,
+  cause: Failure,
   rulesOf: (model: Model) => TableRules,
 ): Node[] {
-  const reason = reasonOf(cause);
+  const reason = cause.message;
   const models = [...new Set(written.flatMap(({ kind }) => kind.model ?? []))];
   const byRule = models.find((model) => rulesOf(model).exclusions.some(({ name }) => reason.includes(name)));
   const byTable = models
-    .filter(({ table }) => reason.includes(`"${table}`))
+    .filter(({ table }) => quotedIn(cause).some((name) => name.startsWith(table)))
     .sort((one, other) => other.table.length - one.table.length);
   return written.filter(({ kind }) => kind.model === (byRule ?? byTable[0] ?? models.at(-1)));
 }

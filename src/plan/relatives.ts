@@ -118,8 +118,9 @@ export class Relatives {
       const parent = Object.values(key).includes(null) ? undefined : yield* this.parts.rows.withKey(target, key);
       return parent?.row ? [parent.row] : [];
     }
-    const where = back?.list ? { [back.name]: { some: back.target.identityOf(row) } } : back?.keyFor(row);
-    return (yield* readRows({ type: "rows", model: target, query: { where } })).flat();
+    const related =
+      back && (back.list ? { path: [back], key: back.target.identityOf(row) } : { path: [], key: back.keyFor(row) });
+    return (yield* readRows({ model: target, related: related && [related] })).flat();
   }
 
   /**

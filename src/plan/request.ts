@@ -1,6 +1,8 @@
 import type { Kind } from "../builder/kind.js";
-import type { TableRules } from "../database/constraints/table-rules.js";
+import type { Unsaved } from "../ports/orm.js";
 import type { Model } from "../schema/model.js";
+import type { TableRules } from "../schema/rules.js";
+import type { Failure } from "../support/failure.js";
 import type { Row } from "../support/objects.js";
 import type { Node } from "./node.js";
 
@@ -56,6 +58,8 @@ export interface Conditions {
   readonly mode: Mode;
   readonly precautions: Precautions;
   rulesOf(model: Model): TableRules;
+  /** Reads an error that the user's code got from the client. */
+  unwrap(error: unknown): Failure;
   /** Throws if this call may not make an object of the kind. */
   readonly vet?: ((kind: Kind) => void) | undefined;
 }
@@ -71,8 +75,8 @@ export interface Reuse {
 export interface Report {
   /** One for each object that was asked for. */
   readonly nodes: readonly Node[];
-  /** For `build` and `attributesFor`, the values of each. */
-  readonly values?: readonly Row[] | undefined;
+  /** In place of those, for `build` and `attributesFor`. */
+  readonly unsaved?: readonly Unsaved[] | undefined;
   /** Every object that the call found or made. */
   readonly met: ReadonlySet<Node>;
   readonly reuses: readonly Reuse[];

@@ -1,4 +1,5 @@
 import { inspect } from "node:util";
+import type { Related } from "../ports/store.js";
 import type { Column, Model } from "../schema/model.js";
 import { assertDefined, getOrCreate, groupBy, type Row } from "../support/objects.js";
 import { identitySignature, matchKeys } from "../values/compare.js";
@@ -111,11 +112,11 @@ export class RowIndex {
   }
 
   /** Reads rows again by their primary key; a row that is gone is cleared. */
-  *refresh(cells: Iterable<RowCell>, query?: Row): Plan<void> {
+  *refresh(cells: Iterable<RowCell>, include?: unknown): Plan<void> {
     const sought = [...new Set(cells)].flatMap((cell) =>
       cell.model && cell.row ? { cell, model: cell.model, key: cell.model.identityOf(cell.row) } : [],
     );
-    const found = yield* findExactly(sought, query);
+    const found = yield* findExactly(sought, include);
     sought.forEach(({ cell }, index) => {
       cell.row = found[index]?.[0];
       cell.factsVersion = this.factsVersion;
@@ -132,22 +133,18 @@ interface Sought {
   readonly model: Model;
   readonly key: Row;
   /** What the row must match besides. */
-  readonly where?: Row | undefined;
+  readonly related?: readonly Related[] | undefined;
 }
 
 /** For each key, the rows that hold exactly its values, with one lookup for each model and filter. */
-export function* findExactly(sought: readonly Sought[], query?: Row): Plan<Row[][]> {
+export function* findExactly(sought: readonly Sought[], include?: unknown): Plan<Row[][]> {
+  const filterOf = ({ path, key }: Related) => path.map(({ name }) => name) + inspect(key);
   const groups = [
-    ...groupBy(sought, ({ model, where }) => (where ? model.name + inspect(where, { depth: null }) : model)).values(),
+    ...groupBy(sought, ({ model, related }) => (related ? model.name + related.map(filterOf) : model)).values(),
   ];
   const lookups = groups.map((group) => {
-    const { model, where } = assertDefined(group[0]);
-    return {
-      type: "keys" as const,
-      model,
-      keys: group.map(({ key }) => key),
-      query: where ? { ...query, where } : query,
-    };
+    const { model, related } = assertDefined(group[0]);
+    return { model, keys: group.map(({ key }) => key), related, include };
   });
   const found = yield* readRows(...lookups);
   const matches = new Map<Sought, Row[]>();

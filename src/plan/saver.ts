@@ -1,5 +1,4 @@
 import type { Hook } from "../builder/define.js";
-import { reasonOf } from "../database/failures.js";
 import { MotherError, NotPersistedError } from "../errors.js";
 import { pick } from "../schema/model.js";
 import { assertDefined, isRecord, type Row } from "../support/objects.js";
@@ -13,7 +12,7 @@ import type { Finder } from "./finder.js";
 import type { Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
 import { chainOf, requiredCycle } from "./refusal.js";
-import type { Mode, Precautions } from "./request.js";
+import type { Conditions, Mode, Precautions } from "./request.js";
 import { toResult } from "./result.js";
 import { type Plan, readRows } from "./round.js";
 import type { RowIndex } from "./row-index.js";
@@ -22,6 +21,7 @@ import type { UniqueValues } from "./unique-values.js";
 import { callHook } from "./user-code.js";
 
 interface Parts {
+  readonly unwrap: Conditions["unwrap"];
   readonly state: StoryState;
   readonly mode: Mode;
   readonly precautions: Precautions;
@@ -130,7 +130,7 @@ export class Saver {
     for (const { name } of model.columns.values()) if (!(name in known)) draft.settle(name, cell.value(name));
     const data = yield* this.#beforeSave(node, draft, concrete(yield* draft.data()) ?? {});
     const changes = Object.entries(data).filter(([field, value]) => !holds(cell, { [field]: value }));
-    if (changes.length > 0) yield* outbox.update(node, Object.fromEntries(changes));
+    if (changes.length > 0) yield* outbox.change(node, { type: "update", data: Object.fromEntries(changes) });
     rememberRow(state, node);
     yield* this.#arrangeDestroy(node, assertDefined(node.row));
     return true;
@@ -176,8 +176,9 @@ export class Saver {
         return await save(data, context);
       } catch (cause) {
         if (cause instanceof MotherError) throw cause;
-        const message = `The ${node.kind.name} builder's save failed for ${node.label}: ${reasonOf(cause)}.`;
-        throw new NotPersistedError(message + chainOf(node), { cause });
+        const failure = this.parts.unwrap(cause);
+        const message = `The ${node.kind.name} builder's save failed for ${node.label}: ${failure.message}.`;
+        throw new NotPersistedError(message + chainOf(node), { cause: failure });
       }
     });
     const saved = typeof returned === "object" && returned !== null ? (returned as Row) : undefined;
@@ -209,7 +210,7 @@ export class Saver {
     }
     if (find) return ((yield* callHook(outbox, node, "find", find)) as Row | null) ?? undefined;
     const unique = model?.uniques.find((columns) => columns.every(({ name }) => data[name] !== undefined));
-    return model && unique && (yield* readRows({ type: "keys", model, keys: [pick(data, unique)] }))[0]?.[0];
+    return model && unique && (yield* readRows({ model, keys: [pick(data, unique)] }))[0]?.[0];
   }
 
   #made(node: Node, row: Row): void {

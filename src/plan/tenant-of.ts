@@ -1,6 +1,6 @@
 import type { Kinds } from "../builder/kinds.js";
+import type { Related } from "../ports/store.js";
 import type { Model, Relation } from "../schema/model.js";
-import type { Row } from "../support/objects.js";
 import { concrete, Ref, type RowCell } from "./cell.js";
 import { tokenOfRow } from "./current.js";
 import { Node, type Tenants } from "./node.js";
@@ -62,18 +62,18 @@ export class TenantReader {
     return one && other ? tokenOfRow(this.state, one.cell) === tokenOfRow(this.state, other.cell) : one === other;
   }
 
-  /** A `where` for the rows in a child's tenants. False if a tenant isn't saved, and so has no rows. */
-  filterFor({ kind: { model, tenancy }, tenants }: Node): Row | undefined | false {
-    const filters: Row[] = [];
+  /** What narrows a query to a child's tenants. False if a tenant isn't saved, and so has no rows. */
+  filterFor({ kind: { model, tenancy }, tenants }: Node): Related[] | undefined | false {
+    const filters: Related[] = [];
     for (const level of tenancy.ownersOf(model)) {
       const [tenant, path = []] = [tenants?.get(level), model && tenancy.path(model, level)];
       const last = path.at(-1);
       if (!tenant || !last) continue;
       const key = tenant.row && concrete(last.keyFor(tenant.row));
       if (!key) return false;
-      filters.push(path.slice(0, -1).reduceRight((inner, { name }) => ({ [name]: inner }), key));
+      filters.push({ path: path.slice(0, -1), key });
     }
-    return filters.length > 0 ? { AND: filters } : undefined;
+    return filters.length > 0 ? filters : undefined;
   }
 
   *#nodeOf(cell: RowCell, level: Model): Plan<Node> {

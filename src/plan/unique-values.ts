@@ -132,8 +132,8 @@ export class UniqueValues {
       const place = relation.from.some((column) => unique.includes(column)) && this.#placeIn(unique, draft, held);
       if (!place) continue;
       const pending = this.rows.holding(model, place.values, true).filter(({ data }) => data).length;
-      const where = concrete(place.values);
-      if (pending >= place.room || (where && pending + (yield* countRows(model, where)) >= place.room)) return true;
+      const key = concrete(place.values);
+      if (pending >= place.room || (key && pending + (yield* countRows(model, key)) >= place.room)) return true;
     }
     return false;
   }
@@ -196,14 +196,12 @@ export class UniqueValues {
     const fields = Object.keys(key);
     const columns = fields.map((field) => model.column(field));
     const signatureOf = (row: Row) => blindSignature(columns, (field) => row[field]);
-    const query = { select: Object.fromEntries(fields.map((field) => [field, true])) };
+    const query = { model, only: columns, seesHidden: true };
     const known = getOrCreate(this.#survey(model).byFields, fields.join(), (): Answers => ({ questions: 0 }));
     // A large table is read whole only for a call that adds about as much to it.
     if (!known.all && ++known.questions > MAX_QUESTIONS && (yield* this.tableSize(model)) < known.questions * 1000)
-      known.all = new Set((yield* readRows({ type: "rows", model, query, seesHidden: true })).flat().map(signatureOf));
-    const taken =
-      known.all ??
-      new Set((yield* readRows({ type: "keys", model, keys: [key], query, seesHidden: true })).flat().map(signatureOf));
+      known.all = new Set((yield* readRows(query)).flat().map(signatureOf));
+    const taken = known.all ?? new Set((yield* readRows({ ...query, keys: [key] })).flat().map(signatureOf));
     return taken.has(signatureOf(key));
   }
 

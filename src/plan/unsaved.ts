@@ -1,4 +1,4 @@
-import { forPrisma } from "../database/client.js";
+import type { Unsaved } from "../ports/orm.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { Ref, resolved } from "./cell.js";
 import type { Characters } from "./characters.js";
@@ -22,19 +22,19 @@ interface Parts {
   readonly relatives: Relatives;
 }
 
-/** Input for `prisma.x.create`, with the parents saved. */
-export function* build(parts: Parts, node: Node, overrides: Overrides): Plan<Row> {
+/** All that it takes to make an object, with its parents saved. */
+export function* build(parts: Parts, node: Node, overrides: Overrides): Plan<Unsaved> {
   const [draft, values] = yield* valuesOf(parts, node, overrides);
   const { model } = node.kind;
-  return model ? { ...forPrisma(model, values), ...(yield* nestedWrites(parts, node, draft)) } : values;
+  return { model, values, dependents: model ? yield* dependentsOf(parts, node, draft) : [] };
 }
 
 /** Scalar values, without the keys of the parents that were stubbed for attribute functions to read. */
-export function* attributesFor(parts: Parts, node: Node, overrides: Overrides): Plan<Row> {
+export function* attributesFor(parts: Parts, node: Node, overrides: Overrides): Plan<Unsaved> {
   const [draft, values] = yield* valuesOf(parts, node, overrides);
   for (const { from } of node.parents.keys())
     for (const { name } of from) if (!(name in draft.sources)) delete values[name];
-  return values;
+  return { model: undefined, values, dependents: [] };
 }
 
 function* valuesOf({ objects, drafter, outbox, rows }: Parts, node: Node, overrides: Overrides): Plan<[Draft, Row]> {
@@ -50,31 +50,27 @@ function* valuesOf({ objects, drafter, outbox, rows }: Parts, node: Node, overri
   return [draft, { ...values }];
 }
 
-/** What needs the unsaved object's key becomes a nested `create`; the rest is saved and connected. */
-function* nestedWrites(parts: Parts, owner: Node, draft: Draft): Plan<Row> {
-  const writes: Row = {};
+/** What needs the unsaved object's key is to be made with it. The rest is saved, and is to be linked. */
+function* dependentsOf(parts: Parts, owner: Node, draft: Draft): Plan<Unsaved["dependents"]> {
+  const dependents = [];
   for (const relation of dependentRelations(owner, draft)) {
     const back = assertDefined(relation.back);
-    const write: { create?: Row[]; connect?: Row[] } = {};
+    const [made, linked]: [Unsaved[], Row[]] = [[], []];
     for (const relative of yield* parts.relatives.readAll(owner, relation, draft.sources[relation.name], draft)) {
       if (back.list || relative.node) {
         const saved = yield* parts.relatives.reach(owner, relation, relative);
         yield* parts.outbox.flush();
-        write.connect ??= [];
-        write.connect.push(relation.target.whereUnique(assertDefined(saved.row)));
+        linked.push(assertDefined(saved.row));
         continue;
       }
       const node = new Node(parts.characters.cast(relative.kind));
       node.askedBy = { node: owner, field: relation.name, optional: true };
       const link = { relation: back, parent: owner };
-      const input = yield* build(parts, node, { ...NO_OVERRIDES, attributes: relative.attributes, link });
-      for (const { name } of back.from) delete input[name];
-      write.create ??= [];
-      write.create.push(input);
+      const unsaved = yield* build(parts, node, { ...NO_OVERRIDES, attributes: relative.attributes, link });
+      for (const { name } of back.from) delete unsaved.values[name];
+      made.push(unsaved);
     }
-    writes[relation.name] = relation.list
-      ? write
-      : Object.fromEntries(Object.entries(write).map(([verb, [one]]) => [verb, one]));
+    dependents.push({ relation, made, linked });
   }
-  return writes;
+  return dependents;
 }

@@ -76,13 +76,14 @@ export class Updater {
       );
       if (moved) throw keyChange(node, moved);
     }
+    const data = Object.fromEntries(differing.map((field) => [field, values[field]]));
     const next = new RowCell(model, { ...row, ...values });
     const before = yield* this.parts.reader.ownersOf(node.cell);
     if (!(yield* this.parts.reader.isWithin(next, before))) {
       if (node.name) throw movedTenant(node, [...before.values()]);
       node.tenants = yield* this.parts.reader.ownersOf(next);
     }
-    yield* this.parts.outbox.update(node, Object.fromEntries(differing.map((field) => [field, values[field]])));
+    yield* this.parts.outbox.change(node, { type: "update", data });
   }
 
   /** A relation that a slot fills may be repeated in the attributes, but not contradicted. */

@@ -1,4 +1,4 @@
-import type { Client } from "../database/client.js";
+import type { Sql } from "../ports/sql.js";
 import type { Model } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 
@@ -14,7 +14,7 @@ export class OwnWrites {
   failure: unknown;
   #start: bigint | undefined;
 
-  constructor(readonly journal: { readonly recordsLate: boolean; position(client: Client): Promise<bigint> }) {}
+  constructor(readonly journal: { readonly recordsLate: boolean; position(db: Sql): Promise<bigint> }) {}
 
   get isEmpty(): boolean {
     return this.created.length === 0 && !this.stretch && !this.failure;
@@ -24,21 +24,21 @@ export class OwnWrites {
     if (row && this.#start === undefined) this.created.push([model, asItIsNow(model, row)]);
   }
 
-  async openStretch(client: Client): Promise<void> {
-    this.#start ??= await this.#ask(client);
+  async openStretch(db: Sql): Promise<void> {
+    this.#start ??= await this.#ask(db);
   }
 
   /** After a failure only a hook's own writes are left, and a rollback may have given positions back. */
-  async close(client: Client, hasFailed: boolean): Promise<void> {
+  async close(db: Sql, hasFailed: boolean): Promise<void> {
     if (hasFailed) this.created.length = 0;
     if (this.#start === undefined) return;
-    const end = await this.#ask(client);
+    const end = await this.#ask(db);
     if (end > this.#start) this.stretch = [this.#start, end];
   }
 
   /** A journal that has been dropped mustn't fail the call. */
-  #ask(client: Client): Promise<bigint> {
-    return this.journal.position(client).catch((error) => {
+  #ask(db: Sql): Promise<bigint> {
+    return this.journal.position(db).catch((error) => {
       this.failure = error;
       return 0n;
     });

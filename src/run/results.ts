@@ -1,13 +1,15 @@
 import type { Node } from "../plan/node.js";
 import type { Report, Request } from "../plan/request.js";
 import { toResult } from "../plan/result.js";
+import type { Orm } from "../ports/orm.js";
 import { getOrCreate, type Row } from "../support/objects.js";
 
 /** What the user gets for each object that was asked for. */
-export function resultsOf({ verb }: Request, { nodes, values }: Report): readonly Row[] {
+export function resultsOf({ verb }: Request, { nodes, unsaved }: Report, orm: Orm): readonly Row[] {
   const seen = new Map<Node, Row>();
   if (verb === "stub") return nodes.map((node) => stubbed(node));
-  return values ?? nodes.map((node) => (verb === "imagine" ? withParents(node, seen) : toResult(node, seen)));
+  if (unsaved) return unsaved.map(orm.createInput);
+  return nodes.map((node) => (verb === "imagine" ? withParents(node, seen) : toResult(node, seen)));
 }
 
 /** Not enumerable, so that the object still equals its row. */

@@ -1,10 +1,9 @@
-import type { TableRules } from "../database/constraints/table-rules.js";
-import { isCallersFault, isContention, isNullViolation, isUniqueViolation, reasonOf } from "../database/failures.js";
 import { Refused } from "../plan/refusal.js";
 import type { Precautions } from "../plan/request.js";
 import type { UserCallback } from "../plan/round.js";
 import { type Column, type Model, needsValue } from "../schema/model.js";
-import { SqlFailure } from "../store/sql/sql-store.js";
+import type { TableRules } from "../schema/rules.js";
+import { failureBehind, isFailure, quotedIn } from "../support/failure.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { isChoice, variantOf } from "../values/variants.js";
 
@@ -42,7 +41,7 @@ export class RetryPolicy implements Precautions {
   readonly #refusals = new Set<string>();
   #attempts = 1;
   #hasRunHook = false;
-  #hasSqlFailed = false;
+  #wasUnexplained = false;
   /** Set for an attempt that may find what another process made meanwhile, but may not run a hook again. */
   #refusalAfterHook: Refused | undefined;
 
@@ -53,9 +52,9 @@ export class RetryPolicy implements Precautions {
     this.canRetry = canRetry;
   }
 
-  /** The SQL store's failures are only explained by running the call again. */
-  get allowsSql(): boolean {
-    return this.canRetry && !this.#hasRunHook && !this.#hasSqlFailed;
+  /** See `Terms.mayRepeat`. */
+  get mayRepeat(): boolean {
+    return this.canRetry && !this.#hasRunHook && !this.#wasUnexplained;
   }
 
   unfilled(model: Model): string[] {
@@ -97,7 +96,8 @@ export class RetryPolicy implements Precautions {
     const first = error instanceof Refused ? this.#plain.get(Refused.about(error).model) : undefined;
     const isFutile =
       first &&
-      (this.#variants.has(Refused.about(first).model) || reasonOf(first.cause) === reasonOf((error as Refused).cause));
+      (this.#variants.has(Refused.about(first).model) ||
+        failureBehind(first)?.message === failureBehind(error)?.message);
     return isFutile ? first : error;
   }
 
@@ -117,21 +117,24 @@ export class RetryPolicy implements Precautions {
   }
 
   allowsRetry(error: unknown, rulesOf: (model: Model) => TableRules): boolean {
-    this.#hasSqlFailed ||= error instanceof SqlFailure;
-    if (error instanceof SqlFailure) return true;
+    if (isFailure(error, "unexplained")) {
+      this.#wasUnexplained = true;
+      return true;
+    }
     if (!this.canRetry || ++this.#attempts > MAX_ATTEMPTS) return false;
-    if (isContention(error) || isContention((error as Error | undefined)?.cause)) return true;
+    if (isFailure(failureBehind(error), "contention")) return true;
     if (!(error instanceof Refused)) return false;
-    const { model, rows } = Refused.about(error);
+    const { model, rows, failure } = Refused.about(error);
     const blank = [...model.columns.values()].find(
       (column) =>
         !needsValue(column) &&
         column.default === undefined &&
-        isNullViolation(error.cause, column.mapped ?? column.name),
+        failure.kind === "null" &&
+        quotedIn(failure).includes(column.mapped ?? column.name),
     );
     if (blank && addNew(this.known.unfilled, blank)) return true;
     if (this.#hasRunHook) this.#refusalAfterHook ??= error;
-    if (isUniqueViolation(error.cause)) {
+    if (failure.kind === "unique") {
       this.known.crowded.add(model);
       this.known.checked.add(model);
       this.#indexed.add(model);
@@ -139,8 +142,8 @@ export class RetryPolicy implements Precautions {
       if (addNew(this.#distrusted, model)) return true;
     }
     const { checks, hasTriggers, hasPolicies } = rulesOf(model);
-    const mayBeOurs = !isUniqueViolation(error.cause) && !isCallersFault(error.cause);
-    if (mayBeOurs && !this.#heedsAllChecks && (checks.length > 0 || model.schema.provider === "mysql")) {
+    const mayBeOurs = failure.kind !== "unique" && failure.kind !== "callers";
+    if (mayBeOurs && !this.#heedsAllChecks && (checks.length > 0 || !model.schema.traits.insertReturnsRows)) {
       this.known.checked.add(model);
       this.#heedsAllChecks = true;
       return true;

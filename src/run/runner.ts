@@ -1,16 +1,14 @@
-import { CallTransaction } from "../database/call-transaction.js";
-import type { Connection } from "../database/connection.js";
-import type { TableRules } from "../database/constraints/table-rules.js";
-import { hasMiddleware } from "../database/extensions.js";
 import type { Mode } from "../plan/request.js";
-import type { Facts, Outside, Plan, Round, UserCallback, Write } from "../plan/round.js";
+import type { Facts, Outside, Plan, PlannedWrite, Round, UserCallback } from "../plan/round.js";
+import type { Dialect } from "../ports/dialect.js";
+import type { Orm } from "../ports/orm.js";
 import type { Model } from "../schema/model.js";
-import { DryStore } from "../store/dry-store.js";
-import { PrismaStore } from "../store/prisma-store.js";
-import { SqlStore } from "../store/sql/sql-store.js";
-import type { SqlTables } from "../store/sql/tables.js";
-import type { Store } from "../store/store.js";
+import type { TableRules } from "../schema/rules.js";
 import type { LayeredMap } from "../support/layered-map.js";
+import { CallTransaction } from "./call-transaction.js";
+import type { Connection } from "./connection.js";
+import { DatabaseRounds, type Rounds } from "./database-rounds.js";
+import { DryRounds } from "./dry-rounds.js";
 import type { OwnWrites } from "./own-writes.js";
 import type { RetryPolicy } from "./retry-policy.js";
 
@@ -20,11 +18,9 @@ interface RunnerOptions {
   readonly policy: RetryPolicy;
   /** Numbers the rows that a dry run makes up. */
   readonly counters: LayeredMap<number>;
-  /** How many times the user's client has been extended. */
-  readonly extensions: number;
+  readonly orm: Orm;
+  readonly dialect: Dialect;
   rulesOf(model: Model): TableRules;
-  /** Absent where everything goes through Prisma. */
-  readonly sql: SqlTables | undefined;
   /** Absent where no journal records. */
   readonly own?: OwnWrites | undefined;
   /** Throws once the call may no longer write. */
@@ -45,16 +41,21 @@ export class Runner {
   readonly transaction: CallTransaction;
   /** To be run when the story rolls back. */
   readonly destroys: (() => unknown)[] = [];
-  readonly #store: Store;
+  readonly #rounds: Rounds;
   #waiting: Waiting | undefined;
   readonly #onIdle: (() => void)[] = [];
 
   constructor(private readonly options: RunnerOptions) {
-    const { mode, connection, counters, guard, rulesOf, extensions, sql, policy } = options;
+    const { mode, connection, counters, guard, rulesOf, dialect, policy } = options;
     this.transaction = new CallTransaction(connection, guard);
-    const prisma = new PrismaStore(this.transaction, rulesOf, extensions);
-    const database = sql ? new SqlStore(sql, this.transaction, rulesOf, prisma, () => policy.allowsSql) : prisma;
-    this.#store = mode === "write" ? database : new DryStore(counters, mode === "explain" ? database : undefined);
+    const database = new DatabaseRounds(this.transaction, dialect, {
+      rulesOf,
+      onStatement: connection.line.noteProgress,
+      get mayRepeat() {
+        return policy.mayRepeat;
+      },
+    });
+    this.#rounds = mode === "write" ? database : new DryRounds(counters, mode === "explain" ? database : undefined);
   }
 
   async run<T>(plan: Plan<T>): Promise<T> {
@@ -94,23 +95,22 @@ export class Runner {
     for (const resume of this.#onIdle.splice(0)) resume();
   }
 
-  #answer({ reads = [], writes, callback, isLast, explainCommit }: Round): Promise<Facts> {
+  #answer({ reads = [], trial, writes, callback, isLast, explainCommit }: Round): Promise<Facts> {
     if (callback) return this.#call(callback);
-    const { activity } = this.options.connection;
-    if (!writes) return activity.during(() => this.#store.read(reads));
+    const { line } = this.options.connection;
+    if (trial) return line.waitingFor(() => this.#rounds.judge(trial));
+    if (!writes) return line.waitingFor(() => this.#rounds.read(reads));
     this.transaction.explainCommit = explainCommit ?? this.transaction.explainCommit;
-    return activity.during(() => this.#write(writes, isLast ?? false));
+    return line.waitingFor(() => this.#write(writes, isLast ?? false));
   }
 
-  async #write(writes: readonly Write[], isLast: boolean): Promise<Facts> {
-    const { own, rulesOf, extensions } = this.options;
-    const isPlain = ({ type, model }: Write) => type === "insert" && !rulesOf(model).hasTriggers;
-    if (
-      own &&
-      (own.journal.recordsLate || extensions > 0 || hasMiddleware(this.transaction.reader) || !writes.every(isPlain))
-    )
-      await own.openStretch(this.transaction.reader);
-    const facts = await this.#store.write(writes, isLast);
+  async #write(writes: readonly PlannedWrite[], isLast: boolean): Promise<Facts> {
+    const { own, rulesOf, orm } = this.options;
+    const isPlain = ({ type, model }: PlannedWrite) =>
+      type === "insert" && !rulesOf(model).hasTriggers && !rulesOf(model).whyUnread;
+    if (own && (own.journal.recordsLate || orm.isIntercepted || !writes.every(isPlain)))
+      await own.openStretch(this.transaction.session.sql);
+    const facts = await this.#rounds.write(writes, isLast);
     for (const write of own ? writes : [])
       if (write.type === "insert") for (const { id } of write.rows) own?.noteCreated(write.model, facts.saved?.get(id));
     return facts;
@@ -144,6 +144,6 @@ export class Runner {
     if (this.options.mode !== "write") return;
     await this.transaction.commitForHooks();
     const { own, connection } = this.options;
-    if (own) await connection.activity.during(() => own.openStretch(this.transaction.reader));
+    if (own) await connection.line.waitingFor(() => own.openStretch(this.transaction.session.sql));
   }
 }

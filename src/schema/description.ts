@@ -60,3 +60,28 @@ export interface RelationDescription {
   /** For an implicit many-to-many list: its table, and the column there that holds this model's id. */
   readonly link?: Table & { readonly side: "A" | "B" };
 }
+
+/** How a database treats values and statements, where that differs. */
+export interface Traits {
+  /** Of an `Int` without a native type. */
+  readonly integerBits: number;
+  /** Of a `String` without a native type. */
+  readonly textLength: number;
+  /** Of a table's name. */
+  readonly nameLength: number;
+  /** Under its limit on one statement's parameters, with room to spare. */
+  readonly maxParameters: number;
+  readonly insertReturnsRows: boolean;
+  readonly hasUnsignedTinyInt?: boolean;
+  readonly keepsDecimalsAsFloats?: boolean;
+  /** Whether a client has one connection, so that its transactions take turns. */
+  readonly hasOneConnection?: boolean;
+}
+
+/** The client's own values, which plain data can't stand for. */
+export interface ClientValues {
+  /** The two nulls of a Json column. */
+  readonly sqlNull: unknown;
+  readonly jsonNull: unknown;
+  readonly Decimal: new (digits: string) => unknown;
+}

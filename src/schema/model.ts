@@ -1,7 +1,14 @@
 import { assertDefined, type Row } from "../support/objects.js";
 import { lowerFirst } from "../support/words.js";
-import type { ColumnDescription, EnumValue, ModelDescription, RelationDescription, Table } from "./description.js";
-import type { Schema } from "./schema.js";
+import type {
+  ClientValues,
+  ColumnDescription,
+  EnumValue,
+  ModelDescription,
+  RelationDescription,
+  Table,
+  Traits,
+} from "./description.js";
 
 export interface Column extends ColumnDescription {
   readonly model: Model;
@@ -10,8 +17,16 @@ export interface Column extends ColumnDescription {
   readonly relations: Relation[];
 }
 
+/** What a model needs to know of its schema. */
+interface Surroundings {
+  readonly models: ReadonlyMap<string, Model>;
+  readonly enums: ReadonlyMap<string, readonly EnumValue[]>;
+  readonly traits: Traits;
+  readonly values: ClientValues;
+}
+
 export class Model implements Table {
-  readonly schema: Schema;
+  readonly schema: Surroundings;
   readonly name: string;
   /** Also the name of the model's delegate on the client. */
   readonly kind: string;
@@ -23,9 +38,10 @@ export class Model implements Table {
   /** Every unique constraint, the identity included. */
   readonly uniques: readonly (readonly Column[])[];
   readonly unwritable: readonly string[];
-  readonly #identityName: string;
+  /** What the client calls a primary key of several columns. */
+  readonly identityName: string;
 
-  constructor(schema: Schema, description: ModelDescription) {
+  constructor(schema: Surroundings, description: ModelDescription) {
     this.schema = schema;
     this.name = description.name;
     this.kind = lowerFirst(description.name);
@@ -38,7 +54,7 @@ export class Model implements Table {
     this.identity = description.identity.fields.map((name) => this.column(name));
     this.uniques = [this.identity, ...description.uniques.map((names) => names.map((name) => this.column(name)))];
     this.unwritable = description.unwritable ?? [];
-    this.#identityName = description.identity.name;
+    this.identityName = description.identity.name;
   }
 
   column(name: string): Column {
@@ -51,11 +67,6 @@ export class Model implements Table {
 
   identityOf(row: Row): Row {
     return pick(row, this.identity);
-  }
-
-  whereUnique(row: Row): Row {
-    const identity = this.identityOf(row);
-    return this.identity.length === 1 ? identity : { [this.#identityName]: identity };
   }
 }
 

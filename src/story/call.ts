@@ -1,16 +1,16 @@
 import type { Catalog } from "../builder/catalog.js";
-import { NO_RULES } from "../database/constraints/table-rules.js";
+import type { CallDeadline } from "../journal/call-deadline.js";
 import { plan } from "../plan/plan.js";
 import { type Planners, plannersFor } from "../plan/planners.js";
 import { Refused } from "../plan/refusal.js";
 import type { Conditions, Mode, Report, Request } from "../plan/request.js";
 import type { Plan } from "../plan/round.js";
 import { commitLayer, layerAbove, type StoryState } from "../plan/story-state.js";
-import type { CallDeadline } from "../rollback/call-deadline.js";
 import { OwnWrites } from "../run/own-writes.js";
 import { resultsOf } from "../run/results.js";
 import { type KnownConflicts, RetryPolicy } from "../run/retry-policy.js";
 import { Runner } from "../run/runner.js";
+import { NO_RULES } from "../schema/rules.js";
 import { elapsed } from "../support/clock.js";
 import { LayeredMap } from "../support/layered-map.js";
 import type { Row } from "../support/objects.js";
@@ -48,11 +48,12 @@ export async function runCall(
   const { scope, call: outer } = place;
   // What a stub's attribute function asks for is a stub too.
   const mode = outer && asked === "write" ? outer.mode : asked;
-  const { queue, activity } = scope.connection;
+  const { line } = scope.connection;
   const deadline = caller.stories.rollback.deadline(scope.connection);
   const { constraints } = caller.stories;
-  const readRules = () => activity.during(() => constraints.read(scope.connection.client));
-  const result = queue.run(async () => {
+  const readRules = () => line.waitingFor(() => constraints.read(scope.connection.session));
+  if (mode !== "stub" && !scope.connection.isPrivate) caller.stories.rollback.joinDatabase();
+  const result = line.run(async () => {
     deadline.guard();
     if (!outer && !scope.opening && mode === "write") await caller.stories.rollback.recover();
     if (outer && mode !== "stub") await outer.runner.makeWay();
@@ -90,7 +91,7 @@ export function runReading<T>(
   const { connection } = place.scope;
   const deadline = caller.stories.rollback.deadline(connection);
   const policy = new RetryPolicy(caller.conflicts, false);
-  const result = connection.queue.run(() =>
+  const result = connection.line.run(() =>
     carryOut(caller, place, { mode: "explain", policy, deadline }, (runner, state, conditions) =>
       runner.run(reading(plannersFor(caller.catalog, state, conditions), state)),
     ),
@@ -103,7 +104,7 @@ async function attempt(caller: Caller, place: Place, request: Request, terms: Te
   const start = elapsed();
   const result = await carryOut(caller, place, terms, async (runner, state, conditions) => {
     const report = await runner.run(plan(request, caller.catalog, state, conditions));
-    const objects = resultsOf(request, report);
+    const objects = resultsOf(request, report, caller.stories.orm);
     return { ...report, objects, runner };
   });
   policy.succeeded();
@@ -130,20 +131,20 @@ async function carryOut<T>(
   const layer = layerAbove(place.state);
   const state = mode === "stub" ? { ...layer, current: new LayeredMap<never>() } : layer;
   const outside = () => ({ prisma: connection.usersClient, story: caller.handleFor(scope) });
-  const { constraints, extensions, sql } = caller.stories;
+  const { constraints, orm, dialect } = caller.stories;
   const rulesOf = mode === "stub" ? () => NO_RULES : constraints.rulesOf;
   // What a hook asks of the mother lies within the stretch of the call that ran the hook.
   const history = mode === "write" && !place.call ? scope.opening?.checkpoint.history : undefined;
   const own = history && new OwnWrites(history);
   const { counters } = state;
-  const runner = new Runner({ mode, rulesOf, extensions, sql, connection, policy, counters, guard, outside, own });
+  const runner = new Runner({ mode, rulesOf, orm, dialect, connection, policy, counters, guard, outside, own });
   const call: RunningCall = { place, mode, runner, isOver: false };
   let hasFailed = false;
   scope.transactions.add(runner.transaction);
   try {
     // In a transaction even a failed read would poison the story, so the savepoint comes first.
     if (connection.isPrivate && mode !== "stub") await runner.transaction.writer();
-    const conditions = { mode, rulesOf, precautions: policy, vet: scope.vet };
+    const conditions = { mode, rulesOf, precautions: policy, unwrap: orm.unwrap, vet: scope.vet };
     const result = await caller.stories.enter({ scope, state, call, play }, () => work(runner, state, conditions));
     await runner.transaction.commit();
     if (mode === "stub") for (const counts of [state.counters, state.sequences]) counts.commit();
@@ -158,7 +159,7 @@ async function carryOut<T>(
     scope.transactions.delete(runner.transaction);
     runner.release();
     if (own && scope.status !== "ended")
-      await connection.activity.during(() => own.close(connection.client, hasFailed));
+      await connection.line.waitingFor(() => own.close(connection.session.sql, hasFailed));
     if (own && !own.isEmpty) scope.ownWrites.push(own);
   }
 }

@@ -1,6 +1,6 @@
 import { StoryError } from "../errors.js";
-import type { Strategy } from "../rollback/checkpoint.js";
-import { turnTimedOut } from "../rollback/turn-timeout.js";
+import type { Strategy } from "../journal/checkpoint.js";
+import { turnTimedOut } from "../journal/turn-timeout.js";
 import { settlesWithin } from "../support/clock.js";
 import { assertDefined } from "../support/objects.js";
 import { messageOf } from "../support/words.js";
@@ -32,7 +32,7 @@ async function openStory(stories: OpenStories, { scope: parent, state }: Place, 
     const { constraints } = stories;
     const { rulesVersion = constraints.version } = checkpoint;
     if (!stories.hasBegun || rulesVersion !== constraints.version)
-      await scope.connection.queue.run(() => constraints.read(scope.connection.client));
+      await scope.connection.line.run(() => constraints.read(scope.connection.session));
     constraints.version = rulesVersion;
     stories.hasBegun = true;
     return scope;
@@ -120,7 +120,7 @@ async function finish(stories: OpenStories, scope: Scope, keepsRows: boolean): P
     // A rollback waits for the statement that hangs.
     for (const transaction of [...scope.transactions].reverse())
       await attempt(() => settlesWithin(transaction.fail(), GRACE));
-    scope.connection.queue.abandon();
+    scope.connection.line.abandon();
   }
   if (!keepsRows) {
     for (const destroy of scope.destroys.toReversed()) await attempt(destroy);

@@ -1,11 +1,11 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { Constraints } from "../database/constraints/constraints.js";
-import { extensionDepth } from "../database/extensions.js";
 import type { Mode, Report } from "../plan/request.js";
 import type { StoryState } from "../plan/story-state.js";
-import type { Rollback } from "../rollback/rollback.js";
+import type { Dialect } from "../ports/dialect.js";
+import type { Orm } from "../ports/orm.js";
+import type { Constraints } from "../run/constraints.js";
 import type { Runner } from "../run/runner.js";
-import type { SqlTables } from "../store/sql/tables.js";
+import type { Rollback } from "./rollback.js";
 import { Scope } from "./scope.js";
 import type { Play } from "./script.js";
 
@@ -40,8 +40,6 @@ const places = new AsyncLocalStorage<ReadonlyMap<OpenStories, Place>>();
 /** A mother's open stories, and which of them a call belongs to. */
 export class OpenStories {
   readonly root: Scope;
-  /** How many times the client has been extended. */
-  readonly extensions: number;
   /** A mother's first story reads the database's rules afresh, in case a migration has run. */
   hasBegun = false;
   /** Opens a worker's shared story, which must be outermost, before the user begins one. */
@@ -51,9 +49,9 @@ export class OpenStories {
     readonly rollback: Rollback,
     readonly observer: Observer,
     readonly constraints: Constraints,
-    readonly sql: SqlTables | undefined,
+    readonly orm: Orm,
+    readonly dialect: Dialect,
   ) {
-    this.extensions = extensionDepth(rollback.outside.client);
     this.root = new Scope(rollback.outside);
   }
 

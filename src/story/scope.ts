@@ -1,10 +1,10 @@
 import type { Kind } from "../builder/kind.js";
-import type { CallTransaction } from "../database/call-transaction.js";
-import type { Connection } from "../database/connection.js";
 import { StoryError } from "../errors.js";
+import type { Checkpoint } from "../journal/checkpoint.js";
 import type { Node } from "../plan/node.js";
 import { layerAbove, type StoryState } from "../plan/story-state.js";
-import type { Checkpoint } from "../rollback/checkpoint.js";
+import type { CallTransaction } from "../run/call-transaction.js";
+import type { Connection } from "../run/connection.js";
 import type { OwnWrites } from "../run/own-writes.js";
 import { wallClock } from "../support/clock.js";
 import { Mutex } from "../support/mutex.js";

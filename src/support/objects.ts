@@ -60,3 +60,16 @@ export function lazyRow(fields: () => readonly string[], read: (field: string) =
         : undefined,
   });
 }
+
+/** Splits a list wherever the next item is of another sort. */
+export function runsOf<T>(items: readonly T[], sortOf: (item: T) => unknown): T[][] {
+  const runs: T[][] = [];
+  let last: unknown;
+  for (const item of items) {
+    const sort = sortOf(item);
+    if (runs.length > 0 && sort === last) runs.at(-1)?.push(item);
+    else runs.push([item]);
+    last = sort;
+  }
+  return runs;
+}

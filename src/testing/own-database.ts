@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
+import { refreshMothers } from "../codegen/refresh.js";
 import { endRun, startRun } from "../copies/run.js";
-import { refreshMothers } from "../project/generate.js";
 import { type DatabaseOptions, planRun, pointAtCopy } from "./worker-database.js";
 
 export interface WorkerDatabase {

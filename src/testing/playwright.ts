@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import type { Fixtures, PlaywrightTestArgs, PlaywrightTestOptions } from "@playwright/test";
+import { projectsNear } from "../codegen/project.js";
+import { refreshMothers } from "../codegen/refresh.js";
 import { StoryError } from "../errors.js";
 import { internalsOf } from "../mother/internals.js";
-import { refreshMothers } from "../project/generate.js";
-import { projectsNear } from "../project/project.js";
 import { allowServerOnly } from "../support/server-only.js";
 import { notice } from "../support/words.js";
 import { isOlderThan } from "../support/workspace.js";

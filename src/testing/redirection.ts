@@ -1,10 +1,10 @@
 import { canCopy, locationOf, type Run } from "../copies/run.js";
-import { copyOf } from "../database/copy-name.js";
-import { notOnCopy, overwritten, type WorkersCopy, workersCopy } from "../database/workers-copy.js";
 import { StoryError } from "../errors.js";
 import { type Internals, internalsOf } from "../mother/internals.js";
 import { onCreateMother } from "../support/announcement.js";
 import { CallSite } from "../support/call-site.js";
+import { copyOf } from "../support/copy-name.js";
+import { notOnCopy, overwritten, type WorkersCopy, workersCopy } from "../support/workers-copy.js";
 import { pointAtCopy } from "./worker-database.js";
 
 /** The last line that overwrote the variable. */

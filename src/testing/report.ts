@@ -27,7 +27,7 @@ export async function storyReport({ core, scope }: Internals): Promise<StoryRepo
     // A test that timed out may have left a call that never ends.
     if (
       !(await settlesWithin(
-        scope.connection.queue.run(async () => {}),
+        scope.connection.line.run(async () => {}),
         PATIENCE,
       ))
     )

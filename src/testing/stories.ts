@@ -1,7 +1,7 @@
 import { keepCopy } from "../copies/run.js";
-import { workersCopy } from "../database/workers-copy.js";
 import type { Internals } from "../mother/internals.js";
 import { messageOf, notice } from "../support/words.js";
+import { workersCopy } from "../support/workers-copy.js";
 import type { Scenario } from "../types/scenario.js";
 import type { Nothing } from "../types/world.js";
 import { checkConnection } from "./redirection.js";
@@ -74,13 +74,13 @@ export async function failureReport(story: Internals): Promise<StoryReport> {
   return { ...report, text: `${report.text}\n${kept}` };
 }
 
-async function keepDatabase({ scope }: Internals): Promise<string> {
+async function keepDatabase({ core, scope }: Internals): Promise<string> {
   const copy = workersCopy();
   const url = copy?.url ?? process.env.DATABASE_URL;
   if (scope.connection.isPrivate)
     throw new Error('under rollback: "transaction" no other connection sees the rows. Use the journal.');
   if (!url) throw new Error("DATABASE_URL is not set.");
   // PostgreSQL copies only a database without connections. The client reconnects by itself.
-  await scope.connection.client.$disconnect();
+  await core.stories.orm.disconnect();
   return `Its database is kept until \`npx mother clean\`. Open it with:\n  ${await keepCopy(url, copy?.source)}`;
 }

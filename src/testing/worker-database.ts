@@ -1,10 +1,10 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, isAbsolute, resolve } from "node:path";
+import { blocksIn, type Project, projectsNear } from "../codegen/project.js";
 import { newRun, type Run, workerUrl } from "../copies/run.js";
-import { setWorkersCopy, type WorkersCopy } from "../database/workers-copy.js";
 import { StoryError } from "../errors.js";
-import { blocksIn, type Project, projectsNear } from "../project/project.js";
 import { readEnvFiles } from "../support/environment.js";
+import { setWorkersCopy, type WorkersCopy } from "../support/workers-copy.js";
 
 export interface DatabaseOptions {
   /**

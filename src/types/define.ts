@@ -1,24 +1,7 @@
-import type { Attributes, FieldName, Known } from "./attributes.js";
-import type { Mother } from "./mother.js";
+import type { Attributes, FieldName } from "./attributes.js";
+import type { HookContext } from "./mother.js";
 import type { Undecorated } from "./results.js";
 import type { Builder, BuilderTypes, Get, Nothing, OfModel, OpenWorld, SchemaTypes, TraitOf, World } from "./world.js";
-
-export interface HookContext<W extends World, Types> extends Known<W, Types> {
-  /**
-   * The client that sees the story's rows.
-   *
-   * @example
-   * afterCreate: ({ id }, { prisma }) => prisma.session.create({ data: { userId: id } }),
-   */
-  readonly prisma: W["client"];
-  /**
-   * The story of the call, for making more objects.
-   *
-   * @example
-   * afterCreate: (post, { story }) => story.imagine("comment", { post }),
-   */
-  readonly story: Mother<W>;
-}
 
 type Maybe<T> = T | null | undefined;
 type Awaitable<T> = T | PromiseLike<T>;

@@ -1,12 +1,23 @@
-import type { Attributes, FieldName } from "./attributes.js";
+import type { Attributes, FieldName, Known } from "./attributes.js";
 import type { Batch, BatchResult, ExactBatch } from "./batch.js";
 import type { ChangeOptions, Changes } from "./changes.js";
 import type { CheckResult } from "./check.js";
-import type { HookContext } from "./define.js";
 import type { Built, Child, ExactInclude, Imagined, Include, Scalars, Stub } from "./results.js";
 import type { Scenario } from "./scenario.js";
 import type { Identifier, InferredKind } from "./slots.js";
-import type { Builder, KindName, KnownKind, Nothing, PlainRow, TraitOf, TypesOf, World, WorldOf } from "./world.js";
+import type {
+  Builder,
+  KindName,
+  KnownKind,
+  Nothing,
+  OpenWorld,
+  PlainRow,
+  SchemaTypes,
+  TraitOf,
+  TypesOf,
+  World,
+  WorldOf,
+} from "./world.js";
 
 type Given<W extends World, K> = Attributes<W, TypesOf<W, K>>;
 
@@ -404,3 +415,29 @@ export interface Ending extends AsyncDisposable {
 }
 
 export type Story<W extends World> = Mother<W> & Ending;
+
+export interface HookContext<W extends World, Types> extends Known<W, Types> {
+  /**
+   * The client that sees the story's rows.
+   *
+   * @example
+   * afterCreate: ({ id }, { prisma }) => prisma.session.create({ data: { userId: id } }),
+   */
+  readonly prisma: W["client"];
+  /**
+   * The story of the call, for making more objects.
+   *
+   * @example
+   * afterCreate: (post, { story }) => story.imagine("comment", { post }),
+   */
+  readonly story: Mother<W>;
+}
+
+/**
+ * A story of the generated schema whose builders aren't known.
+ *
+ * @example
+ * scenario((story) => story.spawnUser("Ann")); // knows the models
+ * scenario((story: typeof mother) => story.spawnAdmin("Ann")); // knows your builders too
+ */
+export type AnyStory = Mother<OpenWorld<Extract<PrismaMotherSchemas[keyof PrismaMotherSchemas], SchemaTypes>>>;

@@ -1,14 +1,18 @@
-import type { Prisma } from "@prisma/client/extension";
 import type { SiblingKind, SiblingSlot } from "./slots.js";
 import type { Get, Nothing, OfModel, PlainRow, TypesOf, World } from "./world.js";
+
+/** A client's folder adds what its delegate for a model takes and gives: `findArguments`, `createArguments` and `row`. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is filled by declaration merging
+// biome-ignore lint/correctness/noUnusedVariables: so are its parameters used
+export interface ClientTypes<Delegate, Given> {}
 
 type Delegate<W extends World, Types> = Get<W["client"], Get<Types, "model">>;
 
 // While a kind is still generic, `infer` keeps the compiler from trying Prisma's types on every model's delegate.
-type Argument<W extends World, K, Operation extends "findFirst" | "createMany", Name> =
-  Delegate<W, TypesOf<W, K>> extends infer Own ? Get<Prisma.Args<Own, Operation>, Name> : never;
+type Argument<W extends World, K, Operation extends "findArguments" | "createArguments", Name> =
+  Delegate<W, TypesOf<W, K>> extends infer Own ? Get<ClientTypes<Own, Nothing>[Operation], Name> : never;
 
-export type Include<W extends World, K> = Argument<W, K, "findFirst", "include">;
+export type Include<W extends World, K> = Argument<W, K, "findArguments", "include">;
 
 export type ExactInclude<W extends World, K, Given> = Given & {
   [Relation in keyof Given]: Relation extends keyof NonNullable<Include<W, K>> ? unknown : never;
@@ -18,7 +22,7 @@ export type ExactInclude<W extends World, K, Given> = Given & {
 type ClientRow<W extends World, Types, Included> =
   Get<Types, "model"> extends string
     ? Delegate<W, Types> extends infer Own
-      ? Prisma.Result<Own, [Included] extends [undefined] ? Nothing : { include: Included }, "findFirstOrThrow">
+      ? ClientTypes<Own, [Included] extends [undefined] ? Nothing : { include: Included }>["row"]
       : never
     : Get<Types, "object">;
 
@@ -63,7 +67,7 @@ export type Stub<W extends World, K> = Child<W, K> & {
 
 export type Built<W extends World, K> =
   Get<TypesOf<W, K>, "model"> extends string
-    ? Exclude<Argument<W, K, "createMany", "data">, readonly unknown[]>
+    ? Exclude<Argument<W, K, "createArguments", "data">, readonly unknown[]>
     : PlainRow<W, TypesOf<W, K>>;
 
 export type Scalars<W extends World, K> = Omit<Built<W, K>, ForeignKey<W, K>> &

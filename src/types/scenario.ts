@@ -1,6 +1,3 @@
-import type { Mother } from "./mother.js";
-import type { OpenWorld, SchemaTypes } from "./world.js";
-
 declare global {
   /** Each generated mother adds its schema, which is how `scenario` knows the models. */
   interface PrismaMotherSchemas {}
@@ -17,12 +14,3 @@ export interface Scenario<Options, Results> {
   /** For the compiler only. */
   readonly "~types": (options: Options) => Results;
 }
-
-/**
- * A story of the generated schema whose builders aren't known.
- *
- * @example
- * scenario((story) => story.spawnUser("Ann")); // knows the models
- * scenario((story: typeof mother) => story.spawnAdmin("Ann")); // knows your builders too
- */
-export type AnyStory = Mother<OpenWorld<Extract<PrismaMotherSchemas[keyof PrismaMotherSchemas], SchemaTypes>>>;

@@ -53,7 +53,7 @@ function timeSignature({ native = "" }: Column, iso: string): string {
 
 function decimalSignature(column: Column, value: unknown): string {
   try {
-    return String(new column.model.schema.prisma.Decimal(String(value)));
+    return String(new column.model.schema.values.Decimal(String(value)));
   } catch {
     // Prisma gives the better message when it is asked to save it.
     return String(value);

@@ -14,9 +14,8 @@ export function integerRange({ type, native = "", model }: Column): readonly [mi
   const unsigned =
     native.startsWith("Unsigned") ||
     native === "Oid" ||
-    (native === "TinyInt" && model.schema.provider === "sqlserver");
-  // SQLite's integers all have 64 bits, of which a JavaScript number holds 53.
-  const usual = type === "BigInt" ? 64 : model.schema.provider === "sqlite" ? 54 : 32;
+    (native === "TinyInt" && model.schema.traits.hasUnsignedTinyInt);
+  const usual = type === "BigInt" ? 64 : model.schema.traits.integerBits;
   const bits = BigInt(INTEGER_BITS[native.replace("Unsigned", "")] ?? usual);
   return unsigned ? [0n, 2n ** bits - 1n] : [-(2n ** (bits - 1n)), 2n ** (bits - 1n) - 1n];
 }
@@ -26,8 +25,7 @@ export function maxLength({ type, native, size, model }: Column): number {
   if (size?.[0]) return size[0];
   if (native === "Char" || native === "NChar" || native === "Bit" || native === "Binary") return 1;
   if (native === "TinyText" || native === "TinyBlob") return 255;
-  if (!native && type === "String" && model.schema.provider === "mysql") return 191;
-  return Number.POSITIVE_INFINITY;
+  return !native && type === "String" ? model.schema.traits.textLength : Number.POSITIVE_INFINITY;
 }
 
 export function isUuid({ native }: Column): boolean {

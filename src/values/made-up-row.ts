@@ -1,6 +1,7 @@
 import type { Column, Model } from "../schema/model.js";
 import { stableHash, uuidFrom } from "../support/hash.js";
 import type { Row } from "../support/objects.js";
+import { constantDefault } from "./defaults.js";
 import { invent } from "./invent.js";
 
 /** The row that saving `data` would return, as the model's `n`th. */
@@ -13,8 +14,7 @@ export function madeUpRow(model: Model, data: Row, n: number): Row {
 }
 
 function defaultOf(column: Column, n: number): unknown {
-  if (column.default !== undefined)
-    return column.type === "Json" && !column.list ? JSON.parse(String(column.default)) : column.default;
+  if (column.default !== undefined) return constantDefault(column);
   if (column.list) return [];
   if (!column.generated) return null;
   if (column.type === "DateTime") return new Date();
@@ -25,10 +25,10 @@ function defaultOf(column: Column, n: number): unknown {
 
 /** Prisma takes text for several types, and returns objects. */
 function asRead(column: Column, value: unknown): unknown {
-  if (value === null || value === column.model.schema.prisma.DbNull || value === column.model.schema.prisma.JsonNull)
+  if (value === null || value === column.model.schema.values.sqlNull || value === column.model.schema.values.jsonNull)
     return null;
   if (column.list) return (value as unknown[]).map((item) => asRead({ ...column, list: false }, item));
-  if (column.type === "Decimal") return new column.model.schema.prisma.Decimal(String(value));
+  if (column.type === "Decimal") return new column.model.schema.values.Decimal(String(value));
   if (column.type === "BigInt") return BigInt(value as string);
   if (column.type === "Bytes" && typeof value === "string") return new Uint8Array(Buffer.from(value, "base64"));
   return column.type === "DateTime" ? new Date(value as string) : value;

@@ -71,10 +71,10 @@ function readNumber(text: string): string {
 /** Refuses digits that the database would drop without a word. */
 function readDecimal(column: Column, text: string): string {
   const digits = readNumber(text);
-  const { provider, prisma } = column.model.schema;
+  const { traits, values } = column.model.schema;
   if (
-    provider === "sqlite" &&
-    String(new prisma.Decimal(digits)) !== String(new prisma.Decimal(String(Number(digits))))
+    traits.keepsDecimalsAsFloats &&
+    String(new values.Decimal(digits)) !== String(new values.Decimal(String(Number(digits))))
   ) {
     throw new Unreadable(
       `${text} has more digits than SQLite keeps in a Decimal (about 15). Shorten it, or make the column a String.`,

@@ -106,15 +106,8 @@ onEach((provider) => {
     const before = await db.dump();
     // Dies after the first statement that restores a table, or on PostgreSQL while the one statement waits.
     const dieInUndo = async ({ createMother, prisma, say, hear }) => {
-      const dying = prisma.$extends({
-        query: {
-          $executeRawUnsafe: ({ args, query }) =>
-            query(args).then((result) =>
-              /^DELETE (FROM )?["`]/.test(args[0]) ? process.kill(process.pid, "SIGKILL") : result,
-            ),
-        },
-      });
-      const story = await createMother({ prisma: dying, attributes: "test/support/no-attributes" }).begin();
+      prisma.$on("query", ({ query }) => /^DELETE (FROM )?["`]/.test(query) && process.kill(process.pid, "SIGKILL"));
+      const story = await createMother({ prisma, attributes: "test/support/no-attributes" }).begin();
       await story.imagine("vote");
       await prisma.user.updateMany({ data: { zip: "changed" } });
       await say("open");

@@ -106,6 +106,18 @@ onEach(
       expect(row.id).toHaveLength(21);
     });
 
+    test.each(["NullDefault", "SpacedDefault", "TouchedDefault", "LongDefault"])(
+      "%s is stored as Prisma stores it",
+      async (model) => {
+        const db = await ownDatabase("codecs", provider);
+        const kind = model[0].toLowerCase() + model.slice(1);
+        await db.prisma[kind].create({ data: { name: "Same" } });
+        await db.mother({ sql: true }).imagine(kind, { name: "Same" });
+        const [prismas, mothers] = await db.sql.query(`SELECT * FROM "${model}" ORDER BY id`);
+        expect({ ...mothers, id: prismas.id }).toEqual(prismas);
+      },
+    );
+
     test("it is used only on a plain client, and a refusal reads as it does without it", async () => {
       const db = await ownDatabase("blog", provider);
       const { prisma: omitting } = await loadProject(db.folder, db.url, { omit: { user: { zip: true } } });

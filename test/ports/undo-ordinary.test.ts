@@ -139,6 +139,25 @@ onEach(
       await expect(mother.story(overlap)).resolves.toBeUndefined();
     });
 
+    test("a transaction whose snapshot is older than the journal itself is undone and listed, or on MySQL told to retry", async () => {
+      const db = await ownDatabase("blog", provider);
+      await db.sql.run(`${OLD}; CREATE TABLE unrelated (n INT)`);
+      const job = await appOn(db);
+      const level = "ISOLATION LEVEL REPEATABLE READ";
+      await job.run(
+        `${provider === "mysql" ? `SET TRANSACTION ${level}; BEGIN` : `BEGIN ${level}`}; SELECT * FROM unrelated`,
+      );
+      await expectUndone(db, db.mother(), async (story) => {
+        const remove = () => job.run(`DELETE FROM "User"; COMMIT`);
+        if (provider === "mysql") {
+          await expect(remove()).rejects.toThrow("please retry transaction");
+          await job.run("ROLLBACK");
+        }
+        await remove();
+        expect(await lines(story)).toEqual(['deleted user "Old"']);
+      });
+    });
+
     test("a slow statement that waits for nobody is left to finish", async () => {
       const db = await ownDatabase("blog", provider);
       await db.sql.run(
@@ -302,9 +321,15 @@ onEach(
       const db = await ownDatabase("blog", provider);
       await db.sql.run(`SET @strict = @@sql_mode, sql_mode = 'ANSI_QUOTES,ALLOW_INVALID_DATES';
         INSERT INTO "User" (name, email, role, "joinedAt") VALUES ('A', 'a', 'none', '0000-00-00'), ('B', 'b', 'admin', '2020-00-10'), ('C', 'c', 'admin', '2021-02-30');
-        INSERT INTO "Post" (title, body, "authorId", "createdAt") SELECT '', '', id, "joinedAt" FROM "User"; SET sql_mode = @strict`);
+        INSERT INTO "Post" (title, body, "authorId", "createdAt") SELECT '', '', id, "joinedAt" FROM "User";
+        CREATE TABLE keyless AS SELECT "joinedAt" FROM "User"; SET sql_mode = @strict`);
       const prisma = await clientWith(db, { sql_mode: "TRADITIONAL", sql_safe_updates: 1 });
-      await expectUndone(db, db.mother({ prisma }), `UPDATE "User" SET zip = '1'`, 'DELETE FROM "User"');
+      await expectUndone(
+        db,
+        db.mother({ prisma, tables: "all" }),
+        `UPDATE "User" SET zip = '1'`,
+        'DELETE FROM "User"; DELETE FROM keyless',
+      );
     });
 
     test("a table of an engine without transactions is undone after a statement that failed halfway", async () => {

@@ -262,12 +262,8 @@ onEach(
       expect(await db.everything()).toEqual(before);
 
       const dying = inProcess(db, async ({ createMother, prisma }) => {
-        const die = ({ args, query }) =>
-          query(args).then((result) =>
-            args[0] === "DROP TRIGGER `first`" ? process.kill(process.pid, "SIGKILL") : result,
-          );
-        const client = prisma.$extends({ query: { $executeRawUnsafe: die } });
-        await createMother({ prisma: client, attributes: "test/support/no-attributes" }).story((story) =>
+        prisma.$on("query", ({ query }) => query === "DROP TRIGGER `first`" && process.kill(process.pid, "SIGKILL"));
+        await createMother({ prisma, attributes: "test/support/no-attributes" }).story((story) =>
           story.imagine("user"),
         );
       });

@@ -98,7 +98,8 @@ async function checkWriters(db, numRuns) {
       await job.begin(level);
     }
     if (!jobs || !job.isOpen) return;
-    await job.write(usable(jobs));
+    // Nobody could read a table while its TRUNCATE is uncommitted.
+    await job.write(usable(jobs).filter((sql) => end !== "late" || !sql.startsWith("TRUNCATE")));
     if (hasSpanned) tally.spanned++;
     if (end !== "late") await job.end(end);
   };

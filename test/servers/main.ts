@@ -1,4 +1,4 @@
-// Runs the suites of rollback and constraints on the servers that `npm test` doesn't need: PostgreSQL 18, MySQL itself, and pgbouncer.
+// Runs the suites of rollback and constraints on the servers that the other commands don't need: PostgreSQL 18, MySQL itself, and pgbouncer.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, writeFileSync } from "node:fs";

@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -39,11 +39,19 @@ export function withoutBlocks(schema, keyword) {
   return schema.replace(new RegExp(`^\\s*(${keyword})\\s+\\w+\\s*\\{[\\s\\S]*?^\\s*\\}`, "gm"), "");
 }
 
+const GENERATOR = [
+  "codegen/write",
+  "codegen/index-file",
+  "codegen/json-schema",
+  "orm/prisma7/describe",
+  "orm/prisma7/generator",
+  "schema/blocks",
+  "schema/source",
+];
+
 /** Generates a client, a mother and `tables.sql` from schema files, unless neither they nor the generator have changed. */
 export async function generateProject(folder, files, provider) {
-  const sources = ["generator", "schema"].flatMap((part) =>
-    readdirSync(join(ROOT, "src", part)).map((file) => readFileSync(join(ROOT, "src", part, file), "utf8")),
-  );
+  const sources = GENERATOR.map((file) => readFileSync(join(ROOT, "src", `${file}.ts`), "utf8"));
   const stamp = createHash("sha256")
     .update(JSON.stringify([files, sources]))
     .digest("hex");

@@ -3,7 +3,7 @@ import { loadProject } from "./client.js";
 
 const [folder, url, source, argument] = process.argv.slice(2);
 const messages = on(process, "message");
-const project = await loadProject(folder, url);
+const project = await loadProject(folder, url, { log: [{ emit: "event", level: "query" }] });
 const work = new Function(`return ${source}`)();
 await work(
   {

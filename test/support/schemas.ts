@@ -78,7 +78,7 @@ export function generatedFolder(schema, provider) {
 
 /** With the generator's source, so that no build is needed. */
 export async function generateSchemas(providers, schemas = Object.keys(SCHEMAS)) {
-  const generator = JSON.stringify(`node --import tsx ${join(ROOT, "src/generator/main.ts")}`);
+  const generator = JSON.stringify(`node --import tsx ${join(ROOT, "src/codegen/main.ts")}`);
   for (const schema of schemas) {
     for (const provider of providers) {
       const files = Object.entries(SCHEMAS[schema](provider) || {}).map(([name, text]) => [
@@ -89,4 +89,10 @@ export async function generateSchemas(providers, schemas = Object.keys(SCHEMAS))
         await generateProject(generatedFolder(schema, provider), Object.fromEntries(files), provider);
     }
   }
+}
+
+/** What the generator wrote down of a schema. */
+export function descriptionOf(schema, provider) {
+  const index = readFileSync(join(generatedFolder(schema, provider), "mother/index.ts"), "utf8");
+  return JSON.parse(/bindSchema<Schema>\('(.*)'/.exec(index)[1].replace(/\\(.)/g, "$1"));
 }

@@ -1,50 +1,9 @@
-import { prismaConfig, shown } from "../../project/project.js";
-import { type ClientGenerator, clientSpecifier, specifier } from "../../schema/client-generator.js";
+import { prismaConfig, shown } from "../../codegen/project.js";
+import { type ClientGenerator, clientSpecifier, specifier } from "../../orm/prisma7/client-generator.js";
+import { ADAPTERS } from "../../orm/prisma7/packages.js";
 import { dependsOn } from "../../support/workspace.js";
 import { findAppClient } from "./app-client.js";
 import { appModules } from "./import-style.js";
-
-interface Adapter {
-  readonly package: string;
-  readonly name: string;
-  readonly arguments: string;
-  readonly inPrisma6?: Partial<Adapter>;
-}
-
-const ADAPTERS: Readonly<Record<string, readonly Adapter[]>> = {
-  sqlite: [
-    {
-      package: "@prisma/adapter-better-sqlite3",
-      name: "PrismaBetterSqlite3",
-      arguments: "{ url }",
-      inPrisma6: { name: "PrismaBetterSQLite3" },
-    },
-    {
-      package: "@prisma/adapter-libsql",
-      name: "PrismaLibSql",
-      arguments: "{ url }",
-      inPrisma6: { name: "PrismaLibSQL" },
-    },
-  ],
-  postgresql: [
-    {
-      package: "@prisma/adapter-pg",
-      name: "PrismaPg",
-      arguments: '{ connectionString: url }, { schema: new URL(url).searchParams.get("schema") ?? undefined }',
-    },
-    { package: "@prisma/adapter-neon", name: "PrismaNeon", arguments: "{ connectionString: url }" },
-  ],
-  // MySQL can't prepare the journal's CREATE TRIGGER.
-  mysql: [
-    {
-      package: "@prisma/adapter-mariadb",
-      name: "PrismaMariaDb",
-      arguments: "url, { useTextProtocol: true }",
-      inPrisma6: { arguments: "url" },
-    },
-  ],
-  sqlserver: [{ package: "@prisma/adapter-mssql", name: "PrismaMssql", arguments: "url" }],
-};
 
 interface Setting {
   readonly root: string;
@@ -99,7 +58,7 @@ function newClient({
   extension,
 }: Setting): Omit<ClientCode, "explanation"> {
   const imports = [`import { PrismaClient } from ${JSON.stringify(clientSpecifier(client, folder, extension))};`];
-  const choices = ADAPTERS[provider === "cockroachdb" || provider === "postgres" ? "postgresql" : provider] ?? [];
+  const choices = ADAPTERS[provider] ?? [];
   const installed = choices.find((choice) => dependsOn(root, choice.package));
   const adapter = installed ?? choices[0];
   if (!adapter || (schemaHasUrl && !installed)) return { imports, body: ["const prisma = new PrismaClient();"] };

@@ -1,11 +1,11 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { AttributeFolder, pluralsOf } from "../../attributes/folder.js";
-import { generateMother } from "../../project/generate.js";
-import { packageManagerOf } from "../../project/package-manager.js";
-import { blocksIn, generatorBlock, type Located, motherFileIn, shown, theProject } from "../../project/project.js";
+import { packageManagerOf } from "../../codegen/package-manager.js";
+import { blocksIn, generatorBlock, type Located, motherFileIn, shown, theProject } from "../../codegen/project.js";
+import { generateMother } from "../../codegen/refresh.js";
+import { findClientGenerator, importExtension, specifier } from "../../orm/prisma7/client-generator.js";
 import { textAfter } from "../../schema/blocks.js";
-import { findClientGenerator, importExtension, specifier } from "../../schema/client-generator.js";
 import { schemaFiles } from "../../schema/source.js";
 import { didYouMean, lowerFirst } from "../../support/words.js";
 import { installedAt, readIfThere } from "../../support/workspace.js";

@@ -146,7 +146,8 @@ export class Session {
   async #reload(): Promise<void> {
     const { core, scope } = this.mother;
     for (const [path, module] of Object.entries(require.cache)) {
-      const holdsClient = path !== this.#file && Object.values(module?.exports ?? {}).includes(scope.connection.client);
+      const holdsClient =
+        path !== this.#file && Object.values(module?.exports ?? {}).includes(scope.connection.session.usersClient);
       if (!path.includes(`${sep}node_modules${sep}`) && /\.[cm]?tsx?$|mothers/.test(path) && !holdsClient)
         delete require.cache[path];
     }

@@ -1,5 +1,5 @@
+import { refreshMothers } from "../../codegen/refresh.js";
 import { endRun, makeWorkerCopy, startRun } from "../../copies/run.js";
-import { refreshMothers } from "../../project/generate.js";
 import { planRun } from "../worker-database.js";
 import { type ProjectConfig, publishRun, runUsers } from "./settings.js";
 

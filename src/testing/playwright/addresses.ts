@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { Admission } from "./hub.js";
-import type { Config } from "./settings.js";
+import type { Admission, Config } from "./settings.js";
 
 export function mainBaseURL({ use, projects = [] }: Config): string | undefined {
   return use?.baseURL ?? projects.find((project) => project.use?.baseURL)?.use?.baseURL;

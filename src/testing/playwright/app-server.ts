@@ -12,20 +12,7 @@ import { notice } from "../../support/words.js";
 import { onServer } from "./addresses.js";
 import { SETTLE_TIMEOUT } from "./pending-requests.js";
 import { Relay } from "./relay.js";
-
-export interface ServerOptions {
-  /** A shell command that starts the app on the port in `PORT`. `BASE_URL` holds the address that the browser uses. */
-  readonly command: string;
-  readonly cwd?: string;
-  readonly env?: Readonly<Record<string, string | undefined>>;
-  /** The app is ready once this path answers with a status below 500. `/` by default. */
-  readonly readyPath?: string;
-  /** How many milliseconds to wait for that. 60,000 by default. */
-  readonly timeout?: number;
-  /** `"pipe"` also prints what the app writes there, behind its worker's number. */
-  readonly stdout?: "pipe" | "ignore";
-  readonly stderr?: "pipe" | "ignore";
-}
+import type { ServerOptions } from "./settings.js";
 
 const NEXT_IS_LOCKED = /another (instance of )?next dev/i;
 const NEXT_ADVICE = `\`next dev\` allows one server per build folder, so each worker needs its own. Add this line to your Next.js config:

@@ -3,8 +3,8 @@ import { request } from "node:http";
 import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { StoryError } from "../../errors.js";
-import type { Admission, Arrival } from "./hub.js";
-import { HUB_VARIABLE } from "./settings.js";
+import type { Arrival } from "./hub.js";
+import { type Admission, HUB_VARIABLE } from "./settings.js";
 
 // The hub's own waits all have a limit, and it goes with the runner.
 

@@ -7,7 +7,8 @@ import { endRun, makeWorkerCopy, type Run, workerUrl } from "../../copies/run.js
 import { StoryError } from "../../errors.js";
 import { Queue } from "../../support/queue.js";
 import { messageOf } from "../../support/words.js";
-import { AppServer, type ServerOptions } from "./app-server.js";
+import { AppServer } from "./app-server.js";
+import type { Admission, ServerOptions } from "./settings.js";
 import { type Role, WorkerWatch } from "./setup-projects.js";
 
 /** What a worker says of itself when it starts. */
@@ -18,17 +19,6 @@ export interface Arrival {
   readonly server: ServerOptions | undefined;
   readonly baseURL: string | undefined;
   readonly environment: Readonly<Record<string, string | undefined>>;
-}
-
-export interface Admission {
-  readonly run: Run;
-  /** The label of its copy. */
-  readonly copy: string;
-  readonly slot: string;
-  readonly serverURL: string | undefined;
-  readonly isSetup: boolean;
-  /** The addresses at which setup projects reached the app. */
-  readonly setupURLs: readonly string[];
 }
 
 interface Calls {

@@ -1,6 +1,5 @@
+import type { Run } from "../../copies/run.js";
 import type { DatabaseOptions } from "../worker-database.js";
-import type { ServerOptions } from "./app-server.js";
-import type { Admission } from "./hub.js";
 import type { ProjectConfig } from "./setup-projects.js";
 
 export interface WorkerOptions extends DatabaseOptions {
@@ -39,3 +38,28 @@ export const settings: {
 
 /** Holds the hub's URL, for the workers. */
 export const HUB_VARIABLE = "MOTHER_HUB";
+
+export interface Admission {
+  readonly run: Run;
+  /** The label of its copy. */
+  readonly copy: string;
+  readonly slot: string;
+  readonly serverURL: string | undefined;
+  readonly isSetup: boolean;
+  /** The addresses at which setup projects reached the app. */
+  readonly setupURLs: readonly string[];
+}
+
+export interface ServerOptions {
+  /** A shell command that starts the app on the port in `PORT`. `BASE_URL` holds the address that the browser uses. */
+  readonly command: string;
+  readonly cwd?: string;
+  readonly env?: Readonly<Record<string, string | undefined>>;
+  /** The app is ready once this path answers with a status below 500. `/` by default. */
+  readonly readyPath?: string;
+  /** How many milliseconds to wait for that. 60,000 by default. */
+  readonly timeout?: number;
+  /** `"pipe"` also prints what the app writes there, behind its worker's number. */
+  readonly stdout?: "pipe" | "ignore";
+  readonly stderr?: "pipe" | "ignore";
+}

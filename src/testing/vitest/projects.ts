@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { refreshMothers } from "../../codegen/refresh.js";
 import { endRun, type Run, startRun } from "../../copies/run.js";
-import { refreshMothers } from "../../project/generate.js";
 import { groupBy } from "../../support/objects.js";
 import { messageOf } from "../../support/words.js";
 import { type DatabaseOptions, planRun } from "../worker-database.js";

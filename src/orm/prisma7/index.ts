@@ -1,0 +1,70 @@
+import { BadBuilderError } from "../../errors.js";
+import type { Orm } from "../../ports/orm.js";
+import type { ClientValues } from "../../schema/description.js";
+import type { Schema } from "../../schema/schema.js";
+import type { KindOf } from "../../support/failure.js";
+import { pgliteOf } from "./adapter.js";
+import { type Client, createInput, delegateOf } from "./client.js";
+import { confinementFor } from "./escapes.js";
+import { hasMiddleware, isLayered, withoutExtensions } from "./extensions.js";
+import { failingWith, unwrap } from "./failures.js";
+import { guardedClient } from "./guarded-client.js";
+import { PrismaSession } from "./session.js";
+import { SqlTables } from "./shortcut/tables.js";
+import { checkPrismaVersion } from "./versions.js";
+
+/** The part of the user's `Prisma` namespace that plain data can't stand for. */
+export interface PrismaNamespace {
+  readonly prismaVersion?: { readonly client: string };
+  readonly DbNull: unknown;
+  readonly JsonNull: unknown;
+  readonly Decimal: new (digits: string) => unknown;
+}
+
+export function clientValues({ prismaVersion, DbNull, JsonNull, Decimal }: PrismaNamespace): ClientValues {
+  checkPrismaVersion(prismaVersion?.client);
+  return { sqlNull: DbNull, jsonNull: JsonNull, Decimal };
+}
+
+/** For Prisma 5 to 7. `allowsSql` is the `sql` option. */
+export function prisma7(
+  { prismaVersion }: PrismaNamespace,
+  schema: Schema,
+  kindOf: KindOf,
+  given: unknown,
+  allowsSql: boolean,
+): Orm {
+  const client = checked(given, schema);
+  const setting = {
+    isLayered: isLayered(client),
+    tables: allowsSql && prismaVersion?.client.startsWith("7.") ? SqlTables.of(client) : undefined,
+    fail: failingWith(kindOf),
+  };
+  return {
+    root: new PrismaSession(client, setting),
+    connections: withoutExtensions(client),
+    get isIntercepted() {
+      return setting.isLayered || hasMiddleware(client);
+    },
+    embedded: pgliteOf(client),
+    ownTables: ["_prisma_migrations"],
+    holdForStory: (maxWait) => new PrismaSession(client, { ...setting, confine: confinementFor(client) }).hold(maxWait),
+    storyClient: (story) => guardedClient(story, confinementFor(client)),
+    unwrap: (error) => unwrap(error, kindOf),
+    createInput,
+    disconnect: () => client.$disconnect(),
+  };
+}
+
+function checked(given: unknown, schema: Schema): Client {
+  const client = given as Client | undefined;
+  if (typeof client?.$queryRawUnsafe !== "function")
+    throw new BadBuilderError(
+      "createMother: the prisma option must be your Prisma client, as in createMother({ prisma }).",
+    );
+  const unknown = [...schema.models.values()].find((model) => !delegateOf(client, model));
+  if (!unknown) return client;
+  throw new BadBuilderError(
+    `createMother: the Prisma client has no model ${unknown.name}, so it and the mother were generated from different schemas. Run \`npx prisma generate\` and \`npx mother generate\`.`,
+  );
+}

@@ -1,0 +1,60 @@
+import type { Sql } from "../../../ports/sql.js";
+import type { Model } from "../../../schema/model.js";
+import type { TableRules } from "../../../schema/rules.js";
+import { getOrCreate } from "../../../support/objects.js";
+import { adapterOf } from "../adapter.js";
+import { type Client, delegateOf, isInTransaction } from "../client.js";
+import { isPlainClient } from "../extensions.js";
+import { postgresStatements } from "./postgres.js";
+import { sqliteStatements } from "./sqlite.js";
+import { SqlTable, type Statements } from "./table.js";
+
+const ofClient = new WeakMap<Client, SqlTables>();
+
+/** The adapters whose ways of storing values the codecs are tested against. */
+const STATEMENTS: Readonly<Record<string, (db: Sql, namespace?: string) => Statements | Promise<Statements>>> = {
+  "@prisma/adapter-pg": (_, namespace = "public") => postgresStatements(namespace),
+  "@prisma/adapter-better-sqlite3": sqliteStatements,
+};
+
+/** The tables that a client's mothers may reach by SQL, because nobody could tell the difference. */
+export class SqlTables {
+  readonly #tables = new WeakMap<TableRules, SqlTable | null>();
+  #statements: Statements | undefined;
+  #ownSources: string | undefined;
+
+  static of(client: Client): SqlTables | undefined {
+    const { adapterName = "", options } = adapterOf(client) ?? {};
+    const open = STATEMENTS[adapterName];
+    // In a transaction of the user's, a failed statement couldn't be tried again.
+    if (!open || options?.userDefinedTypeParser || isInTransaction(client) || !isPlainClient(client)) return undefined;
+    return getOrCreate(ofClient, client, () => new SqlTables(client, (db) => open(db, options?.schema)));
+  }
+
+  private constructor(
+    private readonly client: Client,
+    private readonly open: (db: Sql) => Statements | Promise<Statements>,
+  ) {}
+
+  async statements(db: Sql): Promise<Statements> {
+    this.#statements ??= await this.open(db);
+    return this.#statements;
+  }
+
+  table(statements: Statements, model: Model, rules: TableRules): SqlTable | undefined {
+    if (rules.table === "" || this.#isPatched(model)) return undefined;
+    const compile = () =>
+      (rules.table === statements.tableOf(model) && SqlTable.of(model, rules, statements.codec)) || null;
+    return getOrCreate(this.#tables, rules, compile) ?? undefined;
+  }
+
+  /** Whether the user has put a function of their own, such as a spy, in the place of a model call. A new extension has Prisma's. */
+  #isPatched(model: Model): boolean {
+    const sourcesOf = (client: Client) => {
+      const { create, createManyAndReturn, findMany } = delegateOf(client, model);
+      return String([create, createManyAndReturn, findMany]);
+    };
+    this.#ownSources ??= sourcesOf(this.client.$extends({}));
+    return sourcesOf(this.client) !== this.#ownSources;
+  }
+}

@@ -2,7 +2,7 @@
 import { define } from "./builder/define.js";
 import { dialectOf } from "./dialects/index.js";
 import { createMother } from "./mother/create-mother.js";
-import { clientValues, type PrismaNamespace, prisma7 } from "./orm/prisma7/index.js";
+import { clientValues, type PrismaValues, prisma7 } from "./orm/prisma7/index.js";
 import type { SchemaDescription } from "./schema/description.js";
 import { Schema } from "./schema/schema.js";
 import type { Bound } from "./types/create-mother.js";
@@ -20,7 +20,7 @@ export type { Child, Imagined, Scalars, Stub } from "./types/results.js";
 export type { Scenario } from "./types/scenario.js";
 export type { Builder, Nothing, WorldOf } from "./types/world.js";
 
-export function bindSchema<Types extends SchemaTypes>(description: string, prisma: PrismaNamespace): Bound<Types> {
+export function bindSchema<Types extends SchemaTypes>(description: string, prisma: PrismaValues): Bound<Types> {
   let schema: Schema | undefined;
   const bound = {
     define,
@@ -38,6 +38,6 @@ export function bindSchema<Types extends SchemaTypes>(description: string, prism
   return bound as unknown as Bound<Types>;
 }
 
-function schemaOf(description: SchemaDescription, prisma: PrismaNamespace): Schema {
+function schemaOf(description: SchemaDescription, prisma: PrismaValues): Schema {
   return new Schema(description, dialectOf(description.provider).traits, clientValues(prisma));
 }

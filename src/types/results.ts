@@ -2,9 +2,10 @@ import type { SiblingKind, SiblingSlot } from "./slots.js";
 import type { Get, Nothing, OfModel, PlainRow, TypesOf, World } from "./world.js";
 
 /** A client's folder adds what its delegate for a model takes and gives: `findArguments`, `createArguments` and `row`. */
-// biome-ignore lint/suspicious/noEmptyInterface: it is filled by declaration merging
-// biome-ignore lint/correctness/noUnusedVariables: so are its parameters used
-export interface ClientTypes<Delegate, Given> {}
+// biome-ignore lint/correctness/noUnusedVariables: the declarations that merge with it use them
+export interface ClientTypes<Delegate, Given> {
+  readonly [name: string]: unknown;
+}
 
 type Delegate<W extends World, Types> = Get<W["client"], Get<Types, "model">>;
 

@@ -14,21 +14,21 @@ import { SqlTables } from "./shortcut/tables.js";
 import { checkPrismaVersion } from "./versions.js";
 
 /** The part of the user's `Prisma` namespace that plain data can't stand for. */
-export interface PrismaNamespace {
+export interface PrismaValues {
   readonly prismaVersion?: { readonly client: string };
   readonly DbNull: unknown;
   readonly JsonNull: unknown;
   readonly Decimal: new (digits: string) => unknown;
 }
 
-export function clientValues({ prismaVersion, DbNull, JsonNull, Decimal }: PrismaNamespace): ClientValues {
+export function clientValues({ prismaVersion, DbNull, JsonNull, Decimal }: PrismaValues): ClientValues {
   checkPrismaVersion(prismaVersion?.client);
   return { sqlNull: DbNull, jsonNull: JsonNull, Decimal };
 }
 
 /** For Prisma 5 to 7. `allowsSql` is the `sql` option. */
 export function prisma7(
-  { prismaVersion }: PrismaNamespace,
+  { prismaVersion }: PrismaValues,
   schema: Schema,
   kindOf: KindOf,
   given: unknown,

@@ -1,6 +1,6 @@
 import { StoryError } from "../errors.js";
 import type { Line } from "../run/line.js";
-import { elapsed, settlesWithin } from "../support/clock.js";
+import { clearTimeout, elapsed, setTimeout } from "../support/clock.js";
 import { failureBehind, isFailure } from "../support/failure.js";
 import { answerOf, Blocked, type Patience, UNBLOCK } from "./patience.js";
 
@@ -25,14 +25,25 @@ export class CallDeadline {
   }
 
   /** A statement that is merely slow is left to finish. */
-  async race<T>(call: Promise<T>): Promise<T> {
+  race<T>(call: Promise<T>): Promise<T> {
     const { limit } = this.patience;
-    for (let wait = limit; !(await settlesWithin(call, wait)); wait = LOOK_AGAIN) {
-      if (this.line.silence < limit) continue;
-      const holders = await answerOf(this.lockHolders());
-      if (holders?.length !== 0 && this.line.silence >= limit) throw this.#giveUp(new Blocked(limit, holders ?? []));
-    }
-    return call;
+    return new Promise((resolve, reject) => {
+      const look = async () => {
+        const holders = this.line.silence < limit ? [] : await answerOf(this.lockHolders());
+        if (holders?.length !== 0 && this.line.silence >= limit && timer)
+          reject(this.#giveUp(new Blocked(limit, holders ?? [])));
+        else timer &&= setTimeout(look, LOOK_AGAIN);
+      };
+      let timer: NodeJS.Timeout | undefined = setTimeout(look, limit);
+      const settle =
+        <Outcome>(pass: (outcome: Outcome) => void) =>
+        (outcome: Outcome) => {
+          clearTimeout(timer);
+          timer = undefined;
+          pass(outcome);
+        };
+      call.then(settle(resolve), settle(reject));
+    });
   }
 
   /** For a database that fails a statement in place of keeping it waiting, where the call would only try again. */

@@ -7,8 +7,8 @@ import type { Checkpoint } from "./checkpoint.js";
 import { explained } from "./explained.js";
 import { Blocked, type Patience, POLL } from "./patience.js";
 import { notUndone, partlyUndone, Recovery } from "./recovery.js";
-import { SchemaWatch } from "./schema-watch.js";
-import { HEARTBEAT, holderOf, TurnTable } from "./turn.js";
+import { NO_DAMAGE, SchemaWatch } from "./schema-watch.js";
+import { HEARTBEAT, holderOf, TurnTable, unlessRemoved } from "./turn.js";
 import { turnTimedOut } from "./turn-timeout.js";
 
 const ATTEMPTS = 5;
@@ -172,11 +172,15 @@ export class Journal {
     const isOutermost = mark.depth === 0;
     const problems: string[] = [];
     try {
-      const { skipped, problems: damage } = await schema.damage();
+      const quickly = await this.#undoIfUnchanged(mark, isOutermost && restorers.length === 0, schema);
+      const { skipped, problems: damage } = quickly ? NO_DAMAGE : await schema.damage();
       // Safeguards may name a table that is gone.
       const remaining = skipped.length > 0 ? [] : restorers;
       const endsTurn = isOutermost && remaining.length === 0;
-      problems.push(...damage, ...(await this.#patience.run(() => this.#store.undo(mark, endsTurn, skipped))));
+      problems.push(
+        ...damage,
+        ...(quickly ?? (await this.#patience.run(() => this.#store.undo(mark, endsTurn, skipped)))),
+      );
       for (const restore of remaining) problems.push(...(await this.#patience.run(restore)));
       if (isOutermost && !endsTurn) await this.#patience.run(() => this.#store.forget(mark.token));
     } catch (cause) {
@@ -185,6 +189,11 @@ export class Journal {
     }
     if (isOutermost) this.turns.ended(mark.token);
     if (problems.length > 0) throw partlyUndone(title, problems);
+  }
+
+  async #undoIfUnchanged(mark: Mark, endsTurn: boolean, { version }: SchemaWatch): Promise<string[] | undefined> {
+    const undo = this.#store.undoIfUnchanged?.bind(this.#store);
+    return undo && this.#patience.finish(() => unlessRemoved(undo(mark, endsTurn, version)));
   }
 
   async #forget(token: string, title: string): Promise<void> {

@@ -55,6 +55,16 @@ export class Patience {
     throw await this.blocked();
   }
 
+  /** For long work that does no harm if it is left behind, and whose only wait without a limit is for a connection. */
+  async finish<T>(work: () => Promise<T>): Promise<T> {
+    const running = this.run(work);
+    while (!(await settlesWithin(running, this.limit))) {
+      const hasNoConnection = (await answerOf(this.#blockers()))?.[0] === OWN_CLIENT;
+      if (hasNoConnection && !(await settlesWithin(running, 0))) throw new Blocked(this.limit, [OWN_CLIENT]);
+    }
+    return running;
+  }
+
   async blocked(cause?: unknown): Promise<Blocked> {
     return new Blocked(this.limit, (await answerOf(this.#blockers())) ?? [], cause);
   }

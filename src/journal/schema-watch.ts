@@ -15,7 +15,7 @@ interface Stored {
   readonly handover: { readonly settings: string; readonly version: string; readonly memo: unknown } | undefined;
 }
 
-const NONE: Damage = { skipped: [], problems: [] };
+export const NO_DAMAGE: Damage = { skipped: [], problems: [] };
 
 /** Knows the schema for which the triggers were installed, and notices when it is another. */
 export class SchemaWatch {
@@ -62,13 +62,18 @@ export class SchemaWatch {
     });
   }
 
+  /** Of the tables, when they were last known to be as they were installed. */
+  get version(): string {
+    return this.#version ?? "";
+  }
+
   async isUnchanged(): Promise<boolean> {
     return (await this.#changedShapes()) === undefined;
   }
 
   async damage(): Promise<Damage> {
     const now = await this.#changedShapes();
-    if (!now) return NONE;
+    if (!now) return NO_DAMAGE;
     const { tables } = this.installation;
     const skipped = unrecordableTables(tables, this.#shapes, now);
     const added = await this.#patience.run(() => this.#store.newTablesWithRows(tables));

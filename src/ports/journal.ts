@@ -133,6 +133,8 @@ export interface Records {
   mark(token: string, depth: number): Promise<Mark>;
   /** Restores everything past the mark, except in the `skipped` tables. Describes what else it couldn't restore. */
   undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]>;
+  /** Where that spares a round trip: the same, but only if `SchemaVersion.tables` is still `version`. Else it gives nothing. */
+  undoIfUnchanged?(mark: Mark, endsTurn: boolean, version: string): Promise<string[] | undefined>;
   /** Ends the turn and keeps the rows. */
   forget(token: string): Promise<void>;
   position(db: Sql): Promise<bigint>;

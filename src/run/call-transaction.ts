@@ -4,7 +4,7 @@ import type { Held } from "../support/held.js";
 import { notice } from "../support/words.js";
 import type { Connection } from "./connection.js";
 
-type Undo = (session: Session) => unknown;
+type Undo = (session: Session) => Promise<unknown>;
 
 /**
  * Makes one call all or nothing. Its writes share a transaction until the user's code has to see
@@ -33,7 +33,7 @@ export class CallTransaction {
 
   async writer(): Promise<Session> {
     this.#guard();
-    if (!this.#skipsTransaction) this.#held ??= await this.#connection.line.waitingFor(() => this.#connection.hold());
+    if (!this.#skipsTransaction) this.#held ??= await this.#connection.line.waitingFor(this.#connection.hold());
     this.#guard();
     return this.session;
   }
@@ -51,12 +51,12 @@ export class CallTransaction {
   /** How to take back a write to the database. */
   onFailure(undo: Undo): void {
     const { line } = this.#connection;
-    (this.#held ? this.#uncommitted : this.#committed).push((session) => line.waitingFor(async () => undo(session)));
+    (this.#held ? this.#uncommitted : this.#committed).push((session) => line.waitingFor(undo(session)));
   }
 
   /** How to take back something that no transaction covers. */
   onFailureOutside(undo: () => unknown): void {
-    this.#committed.push(undo);
+    this.#committed.push(async () => undo());
   }
 
   /** Lets the user's code see what was written so far. */
@@ -70,7 +70,7 @@ export class CallTransaction {
     const held = this.#held;
     this.#held = undefined;
     try {
-      if (held) await this.#connection.line.waitingFor(() => held.commit());
+      if (held) await this.#connection.line.waitingFor(held.commit());
     } catch (cause) {
       this.#uncommitted = [];
       throw (cause instanceof Failure && this.explainCommit?.(cause)) || cause;

@@ -115,12 +115,10 @@ function overtakes({ data }: NewRow, column: Column): boolean {
   return data[column.name] !== undefined && !isDerivedSerial(column, data[column.name]);
 }
 
-async function readable<T>(reading: Promise<T>, model?: string): Promise<T> {
-  try {
-    return await reading;
-  } catch (cause) {
+function readable<T>(reading: Promise<T>, model?: string): Promise<T> {
+  return reading.catch((cause) => {
     if (!(cause instanceof Failure) || cause.kind === "unexplained") throw cause;
     const advice = setUpAdvice(cause) ?? "Check the values that it is looked for by, and any `include`.";
     throw new NotPersistedError(`${cause.model ?? model} can't be read: ${cause.message}.\n${advice}`, { cause });
-  }
+  });
 }

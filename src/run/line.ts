@@ -28,16 +28,16 @@ export class Line {
     return this.#state.pending > 0 ? elapsed() - this.#state.lastSign : 0;
   }
 
-  async waitingFor<T>(statements: () => Promise<T>): Promise<T> {
+  waitingFor<T>(statements: Promise<T>): Promise<T> {
     const state = this.#state;
-    state.pending++;
-    this.noteProgress();
-    try {
-      return await statements();
-    } finally {
+    const answered = () => {
       state.pending--;
       this.noteProgress();
-    }
+    };
+    state.pending++;
+    this.noteProgress();
+    statements.then(answered, answered);
+    return statements;
   }
 
   readonly noteProgress = (): void => {

@@ -98,10 +98,10 @@ export class Runner {
   #answer({ reads = [], trial, writes, callback, isLast, explainCommit }: Round): Promise<Facts> {
     if (callback) return this.#call(callback);
     const { line } = this.options.connection;
-    if (trial) return line.waitingFor(() => this.#rounds.judge(trial));
-    if (!writes) return line.waitingFor(() => this.#rounds.read(reads));
+    if (trial) return line.waitingFor(this.#rounds.judge(trial));
+    if (!writes) return line.waitingFor(this.#rounds.read(reads));
     this.transaction.explainCommit = explainCommit ?? this.transaction.explainCommit;
-    return line.waitingFor(() => this.#write(writes, isLast ?? false));
+    return line.waitingFor(this.#write(writes, isLast ?? false));
   }
 
   async #write(writes: readonly PlannedWrite[], isLast: boolean): Promise<Facts> {
@@ -144,6 +144,6 @@ export class Runner {
     if (this.options.mode !== "write") return;
     await this.transaction.commitForHooks();
     const { own, connection } = this.options;
-    if (own) await connection.line.waitingFor(() => own.openStretch(this.transaction.session.sql));
+    if (own) await connection.line.waitingFor(own.openStretch(this.transaction.session.sql));
   }
 }

@@ -51,7 +51,7 @@ export async function runCall(
   const { line } = scope.connection;
   const deadline = caller.stories.rollback.deadline(scope.connection);
   const { constraints } = caller.stories;
-  const readRules = () => line.waitingFor(() => constraints.read(scope.connection.session));
+  const readRules = () => line.waitingFor(constraints.read(scope.connection.session));
   if (mode !== "stub" && !scope.connection.isPrivate) caller.stories.rollback.joinDatabase();
   const result = line.run(async () => {
     deadline.guard();
@@ -158,8 +158,7 @@ async function carryOut<T>(
     call.isOver = true;
     scope.transactions.delete(runner.transaction);
     runner.release();
-    if (own && scope.status !== "ended")
-      await connection.line.waitingFor(() => own.close(connection.session.sql, hasFailed));
+    if (own && scope.status !== "ended") await connection.line.waitingFor(own.close(connection.session.sql, hasFailed));
     if (own && !own.isEmpty) scope.ownWrites.push(own);
   }
 }

@@ -129,7 +129,8 @@ export class PostgresJournal extends PostgresTurns implements JournalStore {
     return { token, depth, after: assertDefined(mark).after };
   }
 
-  async undo({ token, after }: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
+  async undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
+    const { token } = mark;
     if (skipped.length > 0) {
       await this.#compare(this.db);
       await this.db.execute(
@@ -138,25 +139,18 @@ export class PostgresJournal extends PostgresTurns implements JournalStore {
         JSON.stringify(skipped),
       );
     }
-    // The function must see the transactions that it has waited for. Where it would, it needs no session.
-    const call = (db: Sql) =>
-      db.query<{ answer: string }>(
-        `SELECT ${this.lockTimeout}, ${this.home}._mother_undo($1, $2::text::bigint, $3)::text AS answer
-         WHERE current_setting('transaction_isolation') = 'read committed'`,
-        token,
-        after,
-        endsTurn,
-      );
     try {
-      const [alone] = this.#isIsolated ? [] : await call(this.db);
-      this.#isIsolated = !alone;
-      return problemsIn(assertDefined(alone ?? (await this.transact(call))[0]).answer);
+      return assertDefined(await this.#undo(mark, endsTurn));
     } catch (error) {
       if (await this.#hasUndo()) throw error;
       // Its process died before the journal was installed, so nothing was recorded.
       await this.forget(token);
       return [];
     }
+  }
+
+  undoIfUnchanged(mark: Mark, endsTurn: boolean, version: string): Promise<string[] | undefined> {
+    return this.#undo(mark, endsTurn, version);
   }
 
   async position(db: Sql): Promise<bigint> {
@@ -169,6 +163,24 @@ export class PostgresJournal extends PostgresTurns implements JournalStore {
     const tableAt = (namespace: string, name: string) =>
       tablesOf(this.settings).find((one) => one.table === name && (one.namespace ?? this.namespace) === namespace);
     return readDifferences(this.db, this.home, token, tableAt, positions);
+  }
+
+  async #undo({ token, after }: Mark, endsTurn: boolean, version?: string): Promise<string[] | undefined> {
+    const isUnchanged = version === undefined ? "$4::text IS NULL" : `(${this.home}._mother_version()).tables = $4`;
+    // The function must see the transactions that it has waited for. Where it would, it needs no transaction of ours.
+    const call = (db: Sql) =>
+      db.query<{ answer: string | null }>(
+        `SELECT ${this.lockTimeout}, CASE WHEN ${isUnchanged} THEN ${this.home}._mother_undo($1, $2::text::bigint, $3)::text END AS answer
+         WHERE current_setting('transaction_isolation') = 'read committed'`,
+        token,
+        after,
+        endsTurn,
+        version ?? null,
+      );
+    const [alone] = this.#isIsolated ? [] : await call(this.db);
+    this.#isIsolated = !alone;
+    const { answer } = assertDefined(alone ?? (await this.transact(call))[0]);
+    return answer === null ? undefined : problemsIn(answer);
   }
 
   #survey(): Promise<Survey> {

@@ -31,8 +31,7 @@ DECLARE
   policy name;
   states text[];
 BEGIN
-  ${passGate}
-  story := ${token};
+  story := CASE WHEN ${passGate} IS NOT NULL THEN ${token} END;
   IF story IS NULL THEN RETURN NULL; END IF;
   IF TG_LEVEL = 'ROW' THEN
     INSERT INTO ${journal} (token, rel, old_row, new_row) VALUES (story, TG_RELID, OLD::text, NEW::text);
@@ -74,15 +73,14 @@ END`;
 }
 
 /** For the trigger on the turn table's token, which is also written, unchanged, when an inner story begins. */
-export function markBody({ home, story, closeGate }: Names): string {
+export function markBody({ story, closeGate, compare }: Names): string {
   return `
+DECLARE
+  held bigint;
 BEGIN
-  IF NEW.token IS NOT NULL THEN
-    ${closeGate}
-    PERFORM ${home}._mother_compare();
-  END IF;
+  IF (CASE WHEN NEW.token IS NOT NULL THEN ${closeGate} IS NOT NULL END) THEN ${compare} END IF;
   -- An earlier release's token is no number, and that release is about to install its own journal.
-  PERFORM setval(${story}, CASE WHEN NEW.token ~ '^[0-9]+$' THEN NEW.token::bigint ELSE 0 END);
+  held := setval(${story}, CASE WHEN NEW.token ~ '^[0-9]+$' THEN NEW.token::bigint ELSE 0 END);
   RETURN NEW;
 END`;
 }

@@ -52,8 +52,13 @@ export class PrismaSession implements Session {
 function sqlOf(client: () => Client, setting: Setting): Sql {
   return {
     query: <T>(text: string, ...values: unknown[]) =>
-      Promise.resolve(client().$queryRawUnsafe<T>(text, ...values)).catch(setting.fail),
-    execute: (text, ...values) => Promise.resolve(client().$executeRawUnsafe(text, ...values)).catch(setting.fail),
+      client()
+        .$queryRawUnsafe<T>(text, ...values)
+        .then(undefined, setting.fail),
+    execute: (text, ...values) =>
+      client()
+        .$executeRawUnsafe(text, ...values)
+        .then(undefined, setting.fail),
     hold: (maxWait) => holdAs(client(), maxWait, setting, (inner) => sqlOf(() => inner, setting)),
   };
 }

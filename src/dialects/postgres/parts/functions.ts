@@ -15,7 +15,7 @@ const FUNCTIONS = ["record", "mark", "compare", "steps", "restore", "undo", "ver
 
 /** `home` is the quoted schema that holds the journal. */
 export function installation(home: string, { recorded, compared, sequences }: Survey): string[] {
-  const names = namesIn(home);
+  const names = namesIn(home, compared.length > 0);
   const { turn, journal, snapshot } = names;
   const create = (signature: string, options: string, body: string) =>
     `CREATE FUNCTION ${home}.${signature} LANGUAGE plpgsql ${options} AS ${escapedLiteral(body)}`;
@@ -38,7 +38,7 @@ export function installation(home: string, { recorded, compared, sequences }: Su
       "",
       STEPS_BODY,
     ),
-    create("_mother_restore(story text, mark bigint) RETURNS json", "", restoreBody(names, compared.length > 0)),
+    create("_mother_restore(story text, mark bigint) RETURNS json", "", restoreBody(names)),
     create(
       "_mother_undo(story text, mark bigint, ends_turn boolean) RETURNS json",
       `SET jit = off ${EXACT_TEXT}`,

@@ -4,10 +4,10 @@ const UNDOING = "prisma_mother.undoing";
 
 /** The triggers' condition. Entering replica mode drops every cached plan, so calling them in an undo is slow. */
 export const NOT_UNDOING = `current_setting('${UNDOING}', true) IS DISTINCT FROM 'on'`;
-export const STOP_RECORDING = `PERFORM set_config('${UNDOING}', 'on', true);`;
+export const STOP_RECORDING = `SET LOCAL ${UNDOING} = 'on';`;
 
 /** The SQL for the journal's parts, in the quoted schema `home`. */
-export function namesIn(home: string) {
+export function namesIn(home: string, comparesTables: boolean) {
   const gate = `hashtext('prisma-mother'), hashtext(${escapedLiteral(home)})`;
   const story = `to_regclass(${escapedLiteral(`${home}._mother_story`)})`;
   return {
@@ -20,8 +20,10 @@ export function namesIn(home: string) {
     /** Null between stories, and after `prisma db push` has dropped the journal, when the app must still be able to write. */
     token: `nullif(pg_sequence_last_value(${story}), 0)::text`,
     /** Each writing transaction holds the gate to its end, so that none lies on both sides of a story's beginning or end. */
-    passGate: `PERFORM pg_advisory_xact_lock_shared(${gate});`,
-    closeGate: `PERFORM pg_advisory_xact_lock(${gate});`,
+    passGate: `pg_advisory_xact_lock_shared(${gate})`,
+    closeGate: `pg_advisory_xact_lock(${gate})`,
+    /** A statement, which is left out where it has no table to compare. */
+    compare: comparesTables ? `PERFORM ${home}._mother_compare();` : "",
   };
 }
 

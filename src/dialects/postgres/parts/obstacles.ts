@@ -15,6 +15,10 @@ export const QUIET_OBSTACLES = `
   UNION ALL SELECT format('ALTER TABLE %s NO FORCE ROW LEVEL SECURITY', rel::regclass), ARRAY[format('ALTER TABLE %s FORCE ROW LEVEL SECURITY', rel::regclass)]
   FROM unnest(touched) rel WHERE row_security_active(rel) AND ${isOurs("rel")}`;
 
+/** Quicker to plan than the list of those, which most undos don't need. */
+export const MAY_BE_IN_THE_WAY = `EXISTS (SELECT FROM pg_class WHERE oid = ANY (touched) AND (relhasrules OR relrowsecurity))
+  OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = ANY (touched) AND NOT tgisinternal AND tgname NOT IN ('_mother_record', '_mother_truncate'))`;
+
 const ANCESTORS = `ARRAY(WITH RECURSIVE line (rel) AS (SELECT unnest(touched) UNION SELECT inhparent FROM line JOIN pg_inherits ON inhrelid = rel) SELECT rel FROM line)`;
 const IS_TIED = `contype = 'f' AND conparentid = 0 AND ARRAY[conrelid, confrelid] && ${ANCESTORS}`;
 

@@ -1,5 +1,13 @@
 import { type Names, STOP_RECORDING } from "./names.js";
-import { BROKEN_CHECKS, FOREIGN_KEYS, lift, MISSING_IDENTITIES, MISSING_RIGHTS, QUIET_OBSTACLES } from "./obstacles.js";
+import {
+  BROKEN_CHECKS,
+  FOREIGN_KEYS,
+  lift,
+  MAY_BE_IN_THE_WAY,
+  MISSING_IDENTITIES,
+  MISSING_RIGHTS,
+  QUIET_OBSTACLES,
+} from "./obstacles.js";
 
 /** Each pass can lift one more check, or undo what another owner's trigger did in the pass before. */
 const MAX_PASSES = 10;
@@ -17,7 +25,7 @@ const UNLESS_WAITING = "EXCEPTION WHEN lock_not_available OR deadlock_detected T
  *
  * Gives a list of what it couldn't restore, as `{ table, isOwned, reason }` or `{ constraint }`.
  */
-export function restoreBody({ home, journal }: Names, comparesTables: boolean): string {
+export function restoreBody({ home, journal, compare }: Names): string {
   // pg_table_is_visible is null for a table that has been dropped.
   const net = `SELECT rel, state, sum(sign)::int AS n
     FROM ${journal}, LATERAL (VALUES (new_row, 1), (old_row, -1)) AS side (state, sign)
@@ -25,7 +33,6 @@ export function restoreBody({ home, journal }: Names, comparesTables: boolean): 
   const tables = `SELECT rel, steps.* FROM (
       SELECT rel, coalesce(array_agg(state) FILTER (WHERE n > 0), '{}') AS gone, coalesce(array_agg(state) FILTER (WHERE n < 0), '{}') AS back
       FROM (${net}) net, unnest(array_fill(0, ARRAY[abs(n)])) GROUP BY rel) sums, ${home}._mother_steps(rel, gone, back) steps`;
-  const compare = `PERFORM ${home}._mother_compare();`;
   return `
 DECLARE ${VARIABLES}
 BEGIN
@@ -35,10 +42,10 @@ BEGIN
     plain := plain || t.plain;
     removals := removals || t.removal; changes := changes || t.change; insertions := insertions || t.insertion;
   END LOOP;
-  ${lift(QUIET_OBSTACLES)}
+  IF ${MAY_BE_IN_THE_WAY} THEN ${lift(QUIET_OBSTACLES)} END IF;
 
   BEGIN
-    IF touched = '{}' OR is_replica AND ${!comparesTables} THEN
+    IF touched = '{}' OR is_replica AND ${!compare} THEN
       ${STOP_RECORDING}
       FOREACH step IN ARRAY plain LOOP EXECUTE step; END LOOP;
     ELSE
@@ -63,7 +70,7 @@ BEGIN
       problems := problems || jsonb_build_object('constraint', SQLERRM);
     END;
   END LOOP;
-  IF is_replica THEN PERFORM set_config('session_replication_role', role_before, true); END IF;
+  IF is_replica THEN step := set_config('session_replication_role', role_before, true); END IF;
   RETURN to_json(problems);
 END`;
 }
@@ -91,7 +98,7 @@ const VARIABLES = `
  */
 const ENTER_REPLICA_MODE = `
   BEGIN
-    PERFORM set_config('session_replication_role', 'replica', true);
+    SET LOCAL session_replication_role = replica;
   EXCEPTION WHEN insufficient_privilege THEN
     is_replica := false;
     SET CONSTRAINTS ALL IMMEDIATE;

@@ -60,8 +60,8 @@ export class SqlStore implements Store {
     return Boolean(statements && isChain(statements, writes) && this.#encode(statements, writes, terms));
   }
 
-  async #statements({ mayRepeat }: Terms): Promise<Statements | undefined> {
-    return mayRepeat ? repeatable(() => this.tables.statements(this.db)) : undefined;
+  #statements({ mayRepeat }: Terms): Statements | Promise<Statements> | undefined {
+    return mayRepeat ? (this.tables.statements ?? repeatable(() => this.tables.open(this.db))) : undefined;
   }
 
   #table(statements: Statements, model: Model, { rulesOf }: Terms): SqlTable {
@@ -148,10 +148,8 @@ function ifEncodable<T>(encode: () => T): T | undefined {
   }
 }
 
-async function repeatable<T>(work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (cause) {
+function repeatable<T>(work: () => Promise<T>): Promise<T> {
+  return work().catch((cause) => {
     throw cause instanceof StoryError ? cause : new Failure("unexplained", "the SQL store failed", cause);
-  }
+  });
 }

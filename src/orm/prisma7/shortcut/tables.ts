@@ -20,8 +20,9 @@ const STATEMENTS: Readonly<Record<string, (db: Sql, namespace?: string) => State
 /** The tables that a client's mothers may reach by SQL, because nobody could tell the difference. */
 export class SqlTables {
   readonly #tables = new WeakMap<TableRules, SqlTable | null>();
-  #statements: Statements | undefined;
-  #ownSources: string | undefined;
+  /** Once it has been opened. */
+  statements: Statements | undefined;
+  #ownSources: string[] | undefined;
 
   static of(client: Client): SqlTables | undefined {
     const { adapterName = "", options } = adapterOf(client) ?? {};
@@ -33,12 +34,12 @@ export class SqlTables {
 
   private constructor(
     private readonly client: Client,
-    private readonly open: (db: Sql) => Statements | Promise<Statements>,
+    private readonly statementsOn: (db: Sql) => Statements | Promise<Statements>,
   ) {}
 
-  async statements(db: Sql): Promise<Statements> {
-    this.#statements ??= await this.open(db);
-    return this.#statements;
+  async open(db: Sql): Promise<Statements> {
+    this.statements = await this.statementsOn(db);
+    return this.statements;
   }
 
   table(statements: Statements, model: Model, rules: TableRules): SqlTable | undefined {
@@ -52,9 +53,9 @@ export class SqlTables {
   #isPatched(model: Model): boolean {
     const sourcesOf = (client: Client) => {
       const { create, createManyAndReturn, findMany } = delegateOf(client, model);
-      return String([create, createManyAndReturn, findMany]);
+      return [create, createManyAndReturn, findMany].map(String);
     };
     this.#ownSources ??= sourcesOf(this.client.$extends({}));
-    return sourcesOf(this.client) !== this.#ownSources;
+    return sourcesOf(this.client).some((source, index) => source !== this.#ownSources?.[index]);
   }
 }

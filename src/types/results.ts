@@ -1,7 +1,10 @@
 import type { SiblingKind, SiblingSlot } from "./slots.js";
 import type { Get, Nothing, OfModel, PlainRow, TypesOf, World } from "./world.js";
 
-/** A client's folder adds what its delegate for a model takes and gives: `findArguments`, `createArguments` and `row`. */
+/**
+ * A client's folder adds what its delegate for a model takes and gives: `findArguments`, `createArguments` and `row`.
+ * @public because only an exported interface can be added to
+ */
 // biome-ignore lint/correctness/noUnusedVariables: the declarations that merge with it use them
 export interface ClientTypes<Delegate, Given> {
   readonly [name: string]: unknown;

@@ -42,7 +42,7 @@ export function textOfType(type: string, word: string): string | undefined {
 }
 
 /** One column of a row that goes in by plain SQL. Without `column`, the client doesn't know it, and `value` is text. */
-export interface RawCell {
+interface RawCell {
   readonly name: string;
   readonly type: string;
   readonly column?: Column;

@@ -11,7 +11,7 @@ import { PrismaStore } from "./store.js";
 import { hold } from "./transaction.js";
 
 /** What all sessions of one client share. */
-export interface Setting {
+interface Setting {
   /** Whether an extension or a wrapper stands between the client and Prisma. */
   readonly isLayered: boolean;
   /** Absent where everything goes through Prisma's model calls. */

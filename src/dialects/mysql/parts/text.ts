@@ -3,7 +3,7 @@ import { exactTokensOf, unquoted } from "../../../support/sql-text.js";
 // information_schema gives a trigger's body without its escapes, so definitions come from SHOW CREATE.
 
 /** A trigger as `SHOW CREATE TRIGGER` gives it, with its parts from information_schema. */
-export interface TriggerText {
+interface TriggerText {
   readonly name: string;
   readonly tbl: string;
   readonly timing: string;

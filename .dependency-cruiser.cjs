@@ -16,9 +16,16 @@ module.exports = {
     rule(
       "adapter-imports-a-sibling",
       { path: "^src/((?:orm|dialects)/\\w+)/" },
-      { path: within("orm", "dialects"), pathNot: ["^src/$1/", "^src/dialects/shared/"] },
+      { path: within("orm", "dialects"), pathNot: ["^src/$1/", "^src/(dialects|orm)/shared/"] },
     ),
     rule("client-imports-a-dialect", { path: within("orm") }, { path: within("dialects") }),
+    rule("dialect-imports-a-client", { path: within("dialects") }, { path: within("orm") }),
+    // The declarations of runtime.ts have to lead to a client's types.
+    rule(
+      "only-the-index-shows-clients",
+      { pathNot: within("orm") },
+      { path: "^src/orm/\\w+/", pathNot: "/types\\.ts$" },
+    ),
     rule("only-the-index-shows-dialects", { pathNot: within("dialects") }, { path: "^src/dialects/\\w+/" }),
     // The core is handed its client and its dialect. Copies have only a URL to choose by.
     rule(

@@ -11,9 +11,15 @@ const shared = {
 };
 
 /** Node loads the built package itself, as it does for users. */
-const built = (name: string, include: string) => ({
-  test: { ...shared, name, include: [include], server: { deps: { external: [/\/dist\//] } } },
+const built = (name: string, include: string | string[], more = {}) => ({
+  test: { ...shared, name, include: [include].flat(), server: { deps: { external: [/\/dist\//] } }, ...more },
 });
+
+/** The suites that use the mother's client only through the mother. */
+const ON_ANY_CLIENT = [
+  "test/ports/{store,session,journal,journal-model,changes-model,writers-model,undo-coverage,golden}.test.ts",
+  "test/{identifiers,identity,meaning,migrated,tenants}.test.ts",
+];
 
 export default defineConfig({
   test: {
@@ -34,6 +40,10 @@ export default defineConfig({
       built("databases", "test/*.test.ts"),
       built("ports", "test/ports/*.test.ts"),
       built("long", "test/long/*.test.ts"),
+      built("clients", ["test/clients/*.test.ts", ...ON_ANY_CLIENT], {
+        globalSetup: "test/clients/global-setup.ts",
+        env: { MOTHER_TEST_CLIENT: "prisma8" },
+      }),
     ],
   },
 });

@@ -2,9 +2,7 @@
 import { define } from "./builder/define.js";
 import { dialectOf } from "./dialects/index.js";
 import { createMother } from "./mother/create-mother.js";
-import { clientValues, type PrismaValues, prisma7 } from "./orm/prisma7/index.js";
-import type { SchemaDescription } from "./schema/description.js";
-import { Schema } from "./schema/schema.js";
+import { bindClient } from "./orm/index.js";
 import type { Bound } from "./types/create-mother.js";
 import type { SchemaTypes } from "./types/world.js";
 
@@ -20,24 +18,8 @@ export type { Child, Imagined, Scalars, Stub } from "./types/results.js";
 export type { Scenario } from "./types/scenario.js";
 export type { Builder, Nothing, WorldOf } from "./types/world.js";
 
-export function bindSchema<Types extends SchemaTypes>(description: string, prisma: PrismaValues): Bound<Types> {
-  let schema: Schema | undefined;
-  const bound = {
-    define,
-    createMother: (options: unknown) => {
-      schema ??= schemaOf(JSON.parse(description), prisma);
-      const [own, dialect] = [schema, dialectOf(schema.provider)];
-      return createMother(
-        own,
-        dialect,
-        (client, allowsSql) => prisma7(prisma, own, dialect.kindOf, client, allowsSql),
-        options,
-      );
-    },
-  };
-  return bound as unknown as Bound<Types>;
-}
-
-function schemaOf(description: SchemaDescription, prisma: PrismaValues): Schema {
-  return new Schema(description, dialectOf(description.provider).traits, clientValues(prisma));
+/** What `data` and `client` hold is between a client's folder and the code that it generates. */
+export function bindSchema<Types extends SchemaTypes>(data: string, client: object): Bound<Types> {
+  const open = bindClient(data, client, dialectOf);
+  return { define, createMother: (options: unknown) => createMother(open, options) } as unknown as Bound<Types>;
 }

@@ -98,6 +98,7 @@ export class FieldReader {
   }
 
   #single(column: Column, tree: Tree, path: Path): unknown {
+    if (column.members && tree.type === "mapping") return this.#composite(column, column.members, tree, path);
     if (column.type === "Json" && !(tree.type === "scalar" && this.#rules.hasReader(column)))
       return untyped(tree, column.name);
     if (tree.type !== "scalar")
@@ -121,6 +122,20 @@ export class FieldReader {
       return isComputed(value) ? value(context) : value;
     };
     return counts(tree.text) ? markChanging(compute) : compute;
+  }
+
+  #composite(column: Column, members: readonly Column[], tree: Tree, path: Path): unknown {
+    const names = members.map(({ name }) => name);
+    const parts = entriesOf(tree, path, "").map((entry) => {
+      const here = [...path, entry.key];
+      const member = members.find(({ name }) => name === entry.key);
+      if (member) return [member.name, this.#column(member, entry.value, here)] as const;
+      throw fault(entry, here, `${column.name} has no member "${entry.key}".${didYouMean(entry.key, names)}`);
+    });
+    if (!parts.some(([, part]) => isComputed(part))) return Object.fromEntries(parts);
+    return markChanging((context) =>
+      Object.fromEntries(parts.map(([name, part]) => [name, isComputed(part) ? part(context) : part])),
+    );
   }
 
   #text(column: Column, text: string, scalar: Scalar, path: Path): unknown {

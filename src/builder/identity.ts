@@ -38,8 +38,15 @@ export function shortNamingColumn(model: Model): Column | undefined {
   return firstNamed(model, holdsText);
 }
 
+/** Those that every row has, and that are no foreign key. */
+function ownColumns(model: Model): Column[] {
+  return [...model.columns.values()].filter(
+    ({ name, relations }) => relations.length === 0 && !model.isOfVariant(name),
+  );
+}
+
 function firstNamed(model: Model, fits: (column: Column) => boolean): Column | undefined {
-  const candidates = [...model.columns.values()].filter((column) => fits(column) && column.relations.length === 0);
+  const candidates = ownColumns(model).filter(fits);
   for (const word of NAMING_COLUMNS) {
     const found = candidates.find(({ name }) => loosely(name) === word.replace("*", loosely(model.name)));
     if (found) return found;
@@ -47,14 +54,15 @@ function firstNamed(model: Model, fits: (column: Column) => boolean): Column | u
   return undefined;
 }
 
-/** The last places that can tell names apart: another unique column, or any text without a default. */
+/** The last places that can tell names apart: another unique column, any text without a default, or an ObjectId. */
 export function spareColumn(model: Model): Column | undefined {
-  const texts = [...model.columns.values()].filter((column) => holdsText(column) && column.relations.length === 0);
+  const texts = ownColumns(model).filter(holdsText);
   return (
     model.uniques.flat().find((column) => canDeriveKey(column) || texts.includes(column)) ??
     texts
       .filter((column) => canHoldName(column) && !hasDefault(column))
-      .sort((one, other) => Number(!!one.optional) - Number(!!other.optional))[0]
+      .sort((one, other) => Number(!!one.optional) - Number(!!other.optional))[0] ??
+    ownColumns(model).find((column) => column.native === "ObjectId" && model.identity.includes(column))
   );
 }
 
@@ -86,7 +94,7 @@ export function keyNeeded(
   model: Model,
   identifier: string,
 ): BadBuilderError {
-  const free = [...model.columns.values()].filter((column) => canHoldName(column) && column.relations.length === 0);
+  const free = ownColumns(model).filter(canHoldName);
   const text =
     free.find((column) => model.uniques.some((unique) => unique.length === 1 && unique[0] === column)) ?? free[0];
   const parents = [...model.relations.values()].filter((relation) => relation.required).map(({ name }) => name);

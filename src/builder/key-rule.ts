@@ -53,9 +53,13 @@ export class KeyRule<Step, Answer> {
     this.values = { ...from.fromSlots };
   }
 
-  apply(): Generator<Step, void, Answer> {
-    const { key } = this.#from.kind;
-    return key ? this.#fromList(key) : this.#fromFreeSlots();
+  *apply(): Generator<Step, void, Answer> {
+    const { key, variant } = this.#from.kind;
+    yield* key ? this.#fromList(key) : this.#fromFreeSlots();
+    // A row never changes its variant, so a namesake of another is another child.
+    if (variant)
+      for (const one of [this.values, ...this.alternatives])
+        one[assertDefined(this.#model.discriminator)] = variant.value;
   }
 
   *#fromList(fields: readonly string[]): Generator<Step, void, Answer> {
@@ -193,7 +197,7 @@ export class KeyRule<Step, Answer> {
     const hasParents = kind.namingParents.length > 0;
     const enums = this.#model.identity.filter((column) => column.enum && !(column.name in this.values));
     for (const column of hasParents || this.#model.identity.length === 1 ? enums : []) {
-      const named = column.enum?.find(({ name }) => loosely(name) === loosely(identifier))?.name;
+      const named = column.enum?.find(({ name, label = name }) => loosely(label) === loosely(identifier))?.name;
       const value = hasParents ? (this.#own[column.name] ?? column.default ?? column.enum?.[0]?.name) : named;
       if (value !== undefined) this.values[column.name] = value;
     }

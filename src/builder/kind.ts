@@ -1,6 +1,7 @@
 import { type Attributes, noSuchField } from "../attributes/fields.js";
 import { BadBuilderError } from "../errors.js";
 import { type Grammar, Template } from "../identifier/template.js";
+import type { Variant } from "../schema/description.js";
 import type { Column, Model, Relation } from "../schema/model.js";
 import { assertDefined, dictionary, type Row } from "../support/objects.js";
 import { isComputed } from "../values/computed.js";
@@ -34,6 +35,8 @@ interface Kindred extends KindsByName<Kind> {
 export class Kind implements Grammar {
   readonly name: string;
   readonly model: Model | undefined;
+  /** Set if all of its rows are of one variant of the model. */
+  readonly variant: Variant | undefined;
   /** Oldest first. */
   readonly generations: readonly Generation[];
   /** The kinds that an object of this kind counts as, the most general first. */
@@ -64,7 +67,13 @@ export class Kind implements Grammar {
   #doubtfulSlots: Map<string, string> | undefined;
   #slots: readonly Slot[] | undefined;
 
-  constructor(kinds: Kindred, name: string, model: Model | undefined, generations: readonly Generation[]) {
+  constructor(
+    kinds: Kindred,
+    name: string,
+    model: Model | undefined,
+    generations: readonly Generation[],
+    variant?: Variant,
+  ) {
     const all = <K extends keyof BuilderOptions>(option: K) =>
       generations
         .map(({ options }) => options[option])
@@ -74,6 +83,7 @@ export class Kind implements Grammar {
     this.tenancy = kinds.tenancy;
     this.name = name;
     this.model = model;
+    this.variant = variant;
     this.generations = generations;
     this.lineage = [...new Set([model?.kind, ...generations.map((generation) => generation.name), name])].filter(
       (kind) => kind !== undefined,
@@ -175,7 +185,7 @@ export class Kind implements Grammar {
   /** The kind at the other end of a relation. */
   related(relation: Relation): Kind {
     const slot = this.slots.find((candidate) => candidate.relation === relation);
-    return slot?.sibling ?? this.#kinds.get(this.siblingKinds[relation.name] ?? relation.target.kind);
+    return slot?.sibling ?? this.#kinds.get(this.siblingKinds[relation.name] ?? relation.targetKind);
   }
 
   /** The relation behind a slot, or a field. */

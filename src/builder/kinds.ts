@@ -1,20 +1,28 @@
 import { pluralsOf } from "../attributes/folder.js";
 import { BadBuilderError } from "../errors.js";
+import type { Variant } from "../schema/description.js";
 import type { Model } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
-import { getOrCreate } from "../support/objects.js";
+import { assertDefined, getOrCreate } from "../support/objects.js";
 import { didYouMean, lowerFirst, show } from "../support/words.js";
 import { type Definition, isDefinition } from "./define.js";
 import { type Generation, Kind } from "./kind.js";
 import { Tenancy } from "./tenancy.js";
 import { expandTraits } from "./traits.js";
 
-/** Every kind that a mother knows: one for each model, and one for each builder. */
+interface Built {
+  readonly model: Model;
+  readonly variant: Variant | undefined;
+}
+
+/** Every kind that a mother knows: one for each model and variant, and one for each builder. */
 export class Kinds {
   readonly names: readonly string[];
   readonly tenancy: Tenancy;
-  readonly #schema: Schema;
-  readonly #models: ReadonlyMap<string, Model>;
+  /** By the name that `define` takes. */
+  readonly #buildable: ReadonlyMap<string, Built>;
+  /** The same, by kind. */
+  readonly #models: ReadonlyMap<string, Built>;
   readonly #builders: ReadonlyMap<string, Definition>;
   readonly #resolved = new Map<string, Kind>();
   #plurals: Map<string, string> | undefined;
@@ -25,8 +33,12 @@ export class Kinds {
     tenants: readonly string[] = [],
     readonly skipsHooks = false,
   ) {
-    this.#schema = schema;
-    this.#models = new Map([...schema.models.values()].map((model) => [model.kind, model]));
+    this.#buildable = new Map(
+      [...schema.models.values()].flatMap((model) =>
+        [undefined, ...model.variants].map((variant) => [(variant ?? model).name, { model, variant }] as const),
+      ),
+    );
+    this.#models = new Map([...this.#buildable].map(([name, built]) => [lowerFirst(name), built]));
     this.#builders = new Map(
       Object.entries(builders).map(([name, builder]) => {
         if (isDefinition(builder)) return [name, builder];
@@ -75,9 +87,8 @@ export class Kinds {
     const fault = (message: string) => new BadBuilderError(`createMother: ${message}`);
     const tenancy = new Tenancy(
       tenants.map((name) => {
-        const model =
-          this.#models.get(lowerFirst(name)) ?? this.#schema.models.get(this.#builders.get(name)?.model ?? "");
-        if (model) return model;
+        const built = this.#models.get(lowerFirst(name)) ?? this.#buildable.get(this.#builders.get(name)?.model ?? "");
+        if (built) return built.model;
         throw fault(`tenant names "${name}", which is no kind with a model.${didYouMean(name, this.#models.keys())}`);
       }),
     );
@@ -93,21 +104,30 @@ export class Kinds {
     if (!this.has(name)) throw new BadBuilderError(`There is no kind ${show(name)}.${didYouMean(name, this.names)}`);
     const builder = this.#builders.get(name);
     const namesake = this.#models.get(name);
-    if (!builder) return new Kind(this, name, namesake, []);
+    const built = builder ? this.#buildable.get(builder.model ?? "") : namesake;
+    const generations = [...this.#forebearsOf(built), ...(builder ? this.#generations(name, builder) : [])];
+    const kind = new Kind(this, name, built?.model, generations, built?.variant);
+    if (!builder) return kind;
 
-    const model = builder.model === undefined ? undefined : this.#schema.models.get(builder.model);
-    const kind = new Kind(this, name, model, this.#generations(name, builder));
-    if (builder.model !== undefined && !model)
-      throw kind.fault(`there is no model "${builder.model}".${didYouMean(builder.model, this.#schema.models.keys())}`);
-    if (namesake && namesake !== model)
+    if (builder.model !== undefined && !built)
+      throw kind.fault(`there is no model "${builder.model}".${didYouMean(builder.model, this.#buildable.keys())}`);
+    if (namesake && namesake !== built)
       throw kind.fault(
-        `that is the kind of the ${namesake.name} model, but it builds something else. Give it another key.`,
+        `that is the kind of the ${(namesake.variant ?? namesake.model).name} model, but it builds something else. Give it another key.`,
       );
     for (let parent = builder.options.parent; parent; parent = parent.options.parent) {
       if (parent.model !== builder.model)
         throw kind.fault(`its parent builds ${parent.model ?? "no model"}. A parent must build the same model.`);
     }
     return kind;
+  }
+
+  /** A variant is a special kind of its model, and inherits that one's builder. */
+  #forebearsOf(built: Built | undefined): Generation[] {
+    if (!built?.variant) return [];
+    const { model, variant } = built;
+    const attributes = { [assertDefined(model.discriminator)]: variant.value };
+    return [...this.get(model.kind).generations, { name: lowerFirst(variant.name), options: { attributes } }];
   }
 
   #generations(name: string | undefined, builder: Definition): Generation[] {

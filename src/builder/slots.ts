@@ -1,4 +1,5 @@
 import type { Grammar, SlotRule, Template } from "../identifier/template.js";
+import type { EnumValue } from "../schema/description.js";
 import type { Column, Model, Relation } from "../schema/model.js";
 import { didYouMean } from "../support/words.js";
 import { isSearchable } from "../values/compare.js";
@@ -51,7 +52,7 @@ export function resolveSlots<Kind extends Owner>(kind: Kind, kinds: KindsByName<
 function resolveSlot<Kind extends Owner>(kind: Kind, kinds: KindsByName<Kind>, name: string): SlotOf<Kind> {
   const relation = kind.model?.relations.get(name);
   const column = kind.model?.columns.get(name);
-  const siblingKind = kind.siblingKinds[name] ?? relation?.target.kind;
+  const siblingKind = kind.siblingKinds[name] ?? relation?.targetKind;
   if (relation && relation.from.length === 0) {
     throw kind.fault(
       `{${name}} can't be a slot, because ${relation.model.name} doesn't hold its foreign key. Name it in the attributes instead.`,
@@ -66,7 +67,7 @@ function resolveSlot<Kind extends Owner>(kind: Kind, kinds: KindsByName<Kind>, n
     throw kind.fault(`{${name}} can't be a slot, because a row can't be found by a list or Json. Use another field.`);
   if (column.type === "String" && !isUuid(column)) return { name, column };
   const expects =
-    column.enum?.map((value) => value.name).join(", ") ?? `a value of type ${column.native ?? column.type}`;
+    column.enum?.map(({ name, label = name }) => label).join(", ") ?? `a value of type ${column.native ?? column.type}`;
   return {
     name,
     column,
@@ -98,6 +99,12 @@ function relationTo(kind: Owner, slot: string, target: Model | undefined): Relat
   return open[0];
 }
 
+/** Unless that would be read as another value. */
+function labelOf(values: readonly EnumValue[], value: unknown): string {
+  const label = values.find(({ name }) => name === value)?.label;
+  return label === undefined || values.some(({ name }) => name === label) ? String(value) : label;
+}
+
 function canonicalText(column: Column, text: string): string | undefined {
   try {
     const value = readText(column, text);
@@ -105,6 +112,7 @@ function canonicalText(column: Column, text: string): string | undefined {
     if (typeof value === "function") return undefined;
     if (value instanceof Date) return value.toISOString().replace("T00:00:00.000Z", "");
     if (column.type === "Bytes") return text;
+    if (column.enum) return labelOf(column.enum, value);
     return String(column.type === "Decimal" ? new column.model.schema.values.Decimal(String(value)) : value);
   } catch (error) {
     if (error instanceof Unreadable) return undefined;

@@ -41,9 +41,11 @@ export function expandTraits(kind: Kind, names: readonly string[], path: readonl
 
 function enumTrait(kind: Kind, name: string): Trait {
   const choices = [...(kind.model?.columns.values() ?? [])].flatMap((column) =>
-    column.list ? [] : (column.enum ?? []).map((value) => ({ field: column.name, value: value.name })),
+    column.list
+      ? []
+      : (column.enum ?? []).map(({ name: value, label = value }) => ({ field: column.name, value, label })),
   );
-  const fits = choices.filter(({ value }) => value.toLowerCase() === String(name).toLowerCase());
+  const fits = choices.filter(({ label }) => label.toLowerCase() === String(name).toLowerCase());
   const [fit] = fits;
   if (fit && fits.length === 1) return { name, attributes: { [fit.field]: fit.value } };
   if (fit)
@@ -51,6 +53,6 @@ function enumTrait(kind: Kind, name: string): Trait {
       `The trait "${name}" of ${kind.name} could set ${fits.map(({ field }) => field).join(" or ")}. Pass it as an attribute instead.`,
     );
   throw new BadAttributesError(
-    `The kind ${kind.name} has no trait ${show(name)}.${didYouMean(name, [...Object.keys(kind.traits), ...choices.map(({ value }) => value)]) || " Add it to the builder's traits."}`,
+    `The kind ${kind.name} has no trait ${show(name)}.${didYouMean(name, [...Object.keys(kind.traits), ...choices.map(({ label }) => label)]) || " Add it to the builder's traits."}`,
   );
 }

@@ -31,7 +31,7 @@ export class Cast {
     const cast = new Cast();
     for (const { model, before, after } of rows)
       cast.#add(model, assertDefined(after ?? before), before).isDeleted = !after;
-    if (isExtended) yield* cast.#readThroughExtensions();
+    yield* cast.#complete(isExtended);
     let unread = [...cast.members.values()];
     let wanted = [...links.map(({ relation, own }) => ({ model: relation.model, key: own })), ...extra];
     while (unread.length + wanted.length > 0) {
@@ -90,11 +90,14 @@ export class Cast {
     );
   }
 
-  /** The journal holds what is stored, and an extension may show something else, such as the decrypted text. */
-  *#readThroughExtensions(): Plan<void> {
+  /**
+   * The journal holds what is stored, and an extension may show something else, such as the decrypted text.
+   * Of a row that lies in two tables, it holds only the part that has changed.
+   */
+  *#complete(isExtended: boolean): Plan<void> {
     for (const [model, members] of this.#ofModel) {
       const present = members.filter(({ isDeleted }) => !isDeleted);
-      if (present.length === 0) continue;
+      if (present.length === 0 || !(isExtended || model.parts.length > 0)) continue;
       const [found = []] = yield* readRows({
         model,
         keys: present.map(({ row }) => model.identityOf(row)),
@@ -103,8 +106,10 @@ export class Cast {
       for (const member of present) {
         const { before, row: stored } = member;
         const [shown] = match(model.identityOf(stored));
-        for (const field of shown ? model.columns.keys() : []) {
-          if (typeof shown?.[field] !== "string" || shown[field] === stored[field]) continue;
+        for (const [field, { type }] of model.columns) {
+          if (shown?.[field] === undefined || shown[field] === stored[field]) continue;
+          const isText = typeof shown[field] === "string" && type !== "DateTime" && type !== "Decimal";
+          if (field in stored && !(isExtended && isText)) continue;
           if (before && before[field] === stored[field]) before[field] = shown[field];
           stored[field] = shown[field];
         }

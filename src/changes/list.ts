@@ -1,6 +1,7 @@
 import type { Caller } from "../story/call.js";
 import type { Scope } from "../story/scope.js";
-import type { Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
+import { rowForClient } from "../values/client-value.js";
 import { filterFrom } from "./filter.js";
 import { type Changed, historyOf, type Moment, type Survey, surveyChanges } from "./survey.js";
 import { sentence, Wording } from "./wording.js";
@@ -33,13 +34,13 @@ export function linesOf({ changed, cast, names, filter }: Survey, isStable = tru
 function now(scope: Scope): Promise<Moment> {
   const history = historyOf(scope);
   return scope.connection.line.run(async () => ({
-    position: await history.position(scope.connection.session.sql),
+    position: await history.position(assertDefined(scope.connection.session.sql)),
     calls: scope.ownWrites.length,
   }));
 }
 
 function toChange({ member, event, fields }: Changed, { names }: Survey): Row {
-  const name = names.get(member);
+  const [name, { model }] = [names.get(member), member];
   const links = [...member.links]
     .filter(([relation]) => fields.includes(relation.name))
     .map(([relation, { added, removed }]) => [
@@ -48,10 +49,10 @@ function toChange({ member, event, fields }: Changed, { names }: Survey): Row {
     ]);
   return {
     event,
-    kind: name?.kind.name ?? member.model.kind,
+    kind: name?.kind.name ?? model.kindOf(member.row),
     identifier: name?.text,
-    row: { ...member.row },
-    before: member.before && { ...member.before },
+    row: { ...rowForClient(model, member.row) },
+    before: member.before && { ...rowForClient(model, member.before) },
     fields,
     ...(links.length > 0 && { links: Object.fromEntries(links) }),
   };

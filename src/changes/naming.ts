@@ -49,7 +49,7 @@ export class Naming {
 
   /** A special kind names a row only where it has a template of its own. */
   *nameOf(member: Member): Plan<Name | undefined> {
-    const plain = this.catalog.kinds.get(member.model.kind);
+    const plain = this.catalog.kinds.get(member.model.kindOf(member.row));
     const met = this.#metAs(member)?.kind;
     const special = (this.#kinds.get(member.model) ?? []).filter(
       ({ template }) => template?.text !== plain.template?.text,

@@ -79,10 +79,12 @@ export async function netChanges(
 
   const all = [...tables].flatMap(([table, rows]) => [...rows.values()].map((states) => ({ table, ...states })));
   return {
-    rows: all.flatMap(({ table: model, before, after }) =>
-      model instanceof Model && (before && after ? changedFields(model, before, after).length > 0 : before || after)
-        ? { model, before, after }
-        : [],
+    rows: withPartsJoined(
+      all.flatMap(({ table: model, before, after }) =>
+        model instanceof Model && (before && after ? changedFields(model, before, after).length > 0 : before || after)
+          ? { model, before, after }
+          : [],
+      ),
     ),
     links: all.flatMap(({ table, before, after }) =>
       table instanceof Model || !before === !after
@@ -90,6 +92,21 @@ export async function netChanges(
         : linksIn(schema, table, assertDefined(before ?? after), !before),
     ),
   };
+}
+
+/** A variant's row may lie in two tables. If only one has changed, its states lack the other's fields. */
+function withPartsJoined(changes: readonly RowChange[]): RowChange[] {
+  const joined = new Map<unknown, RowChange>();
+  const both = (one: Row | undefined, other: Row | undefined) =>
+    one && other ? withFieldsOf(one, other, Object.keys(other)) : (one ?? other);
+  for (const change of changes) {
+    const { before, after } = change;
+    const model = change.model.whole ?? change.model;
+    const key = model.parts.length > 0 ? storedKey(model, assertDefined(after ?? before)) : change;
+    const known = joined.get(key);
+    joined.set(key, { model, before: both(known?.before, before), after: both(known?.after, after) });
+  }
+  return [...joined.values()];
 }
 
 export function changedFields(model: Model, before: Row, after: Row): string[] {
@@ -154,7 +171,7 @@ const linkRelations = new WeakMap<Table, Relation[]>();
 function linksIn(schema: Schema, table: Table, stored: Row, isAdded: boolean): LinkChange[] {
   const relations = getOrCreate(linkRelations, table, () => {
     const lists = [...schema.models.values()].flatMap((model) =>
-      [...model.relations.values()].filter(({ list, back }) => list && back?.list),
+      [...model.relations.values()].filter(({ isManyToMany, through }) => isManyToMany && !through),
     );
     if (lists.some(({ link }) => !link))
       throw new StoryError("The generated mother is too old to list many-to-many links. Run `npx mother generate`.");

@@ -2,6 +2,7 @@ import type { Name } from "../plan/node.js";
 import type { Column, Model, Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import { show } from "../support/words.js";
+import { dateOf } from "../values/client-value.js";
 import { sameValue, signature } from "../values/compare.js";
 import { finePart, JSON_NULL } from "../values/stored-text.js";
 import type { Cast, Member } from "./cast.js";
@@ -31,7 +32,7 @@ export class Wording {
 
   /** `user "Joe"`, or `session (user "Joe")` for a row without a name. */
   subject(member: Member): string {
-    const kind = this.names.get(member)?.kind.name ?? member.model.kind;
+    const kind = this.names.get(member)?.kind.name ?? member.model.kindOf(member.row);
     return `${kind} ${this.#mention(member, 0)}`.replace(/ \(\)$/, "");
   }
 
@@ -58,6 +59,7 @@ export class Wording {
       const value = row[column.name];
       if (value === null || value === undefined || this.isIgnored(model, column.name)) return false;
       if (column.relations.length > 0) return true;
+      if (column.name === model.discriminator) return false;
       const isDefault =
         column.default !== undefined && column.type !== "Json" && sameValue(column, value, column.default);
       return !column.generated && !isDefault && !(column.list && (value as unknown[]).length === 0);
@@ -86,7 +88,7 @@ export class Wording {
   #fine({ name, type, list }: Column, row: Row): string | undefined {
     const fine = list ? "" : finePart(row, name);
     if (type !== "DateTime" || !fine) return fine === JSON_NULL ? fine : undefined;
-    const time = (row[name] as Date).toJSON();
+    const time = dateOf(row[name]).toJSON();
     return time ? (this.isStable ? "<time>" : time.replace("Z", `${fine}Z`)) : fine;
   }
 
@@ -106,11 +108,11 @@ export class Wording {
       return `[${(value as unknown[]).map((item) => this.#value({ ...column, list: false }, item)).join(", ")}]`;
     if (column.enum || column.type === "BigInt" || column.type === "Decimal") return String(value);
     if (column.type === "Bytes") return `<${(value as Uint8Array).length} bytes>`;
-    if (column.type === "DateTime") return this.#time(column, new Date(value as Date));
+    if (column.type === "DateTime") return this.#time(column, dateOf(value));
     if (column.type === "String") return show(this.#steady(String(withoutSecrets(column, value))));
     if (column.native === "Float" && column.type === "Float") return shortestFloat(Number(value));
     if (column.type !== "Json") return String(value);
-    const text = this.#steady(signature(column, withoutSecrets(column, value)));
+    const text = this.#steady(signature({ ...column, members: undefined }, withoutSecrets(column, value)));
     return text.length > 120 ? `${text.slice(0, 120)}…` : text;
   }
 

@@ -14,6 +14,11 @@ export const OPTIONS = {
     type: "boolean",
     help: "Add a generator block to the schema, so that `prisma generate` writes the mother",
   },
+  client: {
+    type: "string",
+    value: "NAME",
+    help: "Which one the mother is for, in a package that has two versions of Prisma",
+  },
   json: { type: "boolean", help: "Print the rows as a JSON list" },
   variable: {
     type: "string",
@@ -88,7 +93,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   init: {
     operands: "[MODEL...]",
     summary: "Set up a Prisma project, and scaffold builders and attribute files; overwrite nothing",
-    options: ["generator"],
+    options: ["generator", "client"],
     examples: ["mother init", "mother init Post Comment"],
     run: async ({ operands, options }) => init(operands, options),
   },

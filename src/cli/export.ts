@@ -13,6 +13,7 @@ import type { Column } from "../schema/model.js";
 import { wallClock } from "../support/clock.js";
 import { getOrCreate, isRecord, type Row } from "../support/objects.js";
 import { counted } from "../support/words.js";
+import { dateOf } from "../values/client-value.js";
 import { CommandError } from "./output.js";
 import { EXACT } from "./seed-file.js";
 
@@ -108,9 +109,9 @@ class SeedWriter {
 function written(column: Column, value: unknown): unknown {
   if (value === null) return null;
   if (column.list) return (value as unknown[]).map((item) => written({ ...column, list: false }, item));
-  if (column.type === "Decimal") return (value as { toFixed(): string }).toFixed();
+  if (column.type === "Decimal") return new column.model.schema.values.Decimal(String(value)).toFixed();
   if (column.type === "Bytes") return Buffer.from(value as Uint8Array);
-  return value instanceof Date ? value.toJSON() : literal(value);
+  return column.type === "DateTime" ? dateOf(value).toJSON() : literal(value);
 }
 
 function literal(value: unknown): unknown {

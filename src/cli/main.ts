@@ -46,7 +46,7 @@ async function main(): Promise<unknown> {
     return await command.run({ operands, options, load });
   } finally {
     await mother?.close();
-    await mother?.core.stories.orm.disconnect();
+    await mother?.core.stories.orm.disconnect(true);
   }
 }
 

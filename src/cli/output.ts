@@ -1,5 +1,5 @@
 import { inspect, styleText } from "node:util";
-import { isPrismasError, unwrap } from "../orm/prisma7/failures.js";
+import { explainedByPrisma } from "../orm/index.js";
 import { Failure, reasonOf, setUpAdvice } from "../support/failure.js";
 import { withoutPasswords } from "../support/passwords.js";
 import { messageOf } from "../support/words.js";
@@ -26,7 +26,7 @@ export function print(text: string): void {
 export function printError(error: unknown, debug: boolean): void {
   const { name = "Error" } = (error ?? {}) as Error;
   // Prisma's own messages open with a listing of the query.
-  const failure = isPrismasError(error) ? unwrap(error) : error;
+  const failure = explainedByPrisma(error);
   const advice = failure instanceof Failure && setUpAdvice(failure);
   const message = advice ? `${reasonOf(failure)}.\n${advice}` : messageOf(error).trim();
   const text = debug ? inspect(error, { depth: 4 }) : `${paint("red", `${name}:`, process.stderr)} ${message}`;

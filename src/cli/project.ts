@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { motherFileIn, projectsNear, shown } from "../codegen/project.js";
+import { basename, dirname, join, resolve } from "node:path";
+import { motherFileIn, projectsNear, rootsOf } from "../codegen/project.js";
 import { refreshMothers } from "../codegen/refresh.js";
 import { findInternals, type Internals } from "../mother/internals.js";
 import { schemaHash } from "../schema/source.js";
@@ -8,18 +8,20 @@ import { readEnvFiles } from "../support/environment.js";
 import { importFile } from "../support/import-file.js";
 import type { Row } from "../support/objects.js";
 import { messageOf } from "../support/words.js";
-import { nearestPackage } from "../support/workspace.js";
+import { nearestPackage, shown } from "../support/workspace.js";
 import { CommandError } from "./output.js";
 
 export function loadEnvironment(): void {
-  const roots = projectsNear(process.cwd()).map(({ root }) => root);
+  const roots = rootsOf(projectsNear(process.cwd()));
   Object.assign(process.env, readEnvFiles(process.env.NODE_ENV === "test", roots.length === 1 ? roots : []));
 }
 
 /** The working directory's own, or else the only one in its monorepo. */
 function defaultMotherFile(): string | undefined {
   const own = motherFileIn(nearestPackage(process.cwd()));
-  const [file, ...others] = own ? [own] : projectsNear(process.cwd()).flatMap(({ root }) => motherFileIn(root) ?? []);
+  const [file, ...others] = own
+    ? [own]
+    : rootsOf(projectsNear(process.cwd())).flatMap((root) => motherFileIn(root) ?? []);
   if (!file || others.length === 0) return file;
   throw new CommandError(
     `There are several mothers (${[file, ...others].map(shown).join(", ")}). Name one with --mother.`,
@@ -45,10 +47,15 @@ export async function loadMother(file: string): Promise<Internals> {
   const schema = join(nearestPackage(dirname(file)), path);
   if (existsSync(schema) && schemaHash(schema) !== hash) {
     throw new CommandError(
-      `${shown(schema)} has changed since the client and the mother were generated. Run \`npx prisma generate\`.`,
+      `${shown(schema)} has changed since the client and the mother were generated. ${generationAdvice(file)}`,
     );
   }
   return mother;
+}
+
+function generationAdvice(file: string): string {
+  const commands = new Set(projectsNear(dirname(file)).map(({ command }) => `\`npx ${command}\``));
+  return `Run ${[...commands].join(" and ") || "`npx prisma generate`"}.`;
 }
 
 export async function loadModule(file: string): Promise<Row> {
@@ -58,11 +65,12 @@ export async function loadModule(file: string): Promise<Row> {
     const missing = /Cannot find (?:module|package) '([^']+)'/.exec(messageOf(cause))?.[1];
     if (
       missing
-        ? /generated|\.prisma|prisma\/client|\/mother(\/index[.\w]*)?$/.test(missing)
+        ? /generated|\.prisma|prisma\/client|\/mother(\/index[.\w]*)?$/.test(missing) ||
+          projectsNear(dirname(file)).some(({ schema }) => missing.endsWith(basename(schema)))
         : /did not initialize yet/.test(messageOf(cause))
     ) {
       throw new CommandError(
-        `The generated code is missing${missing ? ` (${missing})` : ""}. Run \`npx prisma generate\`.`,
+        `The generated code is missing${missing ? ` (${missing})` : ""}. ${generationAdvice(file)}`,
         { cause },
       );
     }

@@ -9,8 +9,8 @@ export function jsonSchema(model: ModelDescription, { enums }: SchemaDescription
     const values = Object.hasOwn(enums, column.type) ? enums[column.type] : undefined;
     const one = values
       ? choices(
-          values.map(({ name }) => name),
-          values.flatMap(({ name, mapped = name }) => [name, mapped]),
+          values.map(({ name, label = name }) => label),
+          values.flatMap(({ name, mapped = name, label = name }) => [name, mapped, label]),
         )
       : scalar(column);
     const shape = column.list ? { type: "array", items: one } : one;

@@ -1,91 +1,40 @@
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { BadBuilderError } from "../errors.js";
-import { type Block, blocksOf, textAfter } from "../schema/blocks.js";
-import { schemaFiles } from "../schema/source.js";
-import { filesOf, manifestOf, nearestPackage, packagesIn, readIfThere, workspaceRoot } from "../support/workspace.js";
+import { projectsIn } from "../orm/projects.js";
+import type { Project } from "../ports/project.js";
+import { nearestPackage, packagesIn, readIfThere, shown, workspaceRoot } from "../support/workspace.js";
 
-const CONFIGS = ["prisma.config.ts", "prisma.config.mts", "prisma.config.js", "prisma.config.mjs", ".config/prisma.ts"];
 const EXTENSIONS = ["ts", "mts", "cts", "js", "mjs", "cjs"];
 
-/** A package that has a Prisma schema. */
-export interface Project {
-  readonly root: string;
-  /** A file, or a folder of them. */
-  readonly schema: string;
-}
-
-export type Located = Block & { readonly file: string };
-
-export function shown(path: string): string {
-  return relative(process.cwd(), path) || ".";
-}
-
-export function prismaConfig(root: string): string {
-  return CONFIGS.map((file) => readIfThere(join(root, file))).find(Boolean) ?? "";
-}
-
-/** The package around a folder if it has a schema, and else every package of its workspace that has one. */
+/** Those of the package around a folder if it has any, and else those of every package of its workspace. */
 export function projectsNear(folder: string): Project[] {
   const own = nearestPackage(folder);
-  const found = (roots: readonly string[], find: (root: string) => string | undefined) =>
-    [...new Set(roots.flatMap((root) => find(root) ?? []))].map((schema) => ({ root: packageOf(schema, own), schema }));
-  const here = found([own], configuredSchema);
+  const found = (roots: readonly string[], searches = false) => [
+    ...new Map(roots.flatMap((root) => projectsIn(root, searches)).map((one) => [one.schema, one])).values(),
+  ];
+  const here = found([own]);
   if (here.length > 0 || !existsSync(join(own, "package.json"))) return here;
   const packages = packagesIn(workspaceRoot(folder));
-  const configured = found(packages, configuredSchema);
-  return configured.length > 0 ? configured : found(packages, anySchema);
+  const configured = found(packages);
+  return configured.length > 0 ? configured : found(packages, true);
 }
 
-/** A monorepo's root may name the schema of one of its packages. */
-function packageOf(schema: string, otherwise: string): string {
-  const root = nearestPackage(dirname(schema));
-  return existsSync(join(root, "package.json")) ? root : otherwise;
+export function rootsOf(projects: readonly Project[]): string[] {
+  return [...new Set(projects.map(({ root }) => root))];
 }
 
-export function theProject(folder = process.cwd()): Project {
+/** Those of one package. It has several while it moves from one client to another. */
+export function theProjects(folder = process.cwd()): [Project, ...Project[]] {
   const [project, ...others] = projectsNear(folder);
   if (!project)
     throw new BadBuilderError(
       "There is no Prisma schema here. Run this in your project's folder, or start one with `npx prisma init`.",
     );
-  if (others.length === 0) return project;
-  const listed = [project, ...others].map(({ root }) => shown(root)).join(", ");
+  const roots = rootsOf([project, ...others]);
+  if (roots.length === 1) return [project, ...others];
   throw new BadBuilderError(
-    `Several packages have a Prisma schema (${listed}). Run this in the folder of the one that you mean.`,
-  );
-}
-
-function configuredSchema(root: string): string | undefined {
-  const written =
-    /\bschema\s*:\s*(["'`][^"'`]+["'`]|(?:path\.)?(?:join|resolve)\([^)]*\))/.exec(prismaConfig(root))?.[1] ?? "";
-  const { prisma, scripts = {} } = manifestOf(root);
-  const candidates = [
-    [...written.matchAll(/["'`]([^"'`]+)["'`]/g)].map(([, part]) => part).join("/"),
-    prisma?.schema,
-    "prisma/schema.prisma",
-    "schema.prisma",
-    "prisma/schema",
-    /\bprisma\b[^\n&|;]*--schema[= ]["']?([^\s"']+)/.exec(Object.values(scripts).join("\n"))?.[1],
-  ];
-  return candidates.flatMap((path) => (path ? resolve(root, path) : [])).find((path) => existsSync(path));
-}
-
-function anySchema(root: string): string | undefined {
-  const found = filesOf(root).filter((file) => file.endsWith(".prisma") && /^\s*datasource\s/m.test(readIfThere(file)));
-  return found.length === 1 ? found[0] : undefined;
-}
-
-export function blocksIn({ schema }: Project): Located[] {
-  return schemaFiles(schema).flatMap((file) =>
-    blocksOf(readFileSync(file, "utf8")).map((block) => ({ ...block, file })),
-  );
-}
-
-/** The schema's own block for our generator, if it has one. */
-export function generatorBlock(blocks: readonly Located[]): Located | undefined {
-  return blocks.find(
-    (block) => block.keyword === "generator" && textAfter(block, "provider")?.includes("prisma-mother"),
+    `Several packages have a Prisma schema (${roots.map(shown).join(", ")}). Run this in the folder of the one that you mean.`,
   );
 }
 
@@ -93,12 +42,22 @@ export function motherFileIn(root: string): string | undefined {
   return EXTENSIONS.map((extension) => join(root, "mothers", `index.${extension}`)).find((path) => existsSync(path));
 }
 
-/** Where the generated mother belongs: where a block says, or where the mother's file imports it from, or by default. */
-export function outputOf({ root }: Project, blocks: readonly Located[], motherFile = motherFileIn(root)): string {
-  const block = generatorBlock(blocks);
-  if (block) return resolve(dirname(block.file), textAfter(block, "output") ?? "../generated/mother");
-  const imported = /\bcreateMother\b[^;"']*["'](\.[^"']*\/mother)(?:\/index[.\w]*)?["']/.exec(
-    readIfThere(motherFile ?? ""),
-  )?.[1];
-  return imported && motherFile ? resolve(dirname(motherFile), imported) : join(root, "generated/mother");
+/**
+ * Where a generated mother belongs: where the schema says, or where the mother's file imports it from, or by default.
+ * Of several clients in one package, all but the first have theirs in a folder of the client's name.
+ */
+export function outputOf(project: Project, all: readonly Project[], motherFile = motherFileIn(project.root)) {
+  const [first, ...later] = all.filter(({ root }) => root === project.root);
+  const ownerOf = (path: string) => later.find(({ client }) => path.endsWith(`/${client}/mother`)) ?? first;
+  const imports = readIfThere(motherFile ?? "").matchAll(
+    /\bcreateMother\b[^;"']*["'](\.[^"']*\/mother)(?:\/index[.\w]*)?["']/g,
+  );
+  const imported = [...imports].map(([, path = ""]) => path).find((path) => ownerOf(path) === project);
+  const usual = join(project.root, "generated", project === first ? "" : project.client, "mother");
+  return {
+    output: project.ownOutput ?? (imported ? resolve(dirname(motherFile ?? ""), imported) : usual),
+    isImported:
+      imported !== undefined ||
+      (later.length === 0 && /\/mother(\/index[.\w]*)?["']/.test(readIfThere(motherFile ?? ""))),
+  };
 }

@@ -1,16 +1,18 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { clientSpecifier } from "../orm/prisma7/client-generator.js";
-import type { GeneratorInput } from "../orm/prisma7/generator.js";
+import { BadBuilderError } from "../errors.js";
+import type { Reading } from "../ports/project.js";
+import { kindsIn } from "../schema/description.js";
 import { pathInPackage } from "../schema/source.js";
 import { lowerFirst } from "../support/words.js";
-import { HEADER_START, indexFile, stampLine } from "./index-file.js";
+import { HEADER_START, indexFile } from "./index-file.js";
 import { jsonSchema } from "./json-schema.js";
 
-export function writeMother({ description, client, schema: schemaPath, output }: GeneratorInput): void {
+export function writeMother(reading: Reading): void {
+  const { description, schema: schemaPath, output } = reading;
   const index = join(output, "index.ts");
-  if (output === client.output || (existsSync(index) && !readFileSync(index, "utf8").startsWith(HEADER_START))) {
-    throw new Error(
+  if (existsSync(index) && !readFileSync(index, "utf8").startsWith(HEADER_START)) {
+    throw new BadBuilderError(
       `${output} holds files that prisma-mother didn't generate. Give its generator an output of its own.`,
     );
   }
@@ -20,11 +22,11 @@ export function writeMother({ description, client, schema: schemaPath, output }:
   // Whole or not at all, because another test run may be importing it.
   const draft = `${index}.${process.pid}`;
   const key = `${pathInPackage(output, schemaPath)} ${description.source.hash}`;
-  writeFileSync(draft, indexFile(description, clientSpecifier(client, output), key, stampLine(schemaPath, client)));
+  writeFileSync(draft, indexFile(reading, key));
   renameSync(draft, index);
 
   const files = new Map(
-    description.models.map((model) => [`${lowerFirst(model.name)}.json`, jsonSchema(model, description)]),
+    kindsIn(description).map((model) => [`${lowerFirst(model.name)}.json`, jsonSchema(model, description)]),
   );
   for (const [file, schema] of files) writeFileSync(join(schemas, file), JSON.stringify(schema));
   for (const file of readdirSync(schemas)) {

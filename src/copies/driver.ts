@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { DRIVER_HOSTS } from "../orm/prisma7/packages.js";
+import { DRIVER_HOSTS } from "../orm/projects.js";
 
 /** One of the project's own database drivers, which it may have only through its client's packages. */
 export function findDriver<T>(name: string): T | undefined {

@@ -126,7 +126,7 @@ async function withCopier<T>(url: string, work: (copier: Copier) => Promise<T>):
     const reason = messageOf(cause) || (cause as { code?: string }).code;
     const advice =
       (isFailure(cause, "binaryLog") ? setUpAdvice(cause) : undefined) ??
-      "Check that the database is running and migrated (`npx prisma migrate deploy`), and that its user may create databases.";
+      "Check that the database is running and migrated, and that its user may create databases.";
     throw new StoryError(`The copies of ${urlWithoutPassword(url)} can't be managed: ${reason}.\n${advice}`, { cause });
   }
 }

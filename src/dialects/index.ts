@@ -2,6 +2,7 @@ import type { Copies } from "../ports/copies.js";
 import type { Dialect } from "../ports/dialect.js";
 import { mysql } from "./mysql/index.js";
 import { postgres } from "./postgres/index.js";
+import { documents } from "./shared/documents.js";
 import { USUAL_TRAITS } from "./shared/traits.js";
 import { sqlite } from "./sqlite/index.js";
 
@@ -13,6 +14,7 @@ const DIALECTS: Readonly<Record<string, Dialect>> = {
   postgres,
   mysql,
   sqlite,
+  mongodb: documents,
   cockroachdb: { ...OTHER, kindOf: postgres.kindOf },
   sqlserver: { ...OTHER, traits: { ...USUAL_TRAITS, maxParameters: 2000, hasUnsignedTinyInt: true } },
 };

@@ -123,6 +123,6 @@ function schemaHasChanged(title: string, tables: readonly string[]): StoryError 
   const listed = tables.slice(0, 10).join(", ") + (tables.length > 10 ? " and more" : "");
   return new StoryError(
     `The story "${title}" was left open, and the schema has changed since (${listed}). Undoing it could take back part of a migration, so nothing was undone.\n` +
-      "Run `npx mother clean --force` to keep the rows as they are, the story's among them. For a database without them, run `npx prisma migrate reset` after that.",
+      "Run `npx mother clean --force` to keep the rows as they are, the story's among them. For a database without them, drop it after that and migrate again.",
   );
 }

@@ -1,11 +1,9 @@
 import { attributesPath } from "../attributes/folder.js";
 import { Catalog, type Recipes } from "../builder/catalog.js";
 import { BadBuilderError } from "../errors.js";
-import type { Dialect } from "../ports/dialect.js";
+import type { OpenPorts } from "../ports/dialect.js";
 import type { ExtraTables } from "../ports/journal.js";
-import type { Orm } from "../ports/orm.js";
 import { Constraints } from "../run/constraints.js";
-import type { Schema } from "../schema/schema.js";
 import { OpenStories } from "../story/open-stories.js";
 import { Rollback } from "../story/rollback.js";
 import { announce } from "../support/announcement.js";
@@ -48,10 +46,7 @@ const OPTIONS = [
   "log",
 ] as const;
 
-/** Takes up the user's client, or throws if it is none. `allowsSql` is the `sql` option. */
-type OpenOrm = (client: unknown, allowsSql: boolean) => Orm;
-
-export function createMother(schema: Schema, dialect: Dialect, openOrm: OpenOrm, given: unknown): object {
+export function createMother(open: OpenPorts, given: unknown): object {
   const fault = (message: string) => new BadBuilderError(`createMother: ${message}`);
   const options = checkedOptions<Options>(given, OPTIONS, fault);
   const {
@@ -64,7 +59,7 @@ export function createMother(schema: Schema, dialect: Dialect, openOrm: OpenOrm,
     rewindIds = false,
     sql = process.env.MOTHER_SQL !== "0",
   } = options;
-  const orm = openOrm(prisma, sql === true);
+  const { schema, dialect, orm } = open(prisma, sql === true);
   if (!isRecord(builders))
     throw fault(
       `builders must be an object of builders by kind, not ${show(builders)}. If it comes from loadBuilders(), await it.`,

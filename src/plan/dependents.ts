@@ -6,6 +6,7 @@ import type { Characters } from "./characters.js";
 import type { Draft } from "./draft.js";
 import { Node } from "./node.js";
 import type { Outbox } from "./outbox.js";
+import { NO_OVERRIDES, type ObjectSource } from "./overrides.js";
 import type { Relative, Relatives } from "./relatives.js";
 import type { Mode } from "./request.js";
 import type { Plan } from "./round.js";
@@ -14,6 +15,7 @@ import type { Updater } from "./updater.js";
 
 interface Parts {
   readonly mode: Mode;
+  readonly objects: ObjectSource;
   readonly rows: RowIndex;
   readonly outbox: Outbox;
   readonly characters: Characters;
@@ -46,31 +48,39 @@ export class Dependents {
         }
       }
       node.dependents = (node.dependents ?? new Map()).set(relation, reached);
-      if (!relation.back?.list) continue;
+      if (!relation.isManyToMany || this.parts.mode !== "write") continue;
       const linked = new Set(there.map((row) => identitySignature(target, row)));
-      this.#link(
-        node,
-        relation,
-        reached.filter(({ row }) => !row || !linked.has(identitySignature(target, row))),
-      );
+      const others = reached.filter(({ row }) => !row || !linked.has(identitySignature(target, row)));
+      if (relation.through) yield* this.#join(node, relation.through, others);
+      else this.#link(node, relation, others);
     }
   }
 
   *#reach(node: Node, relation: Relation, relative: Relative): Plan<Node> {
     const { characters, relatives, outbox, updater } = this.parts;
-    const back = assertDefined(relation.back);
     // Each starts from the object that asked, whatever the one before it met.
     characters.setCurrent(node);
-    if (back.list) return yield* relatives.reach(node, relation, relative);
+    if (relation.isManyToMany) return yield* relatives.reach(node, relation, relative);
+    const back = assertDefined(relation.back);
     const dependent = yield* relatives.reach(node, relation, relative, { link: { relation: back, parent: node } });
     if (dependent.parents.get(back)?.cell !== node.cell)
       outbox.later([dependent, node], () => updater.change(dependent, foreignKey(back, node.cell)));
     return dependent;
   }
 
+  /** A join model's row is an object like any other: it has its builder, and may need values of its own. */
+  *#join(node: Node, [own, far]: readonly [Relation, Relation], others: readonly Node[]): Plan<void> {
+    const { rows, objects } = this.parts;
+    for (const other of others) {
+      if (yield* rows.withKey(own.model, { ...foreignKey(own, node.cell), ...foreignKey(far, other.cell) })) continue;
+      const links = { link: { relation: own, parent: node }, farLink: { relation: far, parent: other } };
+      yield* objects.imagine(node.kind.kindOf(own.model), { ...NO_OVERRIDES, ...links });
+    }
+  }
+
   #link(node: Node, relation: Relation, others: readonly Node[]): void {
-    const { mode, outbox } = this.parts;
-    for (const some of mode === "write" ? chunks(others, 200) : []) {
+    const { outbox } = this.parts;
+    for (const some of chunks(others, 200)) {
       outbox.later([node, ...some], () =>
         outbox.change(node, { type: "link", relation, others: some.map(({ row }) => assertDefined(row)) }),
       );

@@ -4,6 +4,7 @@ import { merge } from "../builder/layers.js";
 import type { Trait } from "../builder/traits.js";
 import { type Column, needsValue } from "../schema/model.js";
 import { dictionary, isThenable, lazyRow, type Row } from "../support/objects.js";
+import { dateOf, forClient } from "../values/client-value.js";
 import { type Computed, type Context, isChanging, isComputed, SEQUENCES } from "../values/computed.js";
 import { type Guard, guarded, NotReady } from "../values/guard.js";
 import { inOrder } from "../values/invent.js";
@@ -105,7 +106,7 @@ export class Draft implements Values {
     const source = this.#values[other.name] ?? this.sources[other.name];
     const known = source ?? (isEnd && this.isInvented(other) ? plain(other) : other.default);
     if (isComputed(known) || (!known && !other.generated)) return plain(column);
-    return inOrder(column, plain(column) as Date, known ? new Date(known as Date) : undefined, isEnd);
+    return inOrder(column, plain(column) as Date, known ? dateOf(known) : undefined, isEnd);
   }
 
   want(field: string): void {
@@ -183,7 +184,9 @@ export class Draft implements Values {
     this.fieldsRead.add(field);
     const value = resolved(this.#get(field, asker));
     if (value instanceof Ref && value.cell.data) throw new NotReady();
-    return value instanceof Ref ? undefined : value;
+    if (value instanceof Ref) return undefined;
+    const column = this.#node.kind.model?.columns.get(field);
+    return column ? forClient(column, value) : value;
   }
 
   #get(field: string, asker?: string): unknown {

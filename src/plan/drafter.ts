@@ -1,6 +1,7 @@
 import type { Catalog } from "../builder/catalog.js";
 import { namingColumn } from "../builder/identity.js";
-import { standingLayers } from "../builder/layers.js";
+import { merge, standingLayers } from "../builder/layers.js";
+import { variantFor } from "../builder/variant.js";
 import { NotPersistedError } from "../errors.js";
 import { type Column, hasDefault, type Model, pick } from "../schema/model.js";
 import { NO_RULES, type TableRules } from "../schema/rules.js";
@@ -79,6 +80,11 @@ export class Drafter {
     const variant = model && this.conditions.precautions.variant(model);
     if (variant) layers.unshift({ values: variant, origin: "invented" });
     const invent: string[] = [];
+    const own = model?.discriminator && variantFor(kind, merge(kind, layers));
+    if (own) {
+      layers.push({ values: { [model.discriminator]: own.value }, origin: "its variant" });
+      invent.push(...own.required);
+    }
     for (const fill of fills) invent.push(...fill.invent);
     for (const column of unfilled) invent.push(column.name);
     if (overrides.invent) invent.push(...overrides.invent);

@@ -114,7 +114,7 @@ export class ObjectPlanner implements ObjectSource {
     node.state = "open";
     if (!node.name) yield* this.parts.locator.settleName(node, overrides, true);
     const draft = this.parts.drafter.start(node, overrides);
-    if (overrides.link) node.parents.set(overrides.link.relation, overrides.link.parent);
+    for (const link of [overrides.link, overrides.farLink]) if (link) node.parents.set(link.relation, link.parent);
     for (const [relation, sibling] of node.slotParents) node.parents.set(relation, sibling);
     const { solver, parents } = this.parts;
     yield* solver.addIndexes(node, draft);

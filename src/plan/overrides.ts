@@ -20,7 +20,14 @@ export interface Overrides {
   /** If it is new: the columns on which it must agree with the object that needs it. */
   readonly shared?: Row | undefined;
   /** If it is new: the parent whose to-many relation asked for it. */
-  readonly link?: { readonly relation: Relation; readonly parent: Node };
+  readonly link?: Attachment;
+  /** For a join model's row: the parent on the list's far side. */
+  readonly farLink?: Attachment;
+}
+
+interface Attachment {
+  readonly relation: Relation;
+  readonly parent: Node;
 }
 
 export const NO_OVERRIDES: Overrides = { attributes: {}, traits: [] };

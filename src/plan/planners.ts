@@ -68,7 +68,7 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     uniques,
   });
   const updater = new Updater({ objects: source, reader, graph, outbox, finder, relatives });
-  const dependents = new Dependents({ mode, rows, outbox, characters, relatives, updater });
+  const dependents = new Dependents({ objects: source, mode, rows, outbox, characters, relatives, updater });
   const chooser = new TenantChooser({
     canned: catalog.canned,
     state,

@@ -19,7 +19,7 @@ import { NO_OVERRIDES, type ObjectSource, type Overrides } from "./overrides.js"
 import type { Mode } from "./request.js";
 import { originOf } from "./result.js";
 import { type Plan, readRows } from "./round.js";
-import type { RowIndex } from "./row-index.js";
+import { findExactly, type RowIndex } from "./row-index.js";
 import { tenantsBelow } from "./tenants.js";
 
 /** What stands at the other end of a relation: a child or a row, or else an object to imagine. */
@@ -112,7 +112,12 @@ export class Relatives {
 
   /** The rows at the other end of a saved row's relation. */
   *saved(relation: Relation, row: Row): Plan<Row[]> {
-    const { target, back, from } = relation;
+    const { target, back, from, through } = relation;
+    if (through) {
+      const [own, far] = through;
+      const [joins = []] = yield* readRows({ model: own.model, keys: [own.keyFor(row)] });
+      return (yield* findExactly(joins.map((join) => ({ model: target, key: far.parentFor(join) })))).flat();
+    }
     if (from.length > 0) {
       const key = relation.parentFor(row);
       const parent = Object.values(key).includes(null) ? undefined : yield* this.parts.rows.withKey(target, key);

@@ -3,6 +3,7 @@ import { MotherError, NotPersistedError } from "../errors.js";
 import { pick } from "../schema/model.js";
 import { assertDefined, isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
+import { rowForClient } from "../values/client-value.js";
 import { isComputed } from "../values/computed.js";
 import { concrete, foreignKey, holds, RowCell, signatureOf } from "./cell.js";
 import { rememberRow } from "./current.js";
@@ -148,7 +149,7 @@ export class Saver {
     const { model, beforeSave } = node.kind;
     const hooks = [...beforeSave, ...draft.traits.flatMap((trait) => trait.beforeSave ?? [])];
     if (hooks.length === 0) return planned;
-    let data = yield* this.#withSavedParents(planned);
+    let data = yield* this.#forHook(node, planned);
     for (const hook of hooks) {
       const changes = yield* callHook(this.parts.outbox, node, "beforeSave", (context) => hook(data, context));
       if (isRecord(changes)) data = { ...data, ...changes };
@@ -162,15 +163,16 @@ export class Saver {
     return data;
   }
 
-  *#withSavedParents(data: Row): Plan<Row> {
+  /** With its parents saved, and its values as the client takes them. */
+  *#forHook({ kind }: Node, data: Row): Plan<Row> {
     yield* this.parts.outbox.flush();
-    return concrete(data) ?? data;
+    return rowForClient(kind.model, concrete(data) ?? data);
   }
 
   /** Saves an object through its builder's own `save`, and makes sure that it is there. */
   *#saveByBuilder(node: Node, save: Hook, planned: Row): Plan<void> {
     const { model, find, destroy } = node.kind;
-    const data = yield* this.#withSavedParents(planned);
+    const data = yield* this.#forHook(node, planned);
     const returned = yield* callHook(this.parts.outbox, node, "save", async (context) => {
       try {
         return await save(data, context);

@@ -1,5 +1,6 @@
 import type { Unsaved } from "../ports/orm.js";
 import { assertDefined, type Row } from "../support/objects.js";
+import { rowForClient } from "../values/client-value.js";
 import { Ref, resolved } from "./cell.js";
 import type { Characters } from "./characters.js";
 import { dependentRelations } from "./dependents.js";
@@ -47,17 +48,16 @@ function* valuesOf({ objects, drafter, outbox, rows }: Parts, node: Node, overri
     if (values[field] instanceof Ref) delete values[field];
   }
   rows.reserve(node.kind.model, values);
-  return [draft, { ...values }];
+  return [draft, { ...rowForClient(node.kind.model, values) }];
 }
 
 /** What needs the unsaved object's key is to be made with it. The rest is saved, and is to be linked. */
 function* dependentsOf(parts: Parts, owner: Node, draft: Draft): Plan<Unsaved["dependents"]> {
   const dependents = [];
   for (const relation of dependentRelations(owner, draft)) {
-    const back = assertDefined(relation.back);
     const [made, linked]: [Unsaved[], Row[]] = [[], []];
     for (const relative of yield* parts.relatives.readAll(owner, relation, draft.sources[relation.name], draft)) {
-      if (back.list || relative.node) {
+      if (relation.isManyToMany || relative.node) {
         const saved = yield* parts.relatives.reach(owner, relation, relative);
         yield* parts.outbox.flush();
         linked.push(assertDefined(saved.row));
@@ -65,6 +65,7 @@ function* dependentsOf(parts: Parts, owner: Node, draft: Draft): Plan<Unsaved["d
       }
       const node = new Node(parts.characters.cast(relative.kind));
       node.askedBy = { node: owner, field: relation.name, optional: true };
+      const back = assertDefined(relation.back);
       const link = { relation: back, parent: owner };
       const unsaved = yield* build(parts, node, { ...NO_OVERRIDES, attributes: relative.attributes, link });
       for (const { name } of back.from) delete unsaved.values[name];

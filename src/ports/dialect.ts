@@ -6,14 +6,14 @@ import type { KindOf } from "../support/failure.js";
 import type { Row } from "../support/objects.js";
 import type { Copies } from "./copies.js";
 import type { JournalSettings, JournalStore } from "./journal.js";
-import type { Session } from "./orm.js";
+import type { Orm, Session } from "./orm.js";
 import type { Sql } from "./sql.js";
 
 /** What a database demands or does beyond the schema. */
 interface Rules {
   read(session: Session, schema: Schema): Promise<(model: Model) => TableRules>;
   /** For each row, which isn't written, a text with a digit for each check: 1 where that holds. */
-  judge(db: Sql, rules: TableRules, checks: readonly Check[], rows: readonly Row[]): Promise<string[]>;
+  judge?(db: Sql, rules: TableRules, checks: readonly Check[], rows: readonly Row[]): Promise<string[]>;
 }
 
 /** What a client can't do for a new row. */
@@ -23,6 +23,16 @@ interface Inserts {
   /** Where a counter doesn't notice an id that was given. */
   advanceCounter?(session: Session, column: Column): Promise<void>;
 }
+
+/** All that a mother stands on. */
+export interface Ports {
+  readonly schema: Schema;
+  readonly dialect: Dialect;
+  readonly orm: Orm;
+}
+
+/** Takes up the user's client, or throws if it is none. `allowsSql` is the `sql` option. */
+export type OpenPorts = (client: unknown, allowsSql: boolean) => Ports;
 
 /** One sort of database. A missing part is a missing feature. */
 export interface Dialect {

@@ -11,7 +11,7 @@ export interface JournalSettings {
   /** Absent where a journal is only undone or removed, as in a new copy. */
   readonly app?: { readonly schema: Schema; readonly orm: Orm };
   readonly tables: ExtraTables;
-  /** Those that `tables` never adds. */
+  /** Patterns for those that `tables` never adds. */
   readonly ownTables: readonly string[];
   readonly rewindIds: boolean;
   /** How many milliseconds to wait for a lock or a connection. */

@@ -11,13 +11,16 @@ export interface Session {
   readonly store: Store;
   /** Beneath them, for hidden unique values and for taking a row back. It is `store` itself where there are none. */
   readonly plainStore: Store;
-  /** Beneath them too. */
-  readonly sql: Sql;
+  /** Beneath them too. A database of documents has none, and its dialect asks for none. */
+  readonly sql: Sql | undefined;
   /** Through them, for a row of the user's that the store can't write. */
-  readonly usersSql: Sql;
+  readonly usersSql: Sql | undefined;
   /** What hooks get. */
   readonly usersClient: unknown;
-  /** A transaction, or a savepoint inside one. `maxWait` is how many milliseconds to wait for a connection. */
+  /**
+   * A transaction, or a savepoint inside one. Where there is no such thing, it fails as `unsupported`.
+   * `maxWait` is how many milliseconds to wait for a connection.
+   */
   hold(maxWait?: number): Promise<Held<Session>>;
 }
 
@@ -25,8 +28,8 @@ export interface Session {
 export interface StorySessions {
   /** That of the innermost savepoint. */
   readonly session: Session;
-  /** Runs `work` in its turn and in a savepoint of its own. */
-  guard<T>(work: (session: Session) => PromiseLike<T>): Promise<T>;
+  /** Runs `work` in its turn and in a savepoint of its own. `isTransaction` says that the user counts on that. */
+  guard<T>(work: (session: Session) => PromiseLike<T>, isTransaction?: boolean): Promise<T>;
 }
 
 /** An object that `build` has planned, with what is to be made or linked along with it. */
@@ -49,7 +52,7 @@ export interface Orm {
   readonly isIntercepted: boolean;
   /** Set for a server's engine that runs in this process, on one connection. */
   readonly embedded: { readonly isInMemory: boolean } | undefined;
-  /** The client's own bookkeeping, which is never undone. */
+  /** Patterns for Prisma's own bookkeeping, which is never undone. */
   readonly ownTables: readonly string[];
   /** A transaction that refuses any operation which the user's code would take out of it. */
   holdForStory(maxWait?: number): Promise<Held<Session>>;
@@ -59,5 +62,6 @@ export interface Orm {
   unwrap(error: unknown): Failure;
   /** What `build()` returns. */
   createInput(unsaved: Unsaved): Row;
-  disconnect(): Promise<void>;
+  /** `isForGood` says that the process has no more use for the client. */
+  disconnect(isForGood: boolean): Promise<void>;
 }

@@ -1,5 +1,5 @@
 import type { Session } from "../ports/orm.js";
-import { Failure, reasonOf } from "../support/failure.js";
+import { Failure, isFailure, reasonOf } from "../support/failure.js";
 import type { Held } from "../support/held.js";
 import { notice } from "../support/words.js";
 import type { Connection } from "./connection.js";
@@ -9,6 +9,7 @@ type Undo = (session: Session) => Promise<unknown>;
 /**
  * Makes one call all or nothing. Its writes share a transaction until the user's code has to see
  * them, perhaps on another connection; from then on a failure takes them back one by one.
+ * It does that from the start where the client has no transaction or savepoint for it.
  */
 export class CallTransaction {
   readonly #connection: Connection;
@@ -33,19 +34,24 @@ export class CallTransaction {
 
   async writer(): Promise<Session> {
     this.#guard();
-    if (!this.#skipsTransaction) this.#held ??= await this.#connection.line.waitingFor(this.#connection.hold());
+    try {
+      if (!this.#skipsTransaction) this.#held ??= await this.#connection.line.waitingFor(this.#connection.hold());
+    } catch (error) {
+      if (!isFailure(error, "unsupported")) throw error;
+      this.#skipsTransaction = true;
+    }
     this.#guard();
     return this.session;
   }
 
   /** A call's only statement is atomic by itself. */
   expectOneWrite(): void {
-    this.#skipsTransaction = !this.#held && !this.#connection.isPrivate;
+    this.#skipsTransaction ||= !this.#held && !this.#connection.isPrivate;
   }
 
   /** In a story's transaction, the savepoint takes everything back. */
   get needsTakingBack(): boolean {
-    return !this.#connection.isPrivate;
+    return !(this.#connection.isPrivate && this.#held);
   }
 
   /** How to take back a write to the database. */

@@ -41,8 +41,8 @@ export class DatabaseRounds implements Rounds {
   }
 
   async judge({ model, checks, rows }: Trial): Promise<Facts> {
-    const { sql } = this.transaction.session;
-    const judging = assertDefined(this.dialect.rules).judge(sql, this.terms.rulesOf(model), checks, rows);
+    const sql = assertDefined(this.transaction.session.sql);
+    const judging = assertDefined(this.dialect.rules?.judge)(sql, this.terms.rulesOf(model), checks, rows);
     return { verdicts: await readable(judging, model.name) };
   }
 
@@ -97,7 +97,14 @@ export class DatabaseRounds implements Rounds {
       if (this.#isRaw(write)) {
         const keys: Row[] = [];
         for (const { data } of rows)
-          keys.push(await raw(session.usersSql, model, this.terms.rulesOf(model), withPendingFilled(data, saved)));
+          keys.push(
+            await raw(
+              assertDefined(session.usersSql),
+              model,
+              this.terms.rulesOf(model),
+              withPendingFilled(data, saved),
+            ),
+          );
         const [found] = await session.store.read([{ model, keys }], this.terms);
         const written = keys.flatMap(matchKeys(model, found as Row[]));
         if (written.length < rows.length)

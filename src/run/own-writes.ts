@@ -1,6 +1,8 @@
+import type { Session } from "../ports/orm.js";
 import type { Sql } from "../ports/sql.js";
 import type { Model } from "../schema/model.js";
-import type { Row } from "../support/objects.js";
+import { assertDefined, type Row } from "../support/objects.js";
+import { dateOf } from "../values/client-value.js";
 
 /**
  * What one call wrote, so that it can be told from what the app did. Plain inserts are known by their
@@ -21,37 +23,42 @@ export class OwnWrites {
   }
 
   noteCreated(model: Model, row: Row | undefined): void {
-    if (row && this.#start === undefined) this.created.push([model, asItIsNow(model, row)]);
+    if (!row || this.#start !== undefined) return;
+    this.created.push([model, asItIsNow(model, row)]);
+    for (const part of model.parts) this.created.push([part, asItIsNow(part, row)]);
   }
 
-  async openStretch(db: Sql): Promise<void> {
-    this.#start ??= await this.#ask(db);
+  async openStretch(session: Session): Promise<void> {
+    this.#start ??= await this.#ask(session);
   }
 
   /** After a failure only a hook's own writes are left, and a rollback may have given positions back. */
-  async close(db: Sql, hasFailed: boolean): Promise<void> {
+  async close(session: Session, hasFailed: boolean): Promise<void> {
     if (hasFailed) this.created.length = 0;
     if (this.#start === undefined) return;
-    const end = await this.#ask(db);
+    const end = await this.#ask(session);
     if (end > this.#start) this.stretch = [this.#start, end];
   }
 
   /** A journal that has been dropped mustn't fail the call. */
-  #ask(db: Sql): Promise<bigint> {
-    return this.journal.position(db).catch((error) => {
+  #ask({ sql }: Session): Promise<bigint> {
+    return this.journal.position(assertDefined(sql)).catch((error) => {
       this.failure = error;
       return 0n;
     });
   }
 }
 
+const copyOfTime = (time: unknown) => new Date(dateOf(time));
+
 /** The test gets the row's Json values, lists, dates and bytes too, and may change them in place. */
 function asItIsNow(model: Model, row: Row): Row {
   const copy: Row = {};
   for (const { name, type } of model.columns.values()) {
     const value = row[name];
-    if (value instanceof Date) copy[name] = new Date(value);
-    else copy[name] = value && typeof value === "object" && type !== "Decimal" ? structuredClone(value) : value;
+    if (!value || typeof value !== "object" || type === "Decimal") copy[name] = value;
+    else if (type !== "DateTime") copy[name] = structuredClone(value);
+    else copy[name] = Array.isArray(value) ? value.map(copyOfTime) : copyOfTime(value);
   }
   return copy;
 }

@@ -109,7 +109,7 @@ export class Runner {
     const isPlain = ({ type, model }: PlannedWrite) =>
       type === "insert" && !rulesOf(model).hasTriggers && !rulesOf(model).whyUnread;
     if (own && (own.journal.recordsLate || orm.isIntercepted || !writes.every(isPlain)))
-      await own.openStretch(this.transaction.session.sql);
+      await own.openStretch(this.transaction.session);
     const facts = await this.#rounds.write(writes, isLast);
     for (const write of own ? writes : [])
       if (write.type === "insert") for (const { id } of write.rows) own?.noteCreated(write.model, facts.saved?.get(id));
@@ -144,6 +144,6 @@ export class Runner {
     if (this.options.mode !== "write") return;
     await this.transaction.commitForHooks();
     const { own, connection } = this.options;
-    if (own) await connection.line.waitingFor(own.openStretch(this.transaction.session.sql));
+    if (own) await connection.line.waitingFor(own.openStretch(this.transaction.session));
   }
 }

@@ -8,6 +8,7 @@ import type {
   RelationDescription,
   Table,
   Traits,
+  Variant,
 } from "./description.js";
 
 export interface Column extends ColumnDescription {
@@ -15,6 +16,7 @@ export interface Column extends ColumnDescription {
   readonly enum: readonly EnumValue[] | undefined;
   /** The relations whose foreign key holds this column. */
   readonly relations: Relation[];
+  readonly members: readonly Column[] | undefined;
 }
 
 /** What a model needs to know of its schema. */
@@ -40,21 +42,60 @@ export class Model implements Table {
   readonly unwritable: readonly string[];
   /** What the client calls a primary key of several columns. */
   readonly identityName: string;
+  readonly discriminator: string | undefined;
+  readonly variants: readonly Variant[];
+  /** The tables that hold its variants' own columns, each as a model that is no kind. */
+  readonly parts: readonly Model[];
 
-  constructor(schema: Surroundings, description: ModelDescription) {
+  /** `whole` is the model that this one is a part of. */
+  constructor(
+    schema: Surroundings,
+    description: ModelDescription,
+    readonly whole?: Model,
+  ) {
     this.schema = schema;
     this.name = description.name;
     this.kind = lowerFirst(description.name);
     this.table = description.table;
     this.namespace = description.namespace;
-    for (const column of description.columns) {
-      this.columns.set(column.name, { ...column, model: this, enum: schema.enums.get(column.type), relations: [] });
-    }
+    for (const column of description.columns) this.columns.set(column.name, this.#columnOf(column));
     for (const relation of description.relations) this.relations.set(relation.name, new Relation(this, relation));
     this.identity = description.identity.fields.map((name) => this.column(name));
     this.uniques = [this.identity, ...description.uniques.map((names) => names.map((name) => this.column(name)))];
     this.unwritable = description.unwritable ?? [];
     this.identityName = description.identity.name;
+    this.discriminator = description.discriminator;
+    this.variants = description.variants ?? [];
+    this.parts = this.variants.flatMap(({ name, fields, part }) => {
+      const { identity } = description;
+      const columns = description.columns.filter((column) => [...identity.fields, ...fields].includes(column.name));
+      return part ? new Model(schema, { ...part, name, identity, columns, relations: [], uniques: [] }, this) : [];
+    });
+  }
+
+  #columnOf(column: ColumnDescription): Column {
+    const members = column.members?.map((member) => this.#columnOf(member));
+    return { ...column, model: this, enum: this.schema.enums.get(column.type), relations: [], members };
+  }
+
+  variantOf(row: Row): Variant | undefined {
+    return this.variants.find(({ value }) => value === row[this.discriminator ?? ""]);
+  }
+
+  /** The model's kind, or that of the row's variant. */
+  kindOf(row: Row): string {
+    return lowerFirst((this.variantOf(row) ?? this).name);
+  }
+
+  /** Whether only some variants have a field. */
+  isOfVariant(field: string): boolean {
+    return this.variants.some(({ fields }) => fields.includes(field));
+  }
+
+  /** The variants that have all of these fields. */
+  variantsWith(wanted: readonly string[]): Variant[] {
+    const own = wanted.filter((field) => this.isOfVariant(field));
+    return this.variants.filter(({ fields }) => own.every((field) => fields.includes(field)));
   }
 
   column(name: string): Column {
@@ -101,6 +142,24 @@ export class Relation {
 
   get link(): RelationDescription["link"] {
     return this.#description.link;
+  }
+
+  /** The kind of the rows that it leads to, unless a builder names another. */
+  get targetKind(): string {
+    const { variant } = this.#description;
+    return variant === undefined ? this.target.kind : lowerFirst(variant);
+  }
+
+  get isManyToMany(): boolean {
+    return this.list && (this.#description.through !== undefined || this.back?.list === true);
+  }
+
+  /** The join model's relations to this model and to the target. */
+  get through(): readonly [own: Relation, other: Relation] | undefined {
+    const { through } = this.#description;
+    if (!through) return undefined;
+    const { relations } = assertDefined(this.model.schema.models.get(through.model));
+    return [assertDefined(relations.get(through.own)), assertDefined(relations.get(through.other))];
   }
 
   get back(): Relation | undefined {

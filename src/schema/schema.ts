@@ -30,6 +30,9 @@ export class Schema {
     this.source = description.source;
     this.enums = new Map(Object.entries(description.enums));
     for (const model of description.models) this.models.set(model.name, new Model(this, model));
-    this.tables = [...this.models.values(), ...description.otherTables];
+    this.tables = [
+      ...[...this.models.values()].flatMap((model) => [model, ...model.parts]),
+      ...description.otherTables,
+    ];
   }
 }

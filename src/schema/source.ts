@@ -22,8 +22,9 @@ export function pathInPackage(path: string, schema: string): string {
     .join("/");
 }
 
-/** Changes with the models and enums, but not with comments or layout. */
+/** Changes with the models and enums, but not with comments or layout, which a compiled schema has lost already. */
 export function schemaHash(path: string): string {
+  if (path.endsWith(".json")) return stableHash(readFileSync(path, "utf8")).slice(0, 16);
   const blocks = schemaFiles(path).flatMap((file) => blocksOf(readFileSync(file, "utf8")));
   const texts = blocks
     .filter(({ keyword }) => keyword !== "generator")

@@ -59,7 +59,9 @@ export async function runCall(
     if (outer && mode !== "stub") await outer.runner.makeWay();
     if (mode !== "stub" && !constraints.isRead) await readRules();
     // In a dry run no refusal will come to show that an invented value is taken.
-    const policy = new RetryPolicy(caller.conflicts, mode !== "explain");
+    // Without savepoints, one would end the story's transaction.
+    const isFragile = scope.connection.isPrivate && caller.catalog.schema.traits.lacksSavepoints;
+    const policy = new RetryPolicy(caller.conflicts, mode !== "explain" && !isFragile);
     for (let isReread = false; ; ) {
       try {
         return await attempt(caller, outer?.isOver ? outer.place : place, request, { mode, policy, deadline });
@@ -158,7 +160,7 @@ async function carryOut<T>(
     call.isOver = true;
     scope.transactions.delete(runner.transaction);
     runner.release();
-    if (own && scope.status !== "ended") await connection.line.waitingFor(own.close(connection.session.sql, hasFailed));
+    if (own && scope.status !== "ended") await connection.line.waitingFor(own.close(connection.session, hasFailed));
     if (own && !own.isEmpty) scope.ownWrites.push(own);
   }
 }

@@ -59,7 +59,8 @@ export class Rollback {
     this.#orm = orm;
     this.#schema = schema;
     this.#options = options;
-    this.#store = dialect.journal?.(session.sql, { app: { schema, orm }, tables, ownTables, rewindIds, patience });
+    this.#store =
+      session.sql && dialect.journal?.(session.sql, { app: { schema, orm }, tables, ownTables, rewindIds, patience });
     this.#patience = new Patience(patience, line, async () => (await this.#store?.blockers()) ?? []);
   }
 

@@ -6,6 +6,7 @@ import type { Orm, Session, StorySessions } from "../ports/orm.js";
 import type { Connection } from "../run/connection.js";
 import { Line } from "../run/line.js";
 import { settlesWithin } from "../support/clock.js";
+import { isFailure } from "../support/failure.js";
 import { type Held, within } from "../support/held.js";
 import { Mutex } from "../support/mutex.js";
 import { getOrCreate } from "../support/objects.js";
@@ -39,8 +40,10 @@ function checkpointOf(
 ): Checkpoint {
   return {
     connection,
-    nest: async (inner) =>
-      checkpointOf(connection, await connection.line.run(() => connection.hold()), inner.title, patience),
+    nest: async (inner) => {
+      const savepoint = await connection.line.run(() => connection.hold()).catch(refuseInnerStory);
+      return checkpointOf(connection, savepoint, inner.title, patience);
+    },
     end: async (keepsRows) => {
       const ending = connection.line.run(() => (keepsRows ? held.commit() : held.rollback())).finally(leave);
       if (await settlesWithin(ending, patience)) return ending;
@@ -50,6 +53,11 @@ function checkpointOf(
       );
     },
   };
+}
+
+function refuseInnerStory(cause: unknown): never {
+  if (!isFailure(cause, "unsupported")) throw cause;
+  throw new StoryError(`A story inside a transaction needs a savepoint: ${cause.message}.\n${cause.advice}`, { cause });
 }
 
 /** A client nests a transaction only in the innermost open one, whichever story or call that belongs to. */
@@ -78,8 +86,18 @@ class StoryTransaction implements Connection, StorySessions {
     return this.#usersClient;
   }
 
-  guard<T>(work: (session: Session) => PromiseLike<T>): Promise<T> {
-    return this.line.run(() => within(this.hold(), work));
+  guard<T>(work: (session: Session) => PromiseLike<T>, isTransaction = false): Promise<T> {
+    const withoutSavepoint = (cause: unknown): Held<Session> => {
+      if (!isFailure(cause, "unsupported")) throw cause;
+      const rollback = async () => {
+        if (isTransaction)
+          throw new StoryError(
+            `A transaction of story.prisma has failed, and its writes stay until the story ends: ${cause.message}.\n${cause.advice}`,
+          );
+      };
+      return { inner: this.session, commit: async () => {}, rollback };
+    };
+    return this.line.run(() => within(this.hold().catch(withoutSavepoint), work));
   }
 
   commit(): Promise<void> {

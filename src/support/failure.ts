@@ -18,6 +18,8 @@ export type FailureKind =
   /** The statement can't be prepared. */
   | "unprepared"
   | "binaryLog"
+  /** The client or the database has no such transaction, or no savepoints. */
+  | "unsupported"
   /** A store's short cut failed, and only the usual way would say why. */
   | "unexplained"
   | "other";
@@ -30,10 +32,12 @@ export class Failure extends Error {
   /** Set where a store was reading this model. */
   model: string | undefined;
 
+  /** `advice` is the fix, where the fault lies with the set-up and only the client knows its commands. */
   constructor(
     readonly kind: FailureKind,
     reason: string,
     cause: unknown,
+    readonly advice?: string,
   ) {
     super(oneLine(reason), { cause });
   }
@@ -67,11 +71,8 @@ function oneLine(reason: string): string {
 }
 
 const ADVICE: Partial<Record<FailureKind, string>> = {
-  missing: "The database doesn't match the schema. Run `npx prisma migrate deploy` or `npx prisma db push`.",
   unreachable:
     "The database can't be reached. Check that it is running, and that the client's URL (DATABASE_URL) is right.",
-  unprepared:
-    "MySQL can't prepare CREATE TRIGGER. Pass { useTextProtocol: true } as the second argument of PrismaMariaDb.",
   binaryLog:
     "With its binary log on, MySQL lets only an administrator create triggers. Have one run `SET GLOBAL log_bin_trust_function_creators = 1`, or start the server with --skip-log-bin.",
 };
@@ -81,7 +82,7 @@ export function setUpAdvice(error: unknown): string | undefined {
   const failure = failureBehind(error);
   if (failure?.kind === "missing" && /_mother_(turn|journal|\d+)\b/.test(failure.message))
     return "The journal's tables were dropped, and its triggers were left. Run `npx mother clean`.";
-  return failure && ADVICE[failure.kind];
+  return failure && (failure.advice ?? ADVICE[failure.kind]);
 }
 
 /** The names in a failure's message, whichever quotes its language has, and the words between them. */

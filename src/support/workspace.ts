@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
 
 interface Manifest {
   readonly version?: string;
@@ -15,6 +15,16 @@ interface Manifest {
 
 const NOT_SOURCE = /^(\.|(node_modules|generated|dist|build|coverage)$)/;
 const MAX_PACKAGE_DEPTH = 4;
+
+export function shown(path: string): string {
+  return relative(process.cwd(), path) || ".";
+}
+
+/** How a file in `folder` imports another. */
+export function specifier(folder: string, file: string): string {
+  const path = relative(folder, file).split(sep).join("/");
+  return path.startsWith("../") ? path : `./${path}`;
+}
 
 export function readIfThere(path: string): string {
   if (!existsSync(path) || !statSync(path).isFile()) return "";

@@ -81,6 +81,6 @@ async function keepDatabase({ core, scope }: Internals): Promise<string> {
     throw new Error('under rollback: "transaction" no other connection sees the rows. Use the journal.');
   if (!url) throw new Error("DATABASE_URL is not set.");
   // PostgreSQL copies only a database without connections. The client reconnects by itself.
-  await core.stories.orm.disconnect();
+  await core.stories.orm.disconnect(false);
   return `Its database is kept until \`npx mother clean\`. Open it with:\n  ${await keepCopy(url, copy?.source)}`;
 }

@@ -1,8 +1,9 @@
 import { existsSync, statSync } from "node:fs";
-import { dirname, isAbsolute, resolve } from "node:path";
-import { blocksIn, type Project, projectsNear } from "../codegen/project.js";
+import { isAbsolute, resolve } from "node:path";
+import { projectsNear, rootsOf } from "../codegen/project.js";
 import { newRun, type Run, workerUrl } from "../copies/run.js";
 import { StoryError } from "../errors.js";
+import type { Project } from "../ports/project.js";
 import { readEnvFiles } from "../support/environment.js";
 import { setWorkersCopy, type WorkersCopy } from "../support/workers-copy.js";
 
@@ -25,8 +26,8 @@ export interface DatabaseOptions {
 
 /** `configured` is the variable's value in the runner's own config. */
 export function planRun({ variable = "DATABASE_URL", source }: DatabaseOptions, configured?: string): Run {
-  const [project, ...others] = projectsNear(process.cwd());
-  const own = others.length === 0 ? project : undefined;
+  const projects = projectsNear(process.cwd());
+  const own = rootsOf(projects).length === 1 ? projects[0] : undefined;
   const url = source ?? configured ?? readEnvFiles(true, own && [own.root])[variable] ?? process.env[variable];
   if (!url)
     throw new StoryError(
@@ -39,9 +40,9 @@ export function planRun({ variable = "DATABASE_URL", source }: DatabaseOptions, 
 function withFileFound(url: string, project: Project): string {
   const [, path, query = ""] = /^file:([^?]+)(\?.*)?$/.exec(url) ?? [];
   if (!path || isAbsolute(path)) return url;
-  const datasource = blocksIn(project).find(({ keyword }) => keyword === "datasource");
-  const bySchema = datasource?.lines.some((line) => /^url\b/.test(line)) ? [dirname(datasource.file)] : [];
-  const files = [...bySchema, process.cwd(), project.root].map((folder) => resolve(folder, path));
+  const files = [project.databaseFolder ?? [], process.cwd(), project.root]
+    .flat()
+    .map((folder) => resolve(folder, path));
   // A client that looked in the wrong folder leaves an empty file there.
   const found = files.find((file) => existsSync(file) && statSync(file).size > 0);
   return found ? `file:${found}${query}` : url;

@@ -80,7 +80,7 @@ type FieldValue<W extends World, Types, Field> = Field extends keyof Get<Types, 
       ? List<W, OfModel<W, Types, "many">[Field]> | { readonly add: List<W, OfModel<W, Types, "many">[Field]> }
       : Field extends OfModel<W, Types, "json", never>
         ? Json | W["schema"]["jsonNull"]
-        : Input<Get<PlainRow<W, Types>, Field>>;
+        : Input<Get<PlainRow<W, Types>, Field>> | Get<OfModel<W, Types, "accepts">, Field>;
 
 type Valued<Value, Context> = Value | ((context: Context) => Value | undefined | PromiseLike<Value | undefined>);
 

@@ -2,7 +2,8 @@ import type { ValueRule } from "../values/rules.js";
 import type { Define } from "./define.js";
 import type { LogOption } from "./log.js";
 import type { Mother } from "./mother.js";
-import type { Builder, KnownKind, Nothing, SchemaTypes, WorldOf } from "./world.js";
+import type { ClientTypes } from "./results.js";
+import type { Builder, Get, KnownKind, Nothing, SchemaTypes, WorldOf } from "./world.js";
 
 interface MotherOptions<Client, Builders, Kind extends string, Tenant> {
   /**
@@ -105,7 +106,7 @@ export type CreateMother<Schema extends SchemaTypes> =
    * export const mother = createMother({ prisma, builders: { post, comment } });
    */
   <
-    Client extends { readonly $queryRawUnsafe: unknown },
+    Client extends Get<Schema, "anyClient", ClientTypes<never, Nothing>["anyClient"]>,
     Builders extends Readonly<Record<string, Builder>> = Nothing,
     Tenant extends KnownKind<WorldOf<Schema, unknown, Builders>> = never,
   >(

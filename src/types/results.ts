@@ -2,7 +2,8 @@ import type { SiblingKind, SiblingSlot } from "./slots.js";
 import type { Get, Nothing, OfModel, PlainRow, TypesOf, World } from "./world.js";
 
 /**
- * A client's folder adds what its delegate for a model takes and gives: `findArguments`, `createArguments` and `row`.
+ * A client's folder adds what its delegate for a model takes and gives (`findArguments`, `createArguments` and `row`),
+ * and `anyClient`, which each of its clients is.
  * @public because only an exported interface can be added to
  */
 // biome-ignore lint/correctness/noUnusedVariables: the declarations that merge with it use them
@@ -16,7 +17,32 @@ type Delegate<W extends World, Types> = Get<W["client"], Get<Types, "model">>;
 type Argument<W extends World, K, Operation extends "findArguments" | "createArguments", Name> =
   Delegate<W, TypesOf<W, K>> extends infer Own ? Get<ClientTypes<Own, Nothing>[Operation], Name> : never;
 
-export type Include<W extends World, K> = Argument<W, K, "findArguments", "include">;
+type IsWrittenOut<W extends World> = "anyClient" extends keyof W["schema"] ? true : false;
+
+type Relations<W extends World, Types> = OfModel<W, Types, "one"> & OfModel<W, Types, "many">;
+
+type RelationNames<W extends World, Types, All = Relations<W, Types>> = {
+  readonly [Relation in keyof All]?:
+    | boolean
+    | { readonly include?: RelationNames<W, TypesOf<W, NonNullable<All[Relation]>>> };
+};
+
+type WithRelations<W extends World, Types, Included, All = Relations<W, Types>> = PlainRow<W, Types> & {
+  -readonly [Relation in keyof Included & keyof All as Included[Relation] extends false | undefined
+    ? never
+    : Relation]: WithRelations<
+    W,
+    TypesOf<W, NonNullable<All[Relation]>>,
+    Get<Included[Relation], "include", Nothing>
+  > extends infer Related
+    ? Relation extends keyof OfModel<W, Types, "many">
+      ? Related[]
+      : Related | Extract<All[Relation], null>
+    : never;
+};
+
+export type Include<W extends World, K> =
+  IsWrittenOut<W> extends true ? RelationNames<W, TypesOf<W, K>> : Argument<W, K, "findArguments", "include">;
 
 export type ExactInclude<W extends World, K, Given> = Given & {
   [Relation in keyof Given]: Relation extends keyof NonNullable<Include<W, K>> ? unknown : never;
@@ -25,9 +51,13 @@ export type ExactInclude<W extends World, K, Given> = Given & {
 /** The row as the user's own client returns it, with the fields of its extensions. */
 type ClientRow<W extends World, Types, Included> =
   Get<Types, "model"> extends string
-    ? Delegate<W, Types> extends infer Own
-      ? ClientTypes<Own, [Included] extends [undefined] ? Nothing : { include: Included }>["row"]
-      : never
+    ? IsWrittenOut<W> extends true
+      ? [Included] extends [undefined]
+        ? PlainRow<W, Types>
+        : WithRelations<W, Types, Included>
+      : Delegate<W, Types> extends infer Own
+        ? ClientTypes<Own, [Included] extends [undefined] ? Nothing : { include: Included }>["row"]
+        : never
     : Get<Types, "object">;
 
 type Siblings<W extends World, Types> = [SiblingSlot<W, Types>] extends [never]
@@ -71,7 +101,9 @@ export type Stub<W extends World, K> = Child<W, K> & {
 
 export type Built<W extends World, K> =
   Get<TypesOf<W, K>, "model"> extends string
-    ? Exclude<Argument<W, K, "createArguments", "data">, readonly unknown[]>
+    ? IsWrittenOut<W> extends true
+      ? OfModel<W, TypesOf<W, K>, "input">
+      : Exclude<Argument<W, K, "createArguments", "data">, readonly unknown[]>
     : PlainRow<W, TypesOf<W, K>>;
 
 export type Scalars<W extends World, K> = Omit<Built<W, K>, ForeignKey<W, K>> &

@@ -10,12 +10,17 @@ interface ModelTypes {
   /** Each to-one relation's kind, with `null` if it is optional. */
   readonly one: object;
   readonly many: object;
+  /** Only for a client whose types are written out: what its create takes, and what else the mother takes for a field. */
+  readonly input?: object;
+  readonly accepts?: object;
 }
 
 export interface SchemaTypes {
   readonly models: object;
   readonly client: unknown;
   readonly jsonNull: unknown;
+  /** Set where the models' types are written out, because they can't be asked of a delegate. */
+  readonly anyClient?: unknown;
 }
 
 /** What `define` learns from a builder's options. */

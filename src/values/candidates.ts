@@ -1,5 +1,6 @@
 import type { Column } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
+import { dateOf } from "./client-value.js";
 import { signature } from "./compare.js";
 import { invent } from "./invent.js";
 import { plainWord } from "./invent-text.js";
@@ -87,7 +88,7 @@ function times(column: Column, clues: Clues): Date[] {
     }
   });
   const years = clues.numbers.filter((year) => year > 1900 && year < 2200).map((year) => new Date(Date.UTC(year, 0)));
-  const bounds = [...neighbours(clues, /^DateTime$/), ...written, ...years].map((time) => +new Date(time as Date));
+  const bounds = [...neighbours(clues, /^DateTime$/), ...written, ...years].map((time) => +dateOf(time));
   const steps = [3_600_000, DAY, ...clues.counts.map((n) => n * 1000), 0, -3_600_000, -DAY];
   return [...steps.flatMap((step) => bounds.map((time) => time + step)), Date.UTC(2037, 0), Date.UTC(2000, 0)].map(
     (time) => new Date(time),

@@ -1,4 +1,5 @@
 import type { Column } from "../schema/model.js";
+import { dateOf, forClient } from "./client-value.js";
 
 // A Prisma value in the forms that raw SQL takes.
 
@@ -9,7 +10,7 @@ export function asJson(column: Column, value: unknown): unknown {
   if (column.list) return (value as unknown[]).map((item) => asJson({ ...column, list: false }, item));
   switch (column.type) {
     case "DateTime": {
-      const text = new Date(value as Date).toISOString().replace("Z", "+00:00");
+      const text = dateOf(value).toISOString().replace("Z", "+00:00");
       return /^Time(tz)?$/.test(column.native ?? "") ? text.slice(11) : text;
     }
     case "BigInt":
@@ -17,6 +18,8 @@ export function asJson(column: Column, value: unknown): unknown {
       return String(value);
     case "Bytes":
       return `\\x${Buffer.from(value as Uint8Array).toString("hex")}`;
+    case "Json":
+      return column.members ? forClient(column, value) : value;
     default:
       return storedEnum(column, value);
   }
@@ -27,7 +30,7 @@ export function asParameter(column: Column, value: unknown): unknown {
   if (value === jsonNull || (value === null && column.type === "Json" && !column.optional)) return "null";
   if (value === null || value === undefined || value === sqlNull) return null;
   if (column.type === "Json") return JSON.stringify(value);
-  if (column.type === "DateTime") return new Date(value as Date);
+  if (column.type === "DateTime") return dateOf(value);
   return column.type === "Decimal" ? String(value) : storedEnum(column, value);
 }
 

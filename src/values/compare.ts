@@ -1,5 +1,6 @@
 import type { Column, Model } from "../schema/model.js";
 import { getOrCreate, groupBy, isRecord, type Row } from "../support/objects.js";
+import { dateOf } from "./client-value.js";
 import { isUuid } from "./limits.js";
 
 /** Text that is equal for values that the column holds as equal, but for its collation. */
@@ -9,10 +10,11 @@ export function signature(column: Column, value: unknown): string {
     return JSON.stringify(value.map((item) => signature({ ...column, list: false }, item)));
   switch (column.type) {
     case "String":
+      if (typeof value === "object") return JSON.stringify(value);
       if (isUuid(column)) return String(value).toLowerCase();
       return column.native === "Char" ? String(value).trimEnd() : String(value);
     case "DateTime":
-      return timeSignature(column, new Date(value as Date).toJSON() ?? "");
+      return timeSignature(column, dateOf(value).toJSON() ?? "");
     case "Decimal":
       return decimalSignature(column, value);
     case "Float":
@@ -20,6 +22,7 @@ export function signature(column: Column, value: unknown): string {
     case "Bytes":
       return Buffer.from(value as Uint8Array).toString("hex");
     case "Json":
+      if (column.members && isRecord(value)) return rowSignature(column.members, value);
       return JSON.stringify(value, (_, part) =>
         isRecord(part) ? Object.fromEntries(Object.entries(part).sort(byName)) : part,
       );
@@ -43,7 +46,7 @@ export function sameValue(column: Column, one: unknown, other: unknown): boolean
 
 /** Whether a `where` can ask for a value of this column. */
 export function isSearchable(column: Column): boolean {
-  return !column.list && column.type !== "Json" && column.native !== "Xml";
+  return !column.list && column.type !== "Json" && !/^(Xml|Other)$/.test(column.native ?? "");
 }
 
 function timeSignature({ native = "" }: Column, iso: string): string {

@@ -1,5 +1,6 @@
 import { randomBytes, randomInt, randomUUID } from "node:crypto";
 import type { Column } from "../schema/model.js";
+import { dateOf } from "./client-value.js";
 
 const base36 = (number: number, length: number) => (number % 36 ** length).toString(36).padStart(length, "0");
 const FINGERPRINT = base36(randomInt(36 ** 4), 4);
@@ -33,5 +34,5 @@ export function constantDefault(column: Column): unknown {
   if (type === "Json") return JSON.parse(String(value)) ?? column.model.schema.values.jsonNull;
   if (type === "BigInt") return BigInt(value as string);
   if (type === "Bytes") return new Uint8Array(Buffer.from(value as string, "base64"));
-  return type === "DateTime" ? new Date(value as string) : value;
+  return type === "DateTime" ? dateOf(value) : value;
 }

@@ -4,6 +4,7 @@ import { getOrCreate } from "../support/objects.js";
 import { titled, wordsOf } from "../support/words.js";
 import { isEmail, isUuid, maxLength } from "./limits.js";
 import { meaningfulTexts } from "./meaning.js";
+import { textOfType } from "./other-types.js";
 
 export interface Invention {
   /** Different numbers give different values, as far as the column has room. */
@@ -38,6 +39,10 @@ export function inventText(column: Column, { n, name, mustDiffer = false, isPlai
       return fixedWidth(n.toString(2), Number.isFinite(room) ? room : 32);
     case "Xml":
       return `<example>${n}</example>`;
+    case "Interval":
+      return `P${n}D`;
+    case "Other":
+      return textOfType(column.otherType ?? "", String(n)) ?? plainWord(n);
     case "ObjectId":
       return stableHash(column.model.name, String(n)).slice(0, 24);
   }

@@ -1,5 +1,5 @@
-import type { Column } from "../schema/model.js";
-import { assertDefined } from "../support/objects.js";
+import { type Column, needsValue } from "../schema/model.js";
+import { assertDefined, type Row } from "../support/objects.js";
 import { type Invention, inventText, textCapacity } from "./invent-text.js";
 import { integerRange, maxLength } from "./limits.js";
 import { isExpiry, phraseOf } from "./meaning.js";
@@ -13,6 +13,7 @@ const DAYS = 6000;
 
 export function invent(column: Column, invention: Invention): unknown {
   if (column.list) return [invent({ ...column, list: false }, invention)];
+  if (column.members) return inventComposite(column.members, invention);
   const { n } = invention;
   const index = (n - 1) % capacity(column);
   if (column.enum) return assertDefined(column.enum[index]).name;
@@ -38,6 +39,11 @@ export function invent(column: Column, invention: Invention): unknown {
     default:
       return { example: n };
   }
+}
+
+function inventComposite(members: readonly Column[], { n }: Invention): Row {
+  const wanted = members.filter((member) => member.list || needsValue(member));
+  return Object.fromEntries(wanted.map((member) => [member.name, member.list ? [] : invent(member, { n })]));
 }
 
 /** How many different values `invent` has for the column. */

@@ -42,6 +42,7 @@ export function deriveKey(column: Column, kind: string, identifier: string): unk
     return new Uint8Array(
       Buffer.from(hash.padEnd(512, "0"), "hex").subarray(0, column.native === "Binary" ? room : Math.min(room, 16)),
     );
+  if (column.native === "ObjectId") return hash.slice(0, 24);
   if (column.generated === "cuid") return `c${hash.slice(0, 24)}`.slice(0, room);
   if (column.generated === "ulid") return `0${hash.slice(0, 25).toUpperCase()}`.slice(0, room);
   return room >= 36 ? uuidFrom(hash) : hash.slice(0, room);

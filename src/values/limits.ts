@@ -38,7 +38,7 @@ export function holdsText(column: Column): boolean {
     column.type === "String" &&
     !column.list &&
     !isUuid(column) &&
-    !/^(Inet|Bit|VarBit|Xml|ObjectId)$/.test(column.native ?? "")
+    !/^(Inet|Bit|VarBit|Xml|ObjectId|Interval|Other)$/.test(column.native ?? "")
   );
 }
 

@@ -1,16 +1,19 @@
 import type { Column, Model } from "../schema/model.js";
 import { stableHash, uuidFrom } from "../support/hash.js";
 import type { Row } from "../support/objects.js";
+import { rowForClient } from "./client-value.js";
 import { constantDefault } from "./defaults.js";
 import { invent } from "./invent.js";
 
 /** The row that saving `data` would return, as the model's `n`th. */
 export function madeUpRow(model: Model, data: Row, n: number): Row {
-  const whole = [...model.columns.values()].map((column) => [
+  const own = model.variantOf(data)?.fields ?? [];
+  const columns = [...model.columns.values()].filter(({ name }) => own.includes(name) || !model.isOfVariant(name));
+  const whole = columns.map((column) => [
     column.name,
     asRead(column, data[column.name] === undefined ? defaultOf(column, n) : data[column.name]),
   ]);
-  return Object.fromEntries(whole);
+  return rowForClient(model, Object.fromEntries(whole));
 }
 
 function defaultOf(column: Column, n: number): unknown {
@@ -28,6 +31,7 @@ function asRead(column: Column, value: unknown): unknown {
   if (value === null || value === column.model.schema.values.sqlNull || value === column.model.schema.values.jsonNull)
     return null;
   if (column.list) return (value as unknown[]).map((item) => asRead({ ...column, list: false }, item));
+  if (column.model.schema.values.convert) return value;
   if (column.type === "Decimal") return new column.model.schema.values.Decimal(String(value));
   if (column.type === "BigInt") return BigInt(value as string);
   if (column.type === "Bytes" && typeof value === "string") return new Uint8Array(Buffer.from(value, "base64"));

@@ -33,12 +33,13 @@ export function readText(column: Column, written: string): unknown {
 }
 
 function readEnum(type: string, values: readonly EnumValue[], text: string): string {
-  const exact = values.find(({ name }) => name === text) ?? values.find(({ mapped }) => mapped === text);
+  const otherName = ({ name, mapped, label }: EnumValue) => mapped ?? label ?? name;
+  const exact = values.find(({ name }) => name === text) ?? values.find((value) => otherName(value) === text);
   const fits = exact
     ? [exact]
-    : values.filter(({ name, mapped = name }) => [name, mapped].map(loosely).includes(loosely(text)));
+    : values.filter((value) => [value.name, otherName(value)].map(loosely).includes(loosely(text)));
   if (fits[0] && fits.length === 1) return fits[0].name;
-  const names = (fits.length > 0 ? fits : values).map(({ name }) => name);
+  const names = (fits.length > 0 ? fits : values).map(({ name, label = name }) => label);
   throw new Unreadable(`${show(text)} is not a value of ${type} (${names.join(", ")}).${didYouMean(text, names)}`);
 }
 

@@ -1,6 +1,7 @@
 import type { Column, Model } from "../schema/model.js";
 import { hiddenField } from "../support/hidden-field.js";
 import type { Row } from "../support/objects.js";
+import { dateOf } from "./client-value.js";
 
 /** A row's values as the database prints them, by the names of its columns. Bytes are hex digits. */
 export type StoredRow = Readonly<Record<string, string | null | undefined>>;
@@ -16,7 +17,7 @@ export function rowFromStored(model: Model, stored: StoredRow): Row {
   for (const column of model.columns.values()) {
     const text = stored[column.mapped ?? column.name];
     if (text === undefined) continue;
-    const items = column.list ? (text === null ? [] : itemsOf(text)) : [text];
+    const items = column.list ? (text === null ? [] : itemsOf(text, column)) : [text];
     const values = items.map((item) => fromStored(column, item));
     row[column.name] = column.list ? values : values[0];
     if (column.type !== "Json" && column.type !== "DateTime") continue;
@@ -63,7 +64,7 @@ export function fromStored(column: Column, text: string | null): unknown {
     case "Decimal":
       return new column.model.schema.values.Decimal(digitsOf(column, text));
     case "DateTime":
-      return dateFrom(text);
+      return dateOf(text);
     case "Bytes":
       return new Uint8Array(Buffer.from(text.replace(/^\\x/, ""), "hex"));
     case "Json":
@@ -79,17 +80,9 @@ function digitsOf({ native }: Column, text: string): string {
   return text.includes("e") ? String(Number(text)) : text;
 }
 
-/** SQLite may hold milliseconds. A time without a zone is UTC, and Prisma drops the zone of a time of day. */
-function dateFrom(text: string): Date {
-  if (/^-?\d+(\.\d+e.*)?$/.test(text)) return new Date(Number(text));
-  const [, day, time = "00:00:00", zone = ""] =
-    /^(\d{4}-\d\d-\d\d)?[ T]?(\d\d:\d\d(?::[\d.]+)?)?(Z|[+-][\d:]+)?$/.exec(text) ?? [];
-  if (!day) return new Date(/^\d\d:/.test(text) ? `1970-01-01T${time}Z` : text);
-  return new Date(`${day}T${time}${zone.length === 3 ? `${zone}:00` : zone || "Z"}`);
-}
-
-/** The items of a PostgreSQL array, such as `{a,"b c",NULL}`. */
-function itemsOf(text: string): (string | null)[] {
+/** The items of a PostgreSQL array, such as `{a,"b c",NULL}`. A list of composites is one JSON value. */
+function itemsOf(text: string, { members }: Column): (string | null)[] {
+  if (members) return JSON.parse(text).map((item: unknown) => JSON.stringify(item));
   const items = text.slice(text.indexOf("{")).match(/"[^"\\]*(?:\\.[^"\\]*)*"|[^,{}]+/gs) ?? [];
   return items.map((item) =>
     item[0] === '"' ? item.slice(1, -1).replace(/\\(.)/gs, "$1") : item === "NULL" ? null : item,

@@ -1,23 +1,28 @@
 // npm run corpus -- FOLDER [NAME...]: tries every model of every schema in a folder, with no builders.
+
 import { cpSync, existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { BadBuilderError, MotherError } from "prisma-mother";
 import { proposeTenants } from "../../src/cli/init/tenants.js";
-import { blocksOf } from "../../src/schema/blocks.js";
 import { loadProject } from "../support/client.js";
 import { generateProject, generators, prisma as prismaCommand, ROOT, withoutBlocks } from "../support/generate.js";
+import { installClient } from "../support/packages.js";
+import { generateContract, loadContract } from "../support/prisma8.js";
+import { descriptionIn } from "../support/schemas.js";
 import { startServers } from "../support/servers.js";
 import { connect, createDatabase, dump } from "../support/sql.js";
+import { read } from "./read.js";
 import { compareStores } from "./stores.js";
 import { keepsTenantsApart } from "./tenants.js";
 
 const KEPT_PREVIEWS = ["views", "postgresqlExtensions", "partialIndexes", "relationJoins", "nativeDistinct"];
 
-const [argument, ...only] = process.argv.slice(2);
+const isOnContract = process.argv.includes("--prisma8");
+const [argument, ...only] = process.argv.slice(2).filter((word) => word !== "--prisma8");
 if (!argument) {
   console.error(
-    "Usage: npm run corpus -- FOLDER [NAME...]\nFOLDER holds .prisma files, or a folder of them for each schema.\nWhere that has a migrations folder, the database is built from it, after its before.sql if there is one.",
+    "Usage: npm run corpus -- FOLDER [NAME...] [--prisma8]\nFOLDER holds .prisma files, or a folder of them for each schema.\nWhere that has a migrations folder, the database is built from it, after its before.sql if there is one.",
   );
   process.exit(2);
 }
@@ -65,11 +70,13 @@ async function trySchema(name, path, original) {
   const folder = join(ROOT, "generated/corpus", name);
   await generateProject(folder, { "schema.prisma": generators(previews) + text }, provider);
 
+  const contract = isOnContract && (await loadContract(converted(name, text)));
   const { url, drop } = await createDatabase(servers.urls[provider]);
   const sql = await connect(url);
-  const { prisma, Prisma, createMother } = await loadProject(folder, url);
+  const earlier = await loadProject(folder, url);
+  const { prisma, createMother } = contract ? { ...contract, prisma: contract.open(url) } : earlier;
   const mother = createMother({ prisma, attributes: "test/support/no-attributes", tables: "all" });
-  const tenant = proposeTenants(blocksOf(text).filter(({ keyword }) => keyword === "model"));
+  const tenant = proposeTenants(descriptionIn(folder).models);
   const tenanted = createMother({ prisma, attributes: "test/support/no-attributes", tables: "all", tenant });
   const stores = [true, false].map((usesSql) =>
     createMother({ prisma, attributes: "test/support/no-attributes", tables: "all", rewindIds: true, sql: usesSql }),
@@ -84,7 +91,7 @@ async function trySchema(name, path, original) {
         'CREATE EXTENSION citext; CREATE EXTENSION pgcrypto; CREATE EXTENSION pg_trgm; CREATE EXTENSION "uuid-ossp"',
       );
     await prismaCommand(folder, isMigrated ? ["migrate", "deploy"] : ["db", "push"], { DATABASE_URL: url });
-    const models = Object.keys(Prisma.ModelName).filter((model) =>
+    const models = Object.keys(earlier.Prisma.ModelName).filter((model) =>
       new RegExp(`^\\s*model\\s+${model}\\b`, "m").test(text),
     );
     const before = await dump(provider, sql);
@@ -95,7 +102,8 @@ async function trySchema(name, path, original) {
         const kind = model[0].toLowerCase() + model.slice(1);
         await mother.story((story) => imagineThree(story, kind, isMigrated));
         if (!(await mother.story((story) => spawnTwice(story, kind, isMigrated)))) keyless++;
-        if (provider !== "mysql" && !isMigrated) await compareStores(stores, kind, () => dump(provider, sql));
+        if (provider !== "mysql" && !isMigrated && !isOnContract)
+          await compareStores(stores, kind, () => dump(provider, sql));
         if (tenant.length > 0 && !isMigrated) await tenanted.story((story) => keepsTenantsApart(story, kind, tenant));
         if (!isDeepStrictEqual(await dump(provider, sql), before)) throw new Error("rollback left a table changed");
       } catch (error) {
@@ -113,14 +121,24 @@ async function trySchema(name, path, original) {
     );
   } finally {
     for (const one of [mother, tenanted, ...stores]) await one.close();
-    await prisma.$disconnect();
+    await (isOnContract ? prisma.close() : prisma.$disconnect());
     await sql.close();
     await drop();
   }
 }
 
+/** Prisma 8 turns a schema into a contract, once that is rid of what it refuses. None of that bears on a row. */
+function converted(name, text) {
+  installClient("prisma8");
+  const plain = withoutBlocks(text, "view")
+    .replace(/^\s*(@@index\(|relationMode\b).*/gm, "")
+    .replace(/\(sort: \w+\)/g, "")
+    .replace(/(Decimal.*@default\()"([\d.]+)"/g, "$1$2");
+  return generateContract(`corpus-${name}`, plain);
+}
+
 async function imagineThree(story, kind, mayBeFull) {
-  const count = () => story.prisma[kind].count();
+  const count = () => read(story, kind, { counts: true });
   const rows = [];
   for (let made = 0; made < 3; made++) {
     const before = await count();
@@ -130,7 +148,7 @@ async function imagineThree(story, kind, mayBeFull) {
       mayBeFull &&
       before > 0 &&
       (await count()) === before &&
-      (await story.prisma[kind].findMany()).some((row) => isDeepStrictEqual(row, rows.at(-1)))
+      (await read(story, kind)).some((row) => isDeepStrictEqual(row, rows.at(-1)))
     )
       continue;
     if ((await count()) <= before || rows.slice(0, -1).some((row) => isDeepStrictEqual(row, rows.at(-1))))
@@ -140,7 +158,7 @@ async function imagineThree(story, kind, mayBeFull) {
 
 /** False for a model whose children can't be named without a `key`. */
 async function spawnTwice(story, kind, mayRefuseName) {
-  const count = () => story.prisma[kind].count();
+  const count = () => read(story, kind, { counts: true });
   const before = await count();
   let first: unknown;
   try {

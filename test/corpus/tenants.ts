@@ -1,4 +1,5 @@
 import { NotPersistedError } from "prisma-mother";
+import { read, schemaOf } from "./read.js";
 
 /**
  * Makes rows of a kind in two tenants by turns, with every optional parent. It then reads back each row's
@@ -6,10 +7,10 @@ import { NotPersistedError } from "prisma-mother";
  */
 export async function keepsTenantsApart(story, kind, tenants) {
   if (tenants.includes(kind)) return;
-  const { models } = story[Symbol.for("prisma-mother.internals")].core.catalog.schema;
+  const { models } = schemaOf(story);
   const model = [...models.values()].find((one) => one.kind === kind);
   const parentsOf = ({ relations }) => [...relations.values()].filter(({ from }) => from.length > 0);
-  const counts = () => Promise.all(tenants.map((tenant) => story.prisma[tenant].count()));
+  const counts = () => Promise.all(tenants.map((tenant) => read(story, tenant, { counts: true })));
   const homes = [];
   for (const _ of ["one", "other"]) {
     const home = {};
@@ -27,7 +28,7 @@ export async function keepsTenantsApart(story, kind, tenants) {
     for (const relation of parentsOf(of).filter(({ required }) => required || isRoot)) {
       const where = relation.parentFor(row);
       if (Object.values(where).includes(null)) continue;
-      await check(relation.target, await story.prisma[relation.target.kind].findFirstOrThrow({ where }), home);
+      await check(relation.target, (await read(story, relation.target.kind, { keys: [where] }))[0], home);
     }
   }
   for (const home of [...homes, ...homes]) {

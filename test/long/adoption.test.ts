@@ -65,12 +65,43 @@ describe("generate", () => {
     ],
     [
       { "node_modules/@prisma/client/package.json": '{ "version": "8.0.1" }' },
-      /has 8.0.1. Prisma 8 has another client/,
+      /Prisma 8.0.1 has no command for this schema. Install @prisma\/prisma7/,
     ],
-    [{ "node_modules/@prisma/client/package.json": '{ "version": "5.3.0" }' }, /works with Prisma 5.20 to 7.*Upgrade/],
+    [
+      { "node_modules/@prisma/client/package.json": '{ "version": "5.3.0" }' },
+      /works with Prisma 5.20 and later.*Upgrade/,
+    ],
   ])("what can't work is named, and nothing is written: %#", async (files, reason) => {
     const { cwd, code, stderr } = await initialised(files);
     expect([code, stderr, existsSync(join(cwd, "mothers"))]).toEqual([1, expect.stringMatching(reason), false]);
+  });
+});
+
+describe("a schema in a folder", () => {
+  const [head, models] = [withoutBlocks(SCHEMA, "model|enum"), withoutBlocks(SCHEMA, "generator|datasource")];
+  const split = { "prisma/schema.prisma": head, "prisma/models/blog.prisma": models };
+  test.each([
+    {
+      "prisma7.config.ts": 'export default { /* schema: "old" */ schema: "prisma" };',
+      "prisma.config.ts": 'export default { schema: "old" };',
+    },
+    { "prisma.config.cjs": 'module.exports = { schema: path.join(__dirname, "prisma") };' },
+    { "prisma.config.cts": "export = { 'schema': './prisma' };" },
+    { ".config/prisma.mts": 'export default { schema: "../prisma" };' },
+    { "package.json": '{ "scripts": { "build": "prisma generate --schema ./prisma && tsc" } }' },
+    {
+      "package.json": '{ "scripts": { "db": "prisma generate --config=db.ts" } }',
+      "db.ts": 'export default { schema: "prisma" };',
+    },
+  ])("is read whole by %j", async (files) => {
+    const { cwd, code } = await initialised({ ...split, ...files });
+    expect([code, read(cwd, "generated/mother/index.ts")]).toEqual([0, expect.stringContaining('name: "Vote"')]);
+  });
+
+  test("that nothing names is an error, and nothing is written", async () => {
+    const { cwd, code, stderr } = await initialised(split);
+    expect([code, stderr]).toEqual([1, expect.stringContaining("prisma/schema.prisma has no model")]);
+    expect(["mothers", "generated"].filter((folder) => existsSync(join(cwd, folder)))).toEqual([]);
   });
 });
 

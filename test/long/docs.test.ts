@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { chromium } from "../blog/chromium.js";
 import { ownDatabase } from "../support/database.js";
-import { examplesOf, PAGES, snippetSuite, TUTORIAL, textOf } from "../support/docs.js";
+import { examplesOf, PAGES, PRISMA_8, snippetSuite, TUTORIAL, textOf } from "../support/docs.js";
 import { ROOT } from "../support/generate.js";
 import { run } from "../support/processes.js";
 import { BIN, blogProject } from "../support/project.js";
@@ -33,7 +33,7 @@ const RUNNERS = [
   { files: /\.jest\.ts$/, args: () => [BIN.jest], passed: /Tests: +\d passed/, isCommonJs: true },
 ];
 
-for (const page of PAGES.filter((page) => page !== TUTORIAL)) {
+for (const page of PAGES.filter((page) => page !== TUTORIAL && page !== PRISMA_8)) {
   const { files, snippets, commands } = examplesOf(page);
   if (snippets.length > 0) files["snippets.test.ts"] = snippetSuite(snippets);
   const names = Object.keys(files);

@@ -28,7 +28,7 @@ export function blogSchema({ generator = "prisma-client-js", hasUrl = true, hasE
 }
 
 /** A project outside this checkout, with the blog's tables in dev.db. */
-export async function newApp(files) {
+export async function newApp(files, { programs = [], variables = {} } = {}) {
   const folder = temporaryFolder(files);
   const url = `file:${folder}/dev.db`;
   await withConnection(url, (sql) =>
@@ -36,7 +36,8 @@ export async function newApp(files) {
   );
   const outside = process.env.PATH.split(delimiter).filter((path) => !path.startsWith(ROOT));
   const env = {
-    PATH: [join(folder, "node_modules/.bin"), ...outside].join(delimiter),
+    PATH: [join(folder, "node_modules/.bin"), ...programs, ...outside].join(delimiter),
+    ...variables,
     NO_COLOR: "1",
     NEXT_TELEMETRY_DISABLED: "1",
     // Nothing here migrates, so each version of Prisma is spared the download of its own.

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { onEach, ownDatabase } from "../support/database.js";
+import { CLIENT, onEach, ownDatabase } from "../support/database.js";
 import { migrationOnlyParts, step, writer } from "../support/ledger.js";
 import { contents, difference, listed } from "../support/ledger-changes.js";
 import { inProcess } from "../support/processes.js";
@@ -34,7 +34,12 @@ onEach((provider) => {
     });
     await fc.assert(property, { seed: 20_261_221, numRuns: RUNS, endOnFailure: true });
     expect([...events]).toEqual(
-      expect.arrayContaining(["created item", "updated item", "deleted item", "updated label"]),
+      expect.arrayContaining([
+        "created item",
+        "updated item",
+        "deleted item",
+        CLIENT ? "created labelToOwner" : "updated label",
+      ]),
     );
   });
 });

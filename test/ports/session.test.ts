@@ -1,17 +1,65 @@
 // What the core may expect of any `Orm`, its `Session` and `Sql`, and a dialect's rules.
+
 import { expect, onTestFinished, test } from "vitest";
+import { NO_RULES } from "../../src/schema/rules.js";
 import { within } from "../../src/support/held.js";
 import { onEveryClient } from "../support/clients.js";
 import { failure } from "../support/database.js";
 import { quoter } from "../support/sql.js";
 
-onEveryClient("ledger", (ports) => {
+onEveryClient("ledger", (ports, { hasSql }) => {
   const table = (name) => quoter(ports.provider)(name);
   const add = (db, id) => db.execute(`INSERT INTO ${table("Label")} (id) VALUES (${id})`);
   const labels = async ({ store }) => {
     const model = ports.schema.models.get("Label");
     return (await store.read([{ model, orderBy: model.identity }]))[0].map(({ id }) => id);
   };
+
+  const insert = ({ store }, id) =>
+    store.write(
+      [{ type: "insert", model: ports.schema.models.get("Label"), rows: [{ id, data: { id } }] }],
+      new Map(),
+      {
+        rulesOf: () => NO_RULES,
+        onStatement() {},
+      },
+    );
+
+  test("a held session's rows are its own until it commits, and gone if it rolls back", async () => {
+    const { root } = ports.orm;
+    await within(root.hold(), (session) => insert(session, 1));
+    const story = await ports.orm.holdForStory();
+    await insert(story.inner, 2);
+    expect(await labels(story.inner)).toEqual([1, 2]);
+    await story.rollback();
+    expect(await labels(root)).toEqual([1]);
+  });
+
+  test("what createInput gives makes the object with its dependents", async () => {
+    const { Owner, Note } = Object.fromEntries(ports.schema.models);
+    const { root, createInput } = ports.orm;
+    await insert(root, 1);
+    const dependents = [
+      {
+        relation: Owner.relations.get("notes"),
+        made: [{ model: Note, values: { id: "n" }, dependents: [] }],
+        linked: [],
+      },
+      { relation: Owner.relations.get("labels"), made: [], linked: [{ id: 1 }] },
+    ];
+    const data = createInput({ model: Owner, values: { id: 1, code: "a" }, dependents });
+    expect(await ports.createOwner(data)).toMatchObject({
+      notes: [{ id: "n", code: "a" }],
+      labels: [{ id: 1 }],
+    });
+  });
+
+  if (!hasSql)
+    return test("without Sql, the dialect has no part that needs it, and a savepoint is refused as such", async () => {
+      const { orm, dialect } = ports;
+      expect([orm.root.sql, dialect.journal, dialect.inserts, dialect.copies].filter(Boolean)).toEqual([]);
+      expect((await failure(within(orm.root.hold(), (session) => session.hold()))).kind).toBe("unsupported");
+    });
 
   test("Sql takes text as a parameter, and counts the rows that it changes", async () => {
     const { sql } = ports.orm.root;
@@ -50,25 +98,6 @@ onEveryClient("ledger", (ports) => {
     await add(story.inner.sql, 4);
     await story.rollback();
     expect(await labels(root)).toEqual([1, 3]);
-  });
-
-  test("what createInput gives makes the object with its dependents", async () => {
-    const { Owner, Note } = Object.fromEntries(ports.schema.models);
-    const { root, createInput } = ports.orm;
-    await add(root.sql, 1);
-    const dependents = [
-      {
-        relation: Owner.relations.get("notes"),
-        made: [{ model: Note, values: { id: "n" }, dependents: [] }],
-        linked: [],
-      },
-      { relation: Owner.relations.get("labels"), made: [], linked: [{ id: 1 }] },
-    ];
-    const data = createInput({ model: Owner, values: { id: 1, code: "a" }, dependents });
-    expect(await root.usersClient.owner.create({ data, include: { notes: true, labels: true } })).toMatchObject({
-      notes: [{ id: "n", code: "a" }],
-      labels: [{ id: 1 }],
-    });
   });
 
   test("the dialect reads a table's CHECKs, and judges rows by them without writing", async () => {

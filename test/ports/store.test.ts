@@ -1,12 +1,17 @@
 // What the planner may expect of any `Store`.
+
 import { beforeEach, describe, expect, test } from "vitest";
 import { dialectOf } from "../../src/dialects/index.js";
 import { NO_RULES } from "../../src/schema/rules.js";
 import { Schema } from "../../src/schema/schema.js";
 import { Pending } from "../../src/values/pending.js";
 import { onEveryClient } from "../support/clients.js";
+import { CLIENT } from "../support/database.js";
 import { MemoryStore } from "../support/memory-store.js";
 import { descriptionOf } from "../support/schemas.js";
+
+/** MongoDB keeps a list's links in its rows. */
+const withoutLinks = ({ labelIds, ...row }) => row;
 
 function storeSuite(open) {
   let [store, terms, Owner, Item, Label, Note] = [];
@@ -29,7 +34,7 @@ function storeSuite(open) {
   test("an insert gives whole rows in the order of its inputs, and fills pending values from earlier ones", async () => {
     const [first, second] = [insert(Owner, { id: 7, code: "a" }), insert(Note, { id: "n" })];
     second.rows[0].data.code = new Pending(first.rows[0].id, "code");
-    expect(await write(first, second)).toEqual([
+    expect((await write(first, second)).map(withoutLinks)).toEqual([
       { id: 7, code: "a", bossId: null },
       { id: "n", code: "a" },
     ]);
@@ -47,7 +52,7 @@ function storeSuite(open) {
       ratio: 0.25,
       flag: false,
       data: { a: [null] },
-      colour: "green",
+      colour: Item.column("colour").enum[1].name,
     };
     const [item] = await write(insert(Item, { ...data, bytes: new Uint8Array([0, 255]) }));
     expect([item, [...item.bytes]]).toMatchObject([data, [0, 255]]);
@@ -84,12 +89,12 @@ function storeSuite(open) {
     const [row] = await write(insert(Label, { id: 1 }));
     const link = (type, others) =>
       write({ type, model: Label, id: ++ids, row, relation: Label.relations.get("owners"), others });
-    const labelled = () =>
-      read({ model: Owner, related: [{ path: [Owner.relations.get("labels")], key: row }], orderBy: Owner.identity });
+    const related = [{ path: [Owner.relations.get("labels")], key: { id: 1 } }];
+    const labelled = async () => (await read({ model: Owner, related, orderBy: Owner.identity })).map(withoutLinks);
     await link("link", [b, c]);
-    expect(await labelled()).toEqual([b, c]);
+    expect(await labelled()).toEqual([b, c].map(withoutLinks));
     await link("unlink", [b]);
-    expect(await labelled()).toEqual([c]);
+    expect(await labelled()).toEqual([withoutLinks(c)]);
   });
 
   test("an update and a removal touch only their rows, also by a key of several columns", async () => {
@@ -126,9 +131,10 @@ onEveryClient("ledger", (ports) =>
   }),
 );
 
-describe("in memory", () =>
+describe.skipIf(CLIENT)("in memory", () =>
   storeSuite(() => ({
     schema: new Schema(descriptionOf("ledger", "sqlite"), dialectOf("sqlite").traits, {}),
     store: new MemoryStore(),
     rulesOf: () => NO_RULES,
-  })));
+  })),
+);

@@ -124,7 +124,8 @@ async function checkWriters(db, numRuns) {
     }
     const [changes, during] = [await story.changes(), await db.dump()];
     const rows = changes.filter(
-      ({ event, fields, links = {} }) => event !== "updated" || fields.some((one) => !links[one]),
+      ({ kind, event, fields, links = {} }) =>
+        kind in KEYS && (event !== "updated" || fields.some((one) => !links[one])),
     );
     expect(rows.map(({ kind, row }) => keyOf(kind, row)).sort()).toEqual(differingKeys(dump, during));
     expect(listed(changes)).toEqual(difference(start, await contents(db)));

@@ -4,11 +4,14 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, inject, onTestFinished, vi } from "vitest";
 import { loadProject } from "./client.js";
+import { contractFolder, loadContract } from "./prisma8.js";
 import { generatedFolder } from "./schemas.js";
 import { isWanted } from "./servers.js";
 import { connect, createDatabase, dump, everything, quoter, structure, withConnection } from "./sql.js";
 
 export const servers = inject("servers");
+/** Set where the suites run with another client than the checkout's own. */
+export const CLIENT = process.env.MOTHER_TEST_CLIENT;
 export const PROVIDERS = ["sqlite", "postgresql", "mysql"];
 
 export function temporaryFolder(files = {}, parent = tmpdir()) {
@@ -38,6 +41,9 @@ export async function openDatabase(schema, provider, word = "test") {
   };
   await sql.run(readFileSync(join(folder, "tables.sql"), "utf8"));
   const project = await loadProject(folder, url, { log: [{ emit: "event", level: "query" }] });
+  // Prisma 7 stays, as the app beside it.
+  const later = CLIENT === "prisma8" ? await loadContract(contractFolder(schema)) : undefined;
+  const laterClient = later?.open(url);
   const mothers = [];
   const queries = [];
   project.prisma.$on("query", ({ query }) => queries.push(query));
@@ -59,8 +65,8 @@ export async function openDatabase(schema, provider, word = "test") {
       ),
     /** `files` are the attribute files, of which there are none by default. */
     mother({ files, ...options } = {}) {
-      const mother = project.createMother({
-        prisma: project.prisma,
+      const mother = (later && !options.prisma ? later : project).createMother({
+        prisma: laterClient ?? project.prisma,
         attributes: files ? temporaryFolder(files) : "test/support/no-attributes",
         ...options,
       });
@@ -97,6 +103,7 @@ export async function openDatabase(schema, provider, word = "test") {
     async close() {
       await db.closeMothers();
       await project.prisma.$disconnect();
+      await laterClient?.close();
       await sql.close();
       await drop();
     },

@@ -9,6 +9,9 @@ export const PAGES = ["README.md", ...MANUAL.map((name) => `docs/${name}`)];
 /** Its examples make a project of their own, which tutorial.test.ts runs. */
 export const TUTORIAL = "docs/tutorial.md";
 
+/** Its examples need another client, and test/package/prisma8.test.ts runs them. */
+export const PRISMA_8 = "docs/prisma8.md";
+
 export function textOf(page) {
   return readFileSync(join(ROOT, page), "utf8");
 }

@@ -45,6 +45,7 @@ const GENERATOR = [
   "codegen/json-schema",
   "orm/prisma7/describe",
   "orm/prisma7/generator",
+  "schema/description",
   "schema/blocks",
   "schema/source",
 ];

@@ -1,4 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
+import { Decimal } from "@prisma/client/runtime/client";
+import { CLIENT } from "./database.js";
 
 export const KEYS = {
   owner: ["id"],
@@ -28,15 +30,26 @@ export function difference(before, after) {
   };
 }
 
-export function listed(changes) {
+/** Prisma 8 gives a Decimal as text, and an enum as it is stored. */
+function asPrisma7(row) {
+  if (!CLIENT || !row || !("amount" in row)) return row;
+  return { ...row, amount: row.amount && new Decimal(row.amount), colour: row.colour?.replace("-", "") ?? null };
+}
+
+export function listed(all) {
+  // With Prisma 8, a link is a row of a join model.
+  const [changes, joins] = [false, true].map((isJoin) =>
+    all.filter(({ kind }) => (kind === "labelToOwner") === isJoin),
+  );
   const states = changes.map(({ kind, event, row, before }) => [
     keyOf(kind, row),
-    [before, event === "deleted" ? undefined : row],
+    [before, event === "deleted" ? undefined : row].map(asPrisma7),
   ]);
   const links = changes.flatMap(({ row, links: { owners: { added = [], removed = [] } = {} } = {} }) => [
     ...added.map(({ id }) => `+${row.id} ${id}`),
     ...removed.map(({ id }) => `-${row.id} ${id}`),
   ]);
+  for (const { event, row } of joins) links.push(`${event === "created" ? "+" : "-"}${Object.values(row).join(" ")}`);
   return {
     rows: Object.fromEntries(states.filter(([, [one, other]]) => !isDeepStrictEqual(one, other))),
     links: links.sort(),

@@ -93,6 +93,10 @@ export async function generateSchemas(providers, schemas = Object.keys(SCHEMAS))
 
 /** What the generator wrote down of a schema. */
 export function descriptionOf(schema, provider) {
-  const index = readFileSync(join(generatedFolder(schema, provider), "mother/index.ts"), "utf8");
+  return descriptionIn(generatedFolder(schema, provider));
+}
+
+export function descriptionIn(folder) {
+  const index = readFileSync(join(folder, "mother/index.ts"), "utf8");
   return JSON.parse(/bindSchema<Schema>\('(.*)'/.exec(index)[1].replace(/\\(.)/g, "$1"));
 }

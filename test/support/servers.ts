@@ -133,7 +133,7 @@ async function startMariaDb(stops) {
   );
 }
 
-export async function serve(server, signal, folder, url, stops) {
+export async function serve(server, signal, folder, url, stops, open = connect) {
   const exited = once(server, "exit");
   process.once("exit", () => server.kill(signal));
   stops.push(async () => {
@@ -143,7 +143,7 @@ export async function serve(server, signal, folder, url, stops) {
   });
   for (let attempt = 0; ; attempt++) {
     try {
-      await (await connect(url)).close();
+      await (await open(url)).close();
       return url;
     } catch (error) {
       if (attempt > 300 || server.exitCode !== null) throw error;

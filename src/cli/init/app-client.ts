@@ -1,4 +1,6 @@
 import { basename, dirname } from "node:path";
+import type { Project } from "../../ports/project.js";
+import { withoutComments } from "../../support/source-text.js";
 import { readIfThere } from "../../support/workspace.js";
 
 // The app's modules are read and not run, because running one may start the app or need its secrets.
@@ -10,17 +12,21 @@ interface AppClient {
   readonly isExtended: boolean;
 }
 
-const MAKES_CLIENT = /\bnew\s+(?:\w+\.)?Prisma\w*(?:Client|Service)\b/;
+type Signs = Pick<Project, "makesClient">;
+
 const EXTENDS_CLIENT = /\.\$(extends|use)\s*\(/;
 /** Such a module throws outside its framework, or starts the app when it is imported. */
 const UNLOADABLE = /["'](\$env\/|astro:|cloudflare:)|\.listen\(/;
 const DECLARATION = /^(export\s+)?(default\s+)?(?:async\s+)?(?:(const|let|var|function|class)\s+(\w*))?/;
 
 /** The client that the app itself uses, and the files whose extensions it may lack. */
-export function findAppClient(files: readonly string[]): { client: AppClient | undefined; extendedIn: string[] } {
+export function findAppClient(
+  files: readonly string[],
+  signs: Signs,
+): { client: AppClient | undefined; extendedIn: string[] } {
   const sources = new Map(files.map((file) => [file, withoutComments(readIfThere(file))]));
   const clients = [...sources].flatMap(([file, source]) =>
-    UNLOADABLE.test(source) ? [] : exportedClients(source).map((client) => ({ ...client, file })),
+    UNLOADABLE.test(source) ? [] : exportedClients(source, signs).map((client) => ({ ...client, file })),
   );
   const users = [...sources].filter(([file]) => !clients.some((client) => client.file === file));
   const uses = new Map(clients.map((client) => [client, users.filter(([, source]) => imports(source, client)).length]));
@@ -32,8 +38,8 @@ export function findAppClient(files: readonly string[]): { client: AppClient | u
   return { client, extendedIn: client?.isExtended ? [] : extending };
 }
 
-function exportedClients(source: string): Omit<AppClient, "file">[] {
-  if (!MAKES_CLIENT.test(source) && !EXTENDS_CLIENT.test(source)) return [];
+function exportedClients(source: string, { makesClient }: Signs): Omit<AppClient, "file">[] {
+  if (!makesClient.test(source) && !EXTENDS_CLIENT.test(source)) return [];
   // What the module's top-level names hold: a client, or a function or class that gives one.
   const held = new Map<string, { isExtended: boolean; isClient: boolean }>();
   const exported = new Map<string, string>();
@@ -59,7 +65,7 @@ function exportedClients(source: string): Omit<AppClient, "file">[] {
       ([other]) => other !== name && new RegExp(`(?<![\\w.])${other}\\b(?!\\s*\\.\\s*[a-z])`).test(value),
     );
     const isDirect =
-      MAKES_CLIENT.test(value) || /\.\$extends\s*\(/.test(value) || /\bextends PrismaClient\b/.test(value);
+      makesClient.test(value) || /\.\$extends\s*\(/.test(value) || /\bextends PrismaClient\b/.test(value);
     // `export const auth = createAuth(prisma)` mentions a client too.
     if (
       !isDirect &&
@@ -102,12 +108,5 @@ function imports(source: string, { file, name }: AppClient): boolean {
         .replace(/\/index$/, "")
         .endsWith(`/${module}`) &&
       (name === "default" ? /^(?!type\b)\w/ : new RegExp(`[{,]\\s*${name}\\b`)).test(names),
-  );
-}
-
-function withoutComments(source: string): string {
-  return source.replace(
-    /("(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|`[^`]*`)|\/\/.*|\/\*[\s\S]*?\*\//g,
-    (_, text = "") => text,
   );
 }

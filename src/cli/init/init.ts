@@ -1,46 +1,49 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { AttributeFolder, pluralsOf } from "../../attributes/folder.js";
-import { packageManagerOf } from "../../codegen/package-manager.js";
-import { blocksIn, generatorBlock, type Located, motherFileIn, shown, theProject } from "../../codegen/project.js";
-import { generateMother } from "../../codegen/refresh.js";
-import { findClientGenerator, importExtension, specifier } from "../../orm/prisma7/client-generator.js";
-import { textAfter } from "../../schema/blocks.js";
-import { schemaFiles } from "../../schema/source.js";
+import { motherFileIn, outputOf, theProjects } from "../../codegen/project.js";
+import { readProject } from "../../codegen/refresh.js";
+import { writeMother } from "../../codegen/write.js";
+import type { Project } from "../../ports/project.js";
+import { kindsIn, type ModelDescription } from "../../schema/description.js";
+import { packageManagerOf } from "../../support/package-manager.js";
 import { didYouMean, lowerFirst } from "../../support/words.js";
-import { installedAt, readIfThere } from "../../support/workspace.js";
+import { installedAt, readIfThere, shown, specifier } from "../../support/workspace.js";
 import { CommandError, paint, print } from "../output.js";
+import { findAppClient } from "./app-client.js";
 import { type ClientCode, clientCode } from "./client-code.js";
-import { appsExtension, usualExtension } from "./import-style.js";
-import { addGeneratorBlock, ignoreInGit, keepOutOfBuild } from "./project-files.js";
+import { appModules, appsExtension, usualExtension } from "./import-style.js";
+import { append, ignoreInGit, keepOutOfBuild } from "./project-files.js";
 import { attributesFile, builderFile, fileStemFor, variableFor } from "./scaffold.js";
 import { proposeTenants } from "./tenants.js";
 
-export function init(names: readonly string[], { generator = false }): void {
-  const project = theProject();
+export function init(names: readonly string[], options: { generator?: boolean; client?: string }): void {
+  const projects = theProjects();
+  const project = chosen(projects, options.client);
   const { root } = project;
   const folder = join(root, "mothers");
-  const blocks = blocksIn(project);
-  const models = [...new Set(names.map((name) => modelNamed(name, blocks)))];
-  const client = findClientGenerator(schemaFiles(project.schema));
-  const datasource = blocks.find(({ keyword }) => keyword === "datasource");
-  if (!client || !datasource)
+  const { output } = outputOf(project, projects);
+  if (options.generator && !project.generatorBlock)
     throw new CommandError(
-      'The schema needs a datasource block and a generator with provider = "prisma-client". Add them, then run this again.',
+      "This version of Prisma runs no generators. Leave out --generator: the mother keeps itself up to date.",
     );
-
   // First, so that a schema or a version of Prisma that can't work leaves nothing behind.
-  const output = generateMother(project);
+  const reading = readProject(project, output);
+  const kinds = kindsIn(reading.description);
+  const models = [...new Set(names.map((name) => modelNamed(name, kinds)))];
+
+  writeMother(reading);
   print(`${paint("green", "wrote")}  ${shown(output)}`);
-  if (generator && !generatorBlock(blocks)) addGeneratorBlock(blocks, datasource.file, output);
+  const block = options.generator && !project.ownOutput && project.generatorBlock?.(output);
+  if (block) append(block.file, block.text, "the generator block");
   ignoreInGit(root, output);
   keepOutOfBuild(root, [folder, output]);
 
-  const extension = appsExtension(root) ?? importExtension(client, usualExtension(root));
+  const extension = appsExtension(root) ?? project.importExtension(usualExtension(root));
   const generated = specifier(folder, join(output, `index${extension}`));
   const attributes = new AttributeFolder(
     join(root, "attributes"),
-    blocks.map(({ name }) => lowerFirst(name)),
+    kinds.map(({ name }) => lowerFirst(name)),
   );
   for (const model of models) {
     const kind = lowerFirst(model.name);
@@ -59,16 +62,13 @@ export function init(names: readonly string[], { generator = false }): void {
     ({ name }) => `import { ${variableFor(name)} } from "./${fileStemFor(name)}${extension}";`,
   );
   const entries = unlisted.map(({ name }) => [...new Set([lowerFirst(name), variableFor(name)])].join(": ")).join(", ");
-  const schemaHasUrl = datasource.lines.some((line) => /^url\b/.test(line));
-  const code = index
-    ? undefined
-    : clientCode({ root, folder, client, extension, schemaHasUrl, provider: textAfter(datasource, "provider") ?? "" });
+  const code = index ? undefined : clientCode(project, folder, extension);
   const head = [
     ...(code?.imports ?? []),
     `import { createMother } from ${JSON.stringify(generated)};`,
     ...imports,
   ].join("\n");
-  const tenants = index ? [] : proposeTenants(blocks.filter(({ keyword }) => keyword === "model"));
+  const tenants = index ? [] : proposeTenants(reading.description.models);
   const tenant = `tenant: ${JSON.stringify(tenants.length > 1 ? tenants : tenants[0])?.replace(",", ", ")}`;
   const mother = `export const mother = createMother({ prisma, ${tenants.length > 0 ? `${tenant}, ` : ""}tables: "all", builders: {${entries && ` ${entries} `}} });`;
   write(index ?? join(folder, "index.ts"), `${[head, code?.body.join("\n"), mother].filter(Boolean).join("\n\n")}\n`);
@@ -82,32 +82,45 @@ export function init(names: readonly string[], { generator = false }): void {
     print(
       `\nAdd to ${shown(index)}:\n${[...imports, `builders: { ${entries} }`].map((line) => `  ${line}`).join("\n")}`,
     );
-  const hasPlainUser = blocks.some(({ name }) => name === "User") && !models.some(({ name }) => name === "User");
-  const steps = nextSteps(root, code, hasPlainUser ? "spawn --kind user Scott" : "check");
+  const hasPlainUser = kinds.some(({ name }) => name === "User") && !models.some(({ name }) => name === "User");
+  const steps = nextSteps(project, code, hasPlainUser ? "spawn --kind user Scott" : "check");
   print(`\nNext:\n${steps.map((step) => `  ${step}`).join("\n")}`);
 }
 
-function nextSteps(root: string, code: ClientCode | undefined, command: string): string[] {
+/** Of a package's clients: the one that is named, the one that its mother has, or the newest that the app exports. */
+function chosen(projects: readonly [Project, ...Project[]], name: string | undefined): Project {
+  const names = projects.map(({ client }) => client);
+  const named = projects.find(({ client }) => client === name);
+  if (name !== undefined && !named) throw new CommandError(`--client is ${names.join(" or ")} here, not "${name}".`);
+  if (named || projects.length === 1) return named ?? projects[0];
+  const project =
+    projects.find((one) => outputOf(one, projects).isImported) ??
+    projects.findLast((one) => findAppClient(appModules(one.root), one).client) ??
+    projects[0];
+  print(`This package has ${names.join(" and ")}. The mother is for ${project.client}; --client names another.`);
+  return project;
+}
+
+function nextSteps({ root, command: generation }: Project, code: ClientCode | undefined, command: string): string[] {
   const { add, run } = packageManagerOf(root);
   return [
     ...(shown(root) === "." ? [] : [`cd ${shown(root)}`]),
     // In a monorepo, it may have been installed in another package.
     ...(installedAt("prisma-mother", root) ? [] : [`${add} -D prisma-mother`]),
     ...(code?.install ? [`${add} ${code.install}`] : []),
-    `${run} prisma generate`,
+    `${run} ${generation}`,
     `${run} mother ${command}`,
   ];
 }
 
-function modelNamed(name: string, blocks: readonly Located[]): Located {
-  const models = blocks.filter(({ keyword }) => keyword === "model");
+function modelNamed(name: string, models: readonly ModelDescription[]): ModelDescription {
   const model =
-    models.find((block) => block.name === name) ?? models.find((block) => lowerFirst(block.name) === lowerFirst(name));
+    models.find((one) => one.name === name) ?? models.find((one) => lowerFirst(one.name) === lowerFirst(name));
   if (model) return model;
   throw new CommandError(
     `The schema has no model "${name}".${didYouMean(
       name,
-      models.map((block) => block.name),
+      models.map((one) => one.name),
     )}`,
   );
 }

@@ -2,10 +2,7 @@ import { spawnSync } from "node:child_process";
 import { appendFileSync, existsSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { applyEdits, modify, parse } from "jsonc-parser";
-import { type Located, shown } from "../../codegen/project.js";
-import { specifier } from "../../orm/prisma7/client-generator.js";
-import { assertDefined } from "../../support/objects.js";
-import { dependsOn, readIfThere } from "../../support/workspace.js";
+import { dependsOn, readIfThere, shown } from "../../support/workspace.js";
 import { paint, print } from "../output.js";
 
 // The three files of the user's that `init` adds to.
@@ -16,12 +13,6 @@ interface TsConfig {
   readonly files?: readonly string[];
   readonly include?: readonly string[];
   readonly exclude?: readonly string[];
-}
-
-export function addGeneratorBlock(blocks: readonly Located[], file: string, output: string): void {
-  const name = assertDefined(["mother", "prismaMother"].find((free) => !blocks.some((block) => block.name === free)));
-  const path = JSON.stringify(specifier(dirname(file), output));
-  append(file, `\ngenerator ${name} {\n  provider = "prisma-mother"\n  output   = ${path}\n}\n`, "the generator block");
 }
 
 export function ignoreInGit(root: string, output: string): void {
@@ -80,7 +71,7 @@ function pathFrom(root: string, path: string): string {
   return relative(root, path).split(sep).join("/");
 }
 
-function append(file: string, addition: string, what: string): void {
+export function append(file: string, addition: string, what: string): void {
   const text = readIfThere(file);
   const start = text === "" || text.endsWith("\n") ? "" : "\n";
   appendFileSync(file, (start + addition).replaceAll("\n", text.includes("\r\n") ? "\r\n" : "\n"));

@@ -1,12 +1,5 @@
-import { type Block, withoutStrings } from "../../schema/blocks.js";
+import type { ModelDescription, RelationDescription } from "../../schema/description.js";
 import { lowerFirst, titled } from "../../support/words.js";
-
-interface Field {
-  readonly name: string;
-  readonly type: string;
-  readonly isRequired: boolean;
-  readonly attributes: string;
-}
 
 /** The language's own words, and the names that mothers/index.ts uses. */
 const RESERVED = new Set(
@@ -26,16 +19,16 @@ export function variableFor(model: string): string {
   return RESERVED.has(kind) ? `${kind}Builder` : kind;
 }
 
-export function builderFile(model: Block, generated: string): string {
+export function builderFile(model: ModelDescription, generated: string): string {
   const template = suggestTemplate(model);
   const identifier = template ? `  identifier: ${JSON.stringify(template)},\n` : "";
   return `import { define } from ${JSON.stringify(generated)};\n\nexport const ${variableFor(model.name)} = define("${model.name}", {\n${identifier}  attributes: {},\n});\n`;
 }
 
-export function attributesFile(model: Block, jsonSchema: string): string {
-  const field = fieldsOf(model).find(
-    ({ type, attributes, name }) =>
-      type === "String" && !/@id|@unique/.test(attributes) && !/id$|^(name|title)$/i.test(name),
+export function attributesFile(model: ModelDescription, jsonSchema: string): string {
+  const isUnique = (name: string) => [model.identity.fields, ...model.uniques].some((key) => String(key) === name);
+  const field = model.columns.find(
+    ({ type, name }) => type === "String" && !isUnique(name) && !/id$|^(name|title)$/i.test(name),
   );
   const example = (suggestTemplate(model) ?? `My ${titled(model.name)}`).replace(
     /\{(\w+)\}/g,
@@ -53,14 +46,14 @@ export function attributesFile(model: Block, jsonSchema: string): string {
 }
 
 /** Required parents become siblings, a person first. A name or title tells one parent's children apart. */
-function suggestTemplate(model: Block): string | undefined {
-  const fields = fieldsOf(model);
-  const isPerson = ({ name, type }: Field) => /user|author|owner|member|customer|person|account/i.test(name + type);
+function suggestTemplate(model: ModelDescription): string | undefined {
+  const isPerson = ({ name, type }: RelationDescription) =>
+    /user|author|owner|member|customer|person|account/i.test(name + type);
   const parents = requiredParents(model);
   const [owner, ...others] = [...parents.filter(isPerson), ...parents.filter((parent) => !isPerson(parent))].map(
     ({ name }) => `{${name}}`,
   );
-  const label = fields.find(({ name, type }) => type === "String" && /^(name|title)$/.test(name));
+  const label = model.columns.find(({ name, type }) => type === "String" && /^(name|title)$/.test(name));
   if (!owner) return undefined;
   return [
     `${owner}'s ${titled(model.name)}`,
@@ -69,13 +62,6 @@ function suggestTemplate(model: Block): string | undefined {
   ].join(" ");
 }
 
-export function requiredParents(model: Block): Field[] {
-  return fieldsOf(model).filter(({ isRequired, attributes }) => isRequired && /@relation\(.*fields/.test(attributes));
-}
-
-function fieldsOf({ lines }: Block): Field[] {
-  return lines.map(withoutStrings).flatMap((line) => {
-    const [, name, type = "", modifier, attributes = ""] = /^(\w+)\s+(\w+)(\?|\[\])?(.*)/.exec(line) ?? [];
-    return name ? { name, type, isRequired: !modifier, attributes } : [];
-  });
+export function requiredParents({ relations }: ModelDescription): RelationDescription[] {
+  return relations.filter(({ from, optional }) => from && !optional);
 }

@@ -1,4 +1,4 @@
-import type { Block } from "../../schema/blocks.js";
+import type { ModelDescription } from "../../schema/description.js";
 import { loosely, lowerFirst } from "../../support/words.js";
 import { requiredParents } from "./scaffold.js";
 
@@ -6,8 +6,8 @@ const OUTER = /^(org|organi[sz]ation|tenant|workspace|company|team|account)s?$/;
 const INNER = /^(workspace|project)s?$/;
 
 /** The kinds that evidently own an app's other rows, outermost first. */
-export function proposeTenants(models: readonly Block[]): string[] {
-  const ownedBy = ({ name }: Block) => {
+export function proposeTenants(models: readonly ModelDescription[]): string[] {
+  const ownedBy = ({ name }: ModelDescription) => {
     const reached = new Set([name]);
     for (const parent of reached)
       for (const model of models)
@@ -15,12 +15,12 @@ export function proposeTenants(models: readonly Block[]): string[] {
     reached.delete(name);
     return reached;
   };
-  const largest = (pattern: RegExp, isFit: (model: Block) => boolean) =>
+  const largest = (pattern: RegExp, isFit: (model: ModelDescription) => boolean) =>
     models
       .filter((model) => pattern.test(loosely(model.name)) && isFit(model))
       .sort((one, other) => ownedBy(other).size - ownedBy(one).size)[0];
   // An account that belongs to a user is a login or a bank account.
-  const isPersonal = (model: Block) => /^account/i.test(model.name) && requiredParents(model).length > 0;
+  const isPersonal = (model: ModelDescription) => /^account/i.test(model.name) && requiredParents(model).length > 0;
   const outer = largest(OUTER, (model) => ownedBy(model).size >= 2 && !isPersonal(model));
   if (!outer) return [];
   const owned = ownedBy(outer);

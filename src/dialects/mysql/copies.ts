@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { StoryError } from "../../errors.js";
 import type { Copier, Copy, Marker } from "../../ports/copies.js";
 import type { Sql } from "../../ports/sql.js";
@@ -12,6 +13,11 @@ import { backtickName, portableTrigger, withoutQualifier } from "./parts/text.js
 interface Connection {
   query(sql: string, values?: unknown[]): Promise<Row[] & { affectedRows?: number }>;
   end(): Promise<void>;
+}
+
+interface Driver {
+  defaultOptions(url: string): object;
+  createConnection(options: object): Promise<Connection>;
 }
 
 type Texts = Record<string, string | undefined>;
@@ -86,8 +92,8 @@ export class MysqlCopier extends ServerCopier implements Copier {
   }
 
   async #connectedTo<T>(url: string, work: (db: Sql) => Promise<T>): Promise<T> {
-    const { createConnection } = this.driver<{ createConnection(url: string): Promise<Connection> }>("mariadb");
-    const connection = await createConnection(url.replace(/^mysql:/, "mariadb:"));
+    const driver = this.driver<Driver>("mariadb");
+    const connection = await driver.createConnection(optionsFor(url, driver));
     const db = sqlOver(async (sql, values) => {
       const result = await connection.query(sql, values.length > 0 ? values : undefined);
       return { rows: result, count: result.affectedRows ?? 0 };
@@ -100,6 +106,18 @@ export class MysqlCopier extends ServerCopier implements Copier {
       await connection.end();
     }
   }
+}
+
+/** As Prisma's engines connect: they ask for the server's key if a password needs it, and have their own words for TLS. */
+function optionsFor(url: string, driver: Driver): object {
+  const { sslaccept, sslcert, socket } = Object.fromEntries(new URL(url).searchParams);
+  const ssl = { rejectUnauthorized: sslaccept === "strict", ca: sslcert && readFileSync(sslcert) };
+  return {
+    ...driver.defaultOptions(url.replace(/^mysql:/, "mariadb:")),
+    allowPublicKeyRetrieval: true,
+    ...((sslaccept || sslcert) && { ssl }),
+    ...(socket && { socketPath: socket }),
+  };
 }
 
 /** Everything in the connection's database. Our journal comes along only with an open story, so that the copy can end it. */

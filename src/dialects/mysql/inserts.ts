@@ -1,5 +1,6 @@
 import { asParameter } from "../../values/codecs.js";
-import { insertingRaw, SHAPES } from "../shared/raw-insert.js";
+import { SHAPES } from "../../values/other-types.js";
+import { insertingRaw } from "../shared/raw-insert.js";
 import { backtickName } from "./parts/text.js";
 
 export const insertRaw = insertingRaw(async (db, table, cells, [open]) => {

@@ -3,7 +3,7 @@ import type { Session } from "../../ports/orm.js";
 import type { Sql } from "../../ports/sql.js";
 import type { Column, Model } from "../../schema/model.js";
 import { PARTITIONS, type TableRules } from "../../schema/rules.js";
-import { groupBy } from "../../support/objects.js";
+import { assertDefined, groupBy } from "../../support/objects.js";
 import { asParameter } from "../../values/codecs.js";
 import type { TrialSyntax } from "../shared/judge.js";
 import { type CatalogTable, rulesFrom } from "../shared/rules.js";
@@ -11,7 +11,8 @@ import { readColumns, readExpressions, readIndexes, readTriggers } from "./catal
 import { oncePerRun } from "./parts/rules-cache.js";
 import { backtickName } from "./parts/text.js";
 
-export async function readRules({ sql }: Session): Promise<(model: Model) => TableRules> {
+export async function readRules(session: Session): Promise<(model: Model) => TableRules> {
+  const sql = assertDefined(session.sql);
   return rulesFrom(await oncePerRun(sql, () => describeTables(sql)), backtickName);
 }
 

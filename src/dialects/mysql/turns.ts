@@ -6,6 +6,7 @@ import { assertDefined } from "../../support/objects.js";
 import type { Transact } from "../shared/journal.js";
 import { asText, hasTable } from "./catalog.js";
 import { ownSettings, readServer, type Server, withVariables } from "./locks.js";
+import { runDefinitions } from "./parts/definitions.js";
 
 const BEAT = "beat = UNIX_TIMESTAMP(), link = CONNECTION_ID()";
 
@@ -85,8 +86,6 @@ export class MysqlTurns implements Turns {
   }
 
   protected run(statements: readonly string[]): Promise<void> {
-    return this.transact(async (db) => {
-      for (const statement of statements) await db.execute(statement);
-    });
+    return this.transact((db) => runDefinitions(db, statements));
   }
 }

@@ -65,7 +65,7 @@ async function attemptPastWriters(transact: Transact, what: Undo) {
       withTablesLocked(db, ["_mother_turn", "_mother_journal", ...tables], () => attempt(db, what, false)),
     );
   } catch (error) {
-    if (!isFailure(error, "timeout", "forbidden")) throw error;
+    if (!isFailure(error, "timeout", "forbidden", "unprepared")) throw error;
   }
   return transact((db) => attempt(db, what, false));
 }

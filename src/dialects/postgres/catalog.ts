@@ -4,6 +4,7 @@ import type { Sql } from "../../ports/sql.js";
 import type { Model } from "../../schema/model.js";
 import { PARTITIONS } from "../../schema/rules.js";
 import { within } from "../../support/held.js";
+import { assertDefined } from "../../support/objects.js";
 import { quoteName, tokensOf } from "../../support/sql-text.js";
 import { isOurTable } from "../shared/coverage.js";
 import { MIGRATIONS_TABLE, shapeOf } from "../shared/journal.js";
@@ -189,12 +190,12 @@ export async function defaultNamespace(session: Session, schema: Model["schema"]
   if (!model) return "public";
   const tablesNamed =
     "SELECT n.nspname::text AS name FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.relname = $1 AND c.relkind IN ('r', 'p')";
-  let found = await session.sql.query<{ name: string }>(tablesNamed, model.table);
+  let found = await assertDefined(session.sql).query<{ name: string }>(tablesNamed, model.table);
   if (found.length !== 1) {
     // The lock that a read takes shows which table the client means.
     found = await within(session.hold(), async ({ plainStore, sql }) => {
       await plainStore.read([{ model, limit: 1 }]);
-      return sql.query(
+      return assertDefined(sql).query(
         `${tablesNamed} AND c.oid IN (SELECT relation FROM pg_locks WHERE pid = pg_backend_pid())`,
         model.table,
       );

@@ -7,6 +7,7 @@ import { databaseOf, readMarker, ServerCopier, sqlOver, withDatabase } from "../
 import { kindOf } from "./failures.js";
 import { PostgresJournal } from "./journal.js";
 import { escapedLiteral } from "./parts/text.js";
+import { urlsToTry } from "./parts/tls.js";
 
 interface Connection {
   connect(): Promise<unknown>;
@@ -87,20 +88,30 @@ export class PostgresCopier extends ServerCopier implements Copier {
   }
 
   async #connectedTo<T>(url: string, work: (connection: Connection) => Promise<T>): Promise<T> {
-    const { Client } = this.driver<{ Client: new (options: object) => Connection }>("pg");
-    const connection = new Client({
-      connectionString: url,
-      connectionTimeoutMillis: 60_000,
-      query_timeout: TIME_LIMIT,
-    });
-    // The query that is under way fails with the same error.
-    connection.on("error", () => {});
-    await connection.connect();
+    const connection = await this.#connect(url);
     try {
       return await work(connection);
     } finally {
       await connection.end();
     }
+  }
+
+  async #connect(url: string): Promise<Connection> {
+    const { Client } = this.driver<{ Client: new (options: object) => Connection }>("pg");
+    const failures: { code?: string }[] = [];
+    for (const connectionString of urlsToTry(url)) {
+      const connection = new Client({ connectionString, connectionTimeoutMillis: 60_000, query_timeout: TIME_LIMIT });
+      // The query that is under way fails with the same error.
+      connection.on("error", () => {});
+      try {
+        await connection.connect();
+        return connection;
+      } catch (error) {
+        failures.push(error as object);
+      }
+    }
+    // That the server has no TLS comes without a code, and says least.
+    throw failures.find(({ code }) => code) ?? failures[0];
   }
 }
 

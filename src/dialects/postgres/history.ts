@@ -2,6 +2,7 @@ import type { Difference } from "../../ports/journal.js";
 import type { Sql } from "../../ports/sql.js";
 import type { Table } from "../../schema/description.js";
 import { getOrCreate, groupBy } from "../../support/objects.js";
+import { dateOf } from "../../values/client-value.js";
 import type { StoredRow } from "../../values/stored-text.js";
 import { periodOf, TableDifferences } from "../shared/differences.js";
 import { fieldsOfRecord } from "./parts/text.js";
@@ -79,10 +80,11 @@ export async function readDifferences(
 
 /** In a session that isn't in UTC, some adapters give the session's wall-clock time as if it were UTC. */
 async function shiftAsPrismaDoes(db: Sql, times: readonly [Record<string, unknown>, string][]): Promise<void> {
-  const [trial] = await db.query<Record<"winter" | "summer", Date>>(
+  const [trial] = await db.query<Record<"winter" | "summer", unknown>>(
     "SELECT '2020-01-01 00:00+00'::timestamptz AS winter, '2020-07-01 00:00+00'::timestamptz AS summer",
   );
-  if (Number(trial?.winter) === Date.UTC(2020, 0) && Number(trial?.summer) === Date.UTC(2020, 6)) return;
+  if (Number(dateOf(trial?.winter)) === Date.UTC(2020, 0) && Number(dateOf(trial?.summer)) === Date.UTC(2020, 6))
+    return;
   const shifted = await db.query<{ time: string }>(
     `SELECT CASE WHEN value ~ '[{]' THEN value::timestamptz[]::timestamp[]::text ELSE value::timestamptz::timestamp::text END AS time
      FROM json_array_elements_text($1::text::json) WITH ORDINALITY ORDER BY ordinality`,

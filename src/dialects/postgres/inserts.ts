@@ -1,5 +1,6 @@
 import type { Session } from "../../ports/orm.js";
 import type { Column } from "../../schema/model.js";
+import { assertDefined } from "../../support/objects.js";
 import { quoteName } from "../../support/sql-text.js";
 import { asJson } from "../../values/codecs.js";
 import { derivedSerials } from "../../values/key-value.js";
@@ -20,7 +21,7 @@ export async function advanceCounter(session: Session, column: Column): Promise<
   const { model, name, mapped = name } = column;
   const [first, end] = derivedSerials(column);
   const table = `${quoteName(model.namespace ?? (await defaultNamespace(session, model.schema)))}.${quoteName(model.table)}`;
-  await session.sql.query(
+  await assertDefined(session.sql).query(
     `SELECT setval(sequence, highest)::text
      FROM (SELECT pg_get_serial_sequence($1, $2)::regclass AS sequence, max(${quoteName(mapped)})::bigint AS highest FROM ${table}
            WHERE ${quoteName(mapped)} < ${first} OR ${quoteName(mapped)} >= ${end}) AS state

@@ -2,7 +2,7 @@ import type { Session } from "../../ports/orm.js";
 import type { Model } from "../../schema/model.js";
 import type { TableRules } from "../../schema/rules.js";
 import type { Schema } from "../../schema/schema.js";
-import { groupBy } from "../../support/objects.js";
+import { assertDefined, groupBy } from "../../support/objects.js";
 import { quoteName } from "../../support/sql-text.js";
 import { asJson } from "../../values/codecs.js";
 import type { TrialSyntax } from "../shared/judge.js";
@@ -12,7 +12,7 @@ import { defaultNamespace, readTables } from "./catalog.js";
 export async function readRules(session: Session, schema: Schema): Promise<(model: Model) => TableRules> {
   const models = [...schema.models.values()];
   const tables = await readTables(
-    session.sql,
+    assertDefined(session.sql),
     models.map(({ table }) => table),
   );
   const byName = groupBy(tables, ({ name }) => name.toLowerCase());

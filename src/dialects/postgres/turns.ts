@@ -97,7 +97,7 @@ export class PostgresTurns implements Turns {
   }
 
   async beat(): Promise<void> {
-    await this.turnQuery(`UPDATE $turn SET ${BEAT} WHERE id = 2`);
+    await this.turnQuery(`UPDATE $turn SET ${BEAT} WHERE id = 2 RETURNING id`);
   }
 
   /** A holder that is paused in a debugger stops beating, but keeps its connection. */
@@ -115,7 +115,7 @@ export class PostgresTurns implements Turns {
 
   async storeShapes(text: string): Promise<void> {
     await this.turnQuery(
-      "INSERT INTO $turn (id, holder) VALUES (3, ?) ON CONFLICT (id) DO UPDATE SET holder = excluded.holder",
+      "INSERT INTO $turn (id, holder) VALUES (3, ?) ON CONFLICT (id) DO UPDATE SET holder = excluded.holder RETURNING id",
       text,
     );
   }

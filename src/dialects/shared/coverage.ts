@@ -29,9 +29,12 @@ export function coveredIds(
 ): Set<string> {
   const covered = new Set(candidates.filter(({ isInSchema }) => isInSchema).map(({ id }) => id));
   // Undoing the client's record of a migration would make it run again.
-  const others = candidates.filter(({ names }) => !names.some((name) => ownTables.some((own) => name.endsWith(own))));
+  const matching = (pattern: string) =>
+    new RegExp(`^${pattern.split("*").map(literally).join(".*")}$`, ignoresCase ? "si" : "s");
+  const own = ownTables.map(matching);
+  const others = candidates.filter(({ names }) => !names.some((name) => own.some((pattern) => pattern.test(name))));
   for (const pattern of extra === "all" ? ["*"] : extra) {
-    const wanted = new RegExp(`^${pattern.split("*").map(literally).join(".*")}$`, ignoresCase ? "si" : "s");
+    const wanted = matching(pattern);
     const matches = others.filter(({ names }) => names.some((name) => wanted.test(name)));
     for (const { id } of matches) covered.add(id);
     // No error, because an app may make its tables when it first starts.

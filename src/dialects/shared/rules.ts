@@ -2,7 +2,7 @@ import type { Model } from "../../schema/model.js";
 import { type Check, NO_RULES, type TableRules } from "../../schema/rules.js";
 import { getOrCreate, groupBy } from "../../support/objects.js";
 import { foldedName, quoteName, tokensOf } from "../../support/sql-text.js";
-import { textOfType } from "./raw-insert.js";
+import { textOfType } from "../../values/other-types.js";
 
 interface CatalogColumn {
   readonly name: string;

@@ -1,7 +1,7 @@
 import type { Session } from "../../ports/orm.js";
 import type { Model } from "../../schema/model.js";
 import type { TableRules } from "../../schema/rules.js";
-import { groupBy } from "../../support/objects.js";
+import { assertDefined, groupBy } from "../../support/objects.js";
 import { foldedName, quoteName, tokensOf, unquoted } from "../../support/sql-text.js";
 import { asJson } from "../../values/codecs.js";
 import type { TrialSyntax } from "../shared/judge.js";
@@ -10,7 +10,8 @@ import { readObjects, triggersIn, type UniqueIndex, USERS_TRIGGERS } from "./cat
 import { indexTerms } from "./parts/index-terms.js";
 
 /** SQLite keeps its rules only as the text that made them. */
-export async function readRules({ sql: db }: Session): Promise<(model: Model) => TableRules> {
+export async function readRules(session: Session): Promise<(model: Model) => TableRules> {
+  const db = assertDefined(session.sql);
   const triggers = groupBy(await triggersIn(db, USERS_TRIGGERS), ({ tbl }) => tbl);
   const tables = (await readObjects(db)).filter(({ type }) => type === "table");
   return rulesFrom(

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
-import { dirname, extname, join, relative, resolve, sep } from "node:path";
+import { dirname, extname, join, resolve } from "node:path";
 import { blocksOf, textAfter } from "../../schema/blocks.js";
+import { specifier } from "../../support/workspace.js";
 
 export interface ClientGenerator {
   readonly provider: string;
@@ -33,11 +34,6 @@ export function clientSpecifier(client: ClientGenerator, folder: string, extensi
   if (!client.output) return "@prisma/client";
   const file = client.provider === "prisma-client" ? `client${extension}` : "index.js";
   return specifier(folder, join(client.output, file));
-}
-
-export function specifier(folder: string, file: string): string {
-  const path = relative(folder, file).split(sep).join("/");
-  return path.startsWith("../") ? path : `./${path}`;
 }
 
 /** Prisma works out what the project's imports look like; its own files show the answer. */

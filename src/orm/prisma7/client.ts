@@ -27,6 +27,7 @@ export function delegateOf(client: Client, model: Model): Delegate {
 
 /** Prisma wants to be told which null a Json column gets. */
 export function forPrisma(model: Model, row: Row): Row {
+  if (model.schema.traits.holdsDocuments) return row;
   let data = row;
   for (const field in row) {
     const column = row[field] === null ? model.columns.get(field) : undefined;

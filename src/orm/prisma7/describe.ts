@@ -14,7 +14,7 @@ export function describeSchema(
   { datamodel }: DMMF.Document,
   text: string,
   provider: string,
-  { nameLength }: Traits,
+  { nameLength, holdsDocuments }: Traits,
   source: SchemaDescription["source"],
 ): SchemaDescription {
   const blocks = new Map(
@@ -26,14 +26,13 @@ export function describeSchema(
   const kinds = new Map(
     datamodel.models.filter((model) => blocks.has(model.name) && identityOf(model)).map((model) => [model.name, model]),
   );
-  const linkOf = (model: DMMF.Model, field: DMMF.Field) => describeLink(model, field, kinds, blocks, nameLength);
+  const linkOf = (model: DMMF.Model, field: DMMF.Field) =>
+    holdsDocuments ? undefined : describeLink(model, field, kinds, blocks, nameLength);
   const models = [...kinds.values()].flatMap((model): ModelDescription | [] => {
     const identity = identityOf(model);
     const block = blocks.get(model.name);
     if (!identity || !block) return [];
-    const columns = model.fields
-      .filter(({ kind }) => kind === "scalar" || kind === "enum")
-      .map((field) => describeColumn(field, block));
+    const columns = columnsOf(model.fields, block, [...datamodel.types]);
     const uniques = [
       ...model.fields.filter(({ isUnique }) => isUnique).map(({ name }) => [name]),
       ...model.uniqueFields,
@@ -114,6 +113,23 @@ function exactDefault({ name, type, default: value }: DMMF.Field, { lines }: Blo
   return digits?.[1] ?? value;
 }
 
+/** A composite type is a Json column with members. `types` shrinks on the way down, because one may hold itself. */
+function columnsOf(fields: readonly DMMF.Field[], block: Block, types: readonly DMMF.Model[]): ColumnDescription[] {
+  return fields.flatMap((field): ColumnDescription | [] => {
+    if (field.kind === "scalar" || field.kind === "enum") return describeColumn(field, block);
+    if (field.kind !== "object" || field.relationName) return [];
+    const own = types.find(({ name }) => name === field.type);
+    const members =
+      own &&
+      columnsOf(
+        own.fields,
+        { ...block, lines: [] },
+        types.filter((type) => type !== own),
+      );
+    return { ...describeColumn(field, block), type: "Json", members };
+  });
+}
+
 function describeColumn(field: DMMF.Field, block: Block): ColumnDescription {
   const [native, size = []] =
     (field.nativeType === undefined ? nativeTypeIn(block, field.name) : field.nativeType) ?? [];
@@ -145,7 +161,8 @@ function describeRelation(
 ): RelationDescription[] {
   if (field.kind !== "object" || !target) return [];
   const back = backOf(field, target);
-  const holdsKey = Boolean(field.relationFromFields?.length);
+  // MongoDB keeps a many-to-many list as ids on both sides, which Prisma fills when the rows are linked.
+  const holdsKey = Boolean(field.relationFromFields?.length) && !field.isList;
   const isWritable = field.relationFromFields?.every((column) => model.fields.some(({ name }) => name === column));
   if (holdsKey ? !isWritable : !back) return [];
   return [

@@ -30,6 +30,15 @@ const KINDS: readonly (readonly [FailureKind, RegExp])[] = [
   ],
 ];
 
+const ADVICE: Partial<Record<FailureKind, string>> = {
+  missing: "The database doesn't match the schema. Run `npx prisma migrate deploy` or `npx prisma db push`.",
+  unprepared:
+    "MySQL can't prepare CREATE TRIGGER. Pass { useTextProtocol: true } as the second argument of PrismaMariaDb.",
+};
+
+const ENDED =
+  "A refused write has ended the story's transaction, or its connection was lost. Its rows are gone: begin another story.";
+
 /** `kindOf` reads the database's own code, which says more than Prisma's. */
 export function unwrap(error: unknown, kindOf?: KindOf): Failure {
   const { name, message = "", code, errorCode, cause, meta } = (error ?? {}) as PrismaError;
@@ -39,7 +48,7 @@ export function unwrap(error: unknown, kindOf?: KindOf): Failure {
   const own = driver?.originalCode ?? driver?.code ?? meta?.code ?? /\bcode: "?(\w+)/.exec(message)?.[1] ?? code;
   const signs = [code, errorCode, driver?.kind, name].map(String);
   const kind = kindOf?.(String(own), reason) ?? KINDS.find(([, sign]) => signs.some((one) => sign.test(one)))?.[0];
-  return new Failure(kind ?? "other", reason, error);
+  return new Failure(kind ?? "other", reason, error, kind ? ADVICE[kind] : code === "P2028" ? ENDED : undefined);
 }
 
 /** Gives a function that throws an error of the client as a `Failure`. */
@@ -49,6 +58,7 @@ export function failingWith(kindOf: KindOf): (error: unknown) => never {
   };
 }
 
-export function isPrismasError(error: unknown): boolean {
-  return (error as { clientVersion?: string } | undefined)?.clientVersion !== undefined;
+/** An error of Prisma's as a `Failure`, and any other as it is. */
+export function explainedByPrisma(error: unknown): unknown {
+  return (error as { clientVersion?: string } | undefined)?.clientVersion === undefined ? error : unwrap(error);
 }

@@ -7,15 +7,15 @@ type Send = (client: Client) => PromiseLike<unknown>;
 type Methods = Record<string | symbol, (...args: unknown[]) => PromiseLike<unknown>>;
 
 const OPERATION =
-  /^(find(Unique|First)(OrThrow)?|findMany|(create|update)(Many(AndReturn)?)?|upsert|delete(Many)?|count|aggregate|groupBy|\$(query|execute)Raw\w*)$/;
+  /^(find(Unique|First)(OrThrow)?|findMany|(create|update)(Many(AndReturn)?)?|upsert|delete(Many)?|count|aggregate|groupBy|(find|aggregate)Raw|\$(query|execute|runCommand)Raw\w*)$/;
 
 /** A transaction's client in which each operation has a savepoint, so that a caught error doesn't poison the rest. */
 export function guardedClient(story: StorySessions, confine: Confine = (operation) => operation()): Client {
   const innermost = () => story.session.usersClient as Client;
   // The user's code is to get Prisma's own errors, also from a savepoint.
-  const guard = (send: Send) =>
+  const guard = (send: Send, isTransaction = false) =>
     story
-      .guard(({ usersClient }) => send(usersClient as Client))
+      .guard(({ usersClient }) => send(usersClient as Client), isTransaction)
       .catch((error) => Promise.reject(error instanceof Failure ? error.cause : error));
 
   /** Lazy like Prisma's own promises, and open to its fluent calls: `findUnique(…).posts()`. */
@@ -47,7 +47,7 @@ export function guardedClient(story: StorySessions, confine: Confine = (operatio
       const results: unknown[] = [];
       for (const operation of work) results.push(await operation);
       return results;
-    });
+    }, true);
 
   const guarded = operationsOf(
     (client) => client,

@@ -2,13 +2,14 @@ import type { Session } from "../../ports/orm.js";
 import type { Sql } from "../../ports/sql.js";
 import type { Store } from "../../ports/store.js";
 import type { Held } from "../../support/held.js";
+import { heldAs } from "../shared/hold.js";
 import type { Client } from "./client.js";
 import type { Confine } from "./escapes.js";
 import { withoutExtensions } from "./extensions.js";
 import { SqlStore } from "./shortcut/sql-store.js";
 import type { SqlTables } from "./shortcut/tables.js";
 import { PrismaStore } from "./store.js";
-import { hold } from "./transaction.js";
+import type { Transactions } from "./transaction.js";
 
 /** What all sessions of one client share. */
 interface Setting {
@@ -18,34 +19,48 @@ interface Setting {
   readonly tables: SqlTables | undefined;
   /** Set inside a story that is a transaction. */
   readonly confine?: Confine | undefined;
+  readonly transactions: Transactions;
+  readonly hasSql: boolean;
+  readonly script: Sql["script"];
   fail(error: unknown): never;
 }
 
 export class PrismaSession implements Session {
   readonly store: Store;
-  readonly usersSql: Sql;
+  readonly usersSql: Sql | undefined;
 
   constructor(
     readonly usersClient: Client,
     private readonly setting: Setting,
   ) {
     const store = new PrismaStore(usersClient, setting);
-    this.usersSql = sqlOf(() => usersClient, setting);
-    this.store = setting.tables ? new SqlStore(setting.tables, this.usersSql, store) : store;
+    this.usersSql = setting.hasSql ? sqlOf(() => usersClient, setting) : undefined;
+    this.store = setting.tables && this.usersSql ? new SqlStore(setting.tables, this.usersSql, store) : store;
   }
 
   get plainStore(): Store {
-    const { isLayered, fail } = this.setting;
-    return isLayered ? new PrismaStore(withoutExtensions(this.usersClient), { isLayered: false, fail }) : this.store;
+    if (!this.setting.isLayered) return this.store;
+    return new PrismaStore(withoutExtensions(this.usersClient), {
+      ...this.setting,
+      isLayered: false,
+      confine: undefined,
+    });
   }
 
   /** A wrapper may lead to another client each time. */
-  get sql(): Sql {
-    return this.setting.isLayered ? sqlOf(() => withoutExtensions(this.usersClient), this.setting) : this.usersSql;
+  get sql(): Sql | undefined {
+    return this.usersSql && this.setting.isLayered
+      ? sqlOf(() => withoutExtensions(this.usersClient), this.setting)
+      : this.usersSql;
   }
 
   hold(maxWait?: number): Promise<Held<Session>> {
-    return holdAs(this.usersClient, maxWait, this.setting, (inner) => new PrismaSession(inner, this.setting));
+    const { transactions, fail } = this.setting;
+    return heldAs(
+      transactions.hold(this.usersClient, maxWait),
+      fail,
+      (inner) => new PrismaSession(inner, this.setting),
+    );
   }
 }
 
@@ -59,16 +74,8 @@ function sqlOf(client: () => Client, setting: Setting): Sql {
       client()
         .$executeRawUnsafe(text, ...values)
         .then(undefined, setting.fail),
-    hold: (maxWait) => holdAs(client(), maxWait, setting, (inner) => sqlOf(() => inner, setting)),
+    hold: (maxWait) =>
+      heldAs(setting.transactions.hold(client(), maxWait), setting.fail, (inner) => sqlOf(() => inner, setting)),
+    script: setting.script,
   };
-}
-
-async function holdAs<T>(
-  client: Client,
-  maxWait: number | undefined,
-  { fail }: Setting,
-  as: (inner: Client) => T,
-): Promise<Held<T>> {
-  const { inner, commit, rollback } = await hold(client, maxWait).catch(fail);
-  return { inner: as(inner), commit: () => commit().catch(fail), rollback: () => rollback().catch(fail) };
 }

@@ -1,85 +1,99 @@
-import type { LinkRows, NewRow, Query, Store, Terms, Update, Write } from "../../ports/store.js";
-import { type Model, pick } from "../../schema/model.js";
-import { Failure } from "../../support/failure.js";
-import { assertDefined, chunks, type Row, runsOf } from "../../support/objects.js";
-import { identitySignature, matchKeys } from "../../values/compare.js";
-import { withPendingFilled } from "../../values/pending.js";
+import type { LinkRows, NewRow, Query, Update } from "../../ports/store.js";
+import { type Model, pick, type Relation } from "../../schema/model.js";
+import { assertDefined, chunks, type Row } from "../../support/objects.js";
+import { quoteName } from "../../support/sql-text.js";
+import { matchKeys } from "../../values/compare.js";
+import { ModelStore } from "../shared/model-store.js";
+import { matchReturned } from "../shared/returned-order.js";
 import { type Client, type Delegate, delegateOf, forPrisma, whereUnique } from "./client.js";
 import { type Confine, confinedDelegate } from "./escapes.js";
 import { omittedFields, withHidden } from "./extensions.js";
-import { matchReturned } from "./returned-order.js";
+import type { Transactions } from "./transaction.js";
 import { argumentsFor } from "./where.js";
-
-/** Prisma's cost per row grows with the size of a statement. */
-const ROWS_PER_INSERT = 1000;
 
 interface Setting {
   readonly isLayered: boolean;
   readonly confine?: Confine | undefined;
+  readonly transactions: Transactions;
   fail(error: unknown): never;
 }
 
-/** Reads and writes through a client's model calls. */
-export class PrismaStore implements Store {
+export class PrismaStore extends ModelStore {
   constructor(
     private readonly client: Client,
     private readonly setting: Setting,
-  ) {}
-
-  async read(queries: readonly Query[], terms?: Terms): Promise<(Row[] | number)[]> {
-    const answers: (Row[] | number)[] = [];
-    for (const query of queries) {
-      terms?.onStatement();
-      try {
-        answers.push(await (query.counts ? this.#count(query) : this.#find(query)).catch(this.setting.fail));
-      } catch (error) {
-        if (error instanceof Failure) error.model = query.model.name;
-        throw error;
-      }
-    }
-    return answers;
+  ) {
+    super();
   }
 
-  async write(writes: readonly Write[], saved: Map<number, Row>, terms: Terms): Promise<void> {
+  protected fail(error: unknown): never {
+    return this.setting.fail(error);
+  }
+
+  protected async count(query: Query): Promise<number> {
+    return this.#delegate(query.model).count(argumentsFor(query, false)[0] ?? {});
+  }
+
+  protected async find(query: Query): Promise<Row[][]> {
+    const found: Row[][] = [];
+    for (const given of argumentsFor(query, this.setting.isLayered))
+      found.push(await this.#returned(query.model, "findMany", given));
+    return found;
+  }
+
+  /** Where no rows are returned, only those that can be found again by their values share an insert. */
+  protected sortOf(model: Model, row: NewRow): unknown {
+    // Prisma opens a transaction of its own for several rows.
+    if (this.setting.transactions.areMissing) return row;
+    return this.#returnsRows(model) || tellingValues(model, row) ? "alike" : row;
+  }
+
+  protected async create(model: Model, rows: readonly NewRow[]): Promise<Row[]> {
+    const data = rows.map((row) => forPrisma(model, row.data));
+    if (data.length === 1) return this.#returned(model, "create", { data: data[0] });
+    if (this.#returnsRows(model)) {
+      const inputs = rows.map((row) => row.data);
+      return matchReturned(model, inputs, await this.#returned(model, "createManyAndReturn", { data }));
+    }
+    await this.#delegate(model).createMany({ data });
+    const keys = rows.map((row) => assertDefined(tellingValues(model, row)));
+    const found = keys.map(matchKeys(model, await this.rows({ model, keys })));
+    if (found.some((matches) => matches.length !== 1))
+      throw new Error("the rows that were written can't be found again by their values");
+    return found.flat();
+  }
+
+  protected async update(write: Update | LinkRows): Promise<Row | undefined> {
+    const { model, row } = write;
+    const change = async (data: Row) =>
+      (await this.#returned(model, "update", { where: whereUnique(model, row), data }))[0];
+    if (write.type === "update") return change(forPrisma(model, write.data));
+    const { name, target, link } = write.relation;
     try {
-      for (const write of writes) {
-        terms.onStatement();
-        if (write.type === "insert") await this.#insert(write.model, write.rows, saved, terms);
-        else if (write.type === "remove") await this.#remove(write.model, write.rows);
-        else saved.set(write.id, await this.#update(write));
-      }
+      const others = write.others.map((other) => whereUnique(target, other));
+      return await change({ [name]: { [write.type === "link" ? "connect" : "disconnect"]: others } });
     } catch (error) {
-      this.setting.fail(error);
+      if (!this.setting.transactions.areMissing || !link) throw error;
+      await linkWithoutTransaction(this.client, write, link);
+      return row;
     }
   }
 
-  /** Where an insert returns no row, Prisma may lose a key that the database generates. */
-  async isAtomic([write, other]: readonly Write[]): Promise<boolean> {
-    if (other || write?.type !== "insert" || write.rows.length > 1) return false;
-    const { identity, schema } = write.model;
-    return schema.traits.insertReturnsRows || !identity.some(({ generated }) => generated === "dbgenerated");
+  protected async remove(model: Model, rows: readonly Row[]): Promise<void> {
+    for (const some of chunks(rows, this.setting.transactions.areMissing ? 1 : 100))
+      await this.#delegate(model).deleteMany({ where: { OR: some.map((row) => model.identityOf(row)) } });
   }
 
   #delegate(model: Model): Delegate {
     return confinedDelegate(delegateOf(this.client, model), this.setting.confine);
   }
 
-  async #count(query: Query): Promise<number> {
-    return this.#delegate(query.model).count(argumentsFor(query, false)[0] ?? {});
-  }
-
-  async #find(query: Query): Promise<Row[]> {
-    const { model, only } = query;
-    const found: Row[][] = [];
-    for (const given of argumentsFor(query, this.setting.isLayered))
-      found.push(await this.#rows(model, "findMany", given));
-    if (found.length === 1 || only) return found.flat();
-    // Two filters may match the same row.
-    return [...new Map(found.flat().map((row) => [identitySignature(model, row), row])).values()];
+  #returnsRows(model: Model): boolean {
+    return model.schema.traits.insertReturnsRows && this.#delegate(model).createManyAndReturn !== undefined;
   }
 
   /** Runs an operation that returns rows, with the fields that the client omits: they may be keys. */
-  async #rows(
+  async #returned(
     model: Model,
     operation: "findMany" | "create" | "createManyAndReturn" | "update",
     given: Row,
@@ -89,63 +103,19 @@ export class PrismaStore implements Store {
     const rows = [(await this.#delegate(model)[operation]?.({ ...given, ...omit })) ?? []].flat();
     return omit ? rows.map((row) => withHidden(row, omitted)) : rows;
   }
+}
 
-  async #update(write: Update | LinkRows): Promise<Row> {
-    const { model, row } = write;
-    const data =
-      write.type === "update"
-        ? forPrisma(model, write.data)
-        : {
-            [write.relation.name]: {
-              [write.type === "link" ? "connect" : "disconnect"]: write.others.map((other) =>
-                whereUnique(write.relation.target, other),
-              ),
-            },
-          };
-    const [updated] = await this.#rows(model, "update", { where: whereUnique(model, row), data });
-    if (!updated) throw new Error("it returned no row for the update");
-    return updated;
-  }
-
-  async #remove(model: Model, rows: readonly Row[]): Promise<void> {
-    for (const some of chunks(rows, 100))
-      await this.#delegate(model).deleteMany({ where: { OR: some.map((row) => model.identityOf(row)) } });
-  }
-
-  async #insert(model: Model, given: readonly NewRow[], saved: Map<number, Row>, terms: Terms): Promise<void> {
-    const rows = given.map((row) => ({ ...row, data: withPendingFilled(row.data, saved) }));
-    const serials = [...model.columns.values()].filter(({ generated }) => generated === "autoincrement");
-    const returnsRows = model.schema.traits.insertReturnsRows && this.#delegate(model).createManyAndReturn;
-    // Rows with explicit ids go in statements of their own, so that the next id follows them.
-    // Where no rows are returned, only those that can be found again by their values share one.
-    const sortOf = (row: NewRow) =>
-      returnsRows || tellingValues(model, row)
-        ? serials.filter(({ name }) => row.data[name] !== undefined).length
-        : row;
-    for (const some of runsOf(rows, sortOf).flatMap((run) => chunks(run, ROWS_PER_INSERT))) {
-      terms.onStatement();
-      const written = await this.#create(model, some, Boolean(returnsRows));
-      if (written.length < some.length)
-        throw new Error(
-          "it returned no row for the insert. If the database generates the primary key, give that a value",
-        );
-      some.forEach(({ id }, index) => void saved.set(id, written[index] as Row));
-    }
-  }
-
-  async #create(model: Model, rows: readonly NewRow[], returnsRows: boolean): Promise<Row[]> {
-    const data = rows.map((row) => forPrisma(model, row.data));
-    if (data.length === 1) return this.#rows(model, "create", { data: data[0] });
-    if (returnsRows) {
-      const inputs = rows.map((row) => row.data);
-      return matchReturned(model, inputs, await this.#rows(model, "createManyAndReturn", { data }));
-    }
-    await this.#delegate(model).createMany({ data });
-    const keys = rows.map((row) => assertDefined(tellingValues(model, row)));
-    const found = keys.map(matchKeys(model, await this.#find({ model, keys })));
-    if (found.some((matches) => matches.length !== 1))
-      throw new Error("the rows that were written can't be found again by their values");
-    return found.flat();
+/** Prisma links rows only in a transaction, which Neon over HTTP refuses. */
+async function linkWithoutTransaction(client: Client, write: LinkRows, link: NonNullable<Relation["link"]>) {
+  const { type, model, relation, row, others } = write;
+  const table = [link.namespace ?? [], link.table].flat().map(quoteName).join(".");
+  const sql =
+    type === "link"
+      ? `INSERT INTO ${table} ("A", "B") VALUES ($1, $2) ON CONFLICT DO NOTHING`
+      : `DELETE FROM ${table} WHERE "A" = $1 AND "B" = $2`;
+  for (const other of others) {
+    const ids = [model.identityOf(row), relation.target.identityOf(other)].flatMap(Object.values);
+    await client.$executeRawUnsafe(sql, ...(link.side === "A" ? ids : ids.reverse()));
   }
 }
 

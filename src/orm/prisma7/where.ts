@@ -1,7 +1,7 @@
 import type { Query } from "../../ports/store.js";
 import type { Model } from "../../schema/model.js";
-import { assertDefined, chunks, groupBy, type Row } from "../../support/objects.js";
-import { signature } from "../../values/compare.js";
+import { chunks, type Row } from "../../support/objects.js";
+import { filtersFor } from "../shared/keys.js";
 
 /** The arguments of the calls that together answer a query. */
 export function argumentsFor(
@@ -9,7 +9,10 @@ export function argumentsFor(
   isLayered: boolean,
 ): Row[] {
   const filters = related.map(({ path, key }) =>
-    path.reduceRight((inner, { name, list }) => ({ [name]: list ? { some: inner } : inner }), key),
+    path.reduceRight(
+      (inner, { name, list }) => ({ [name]: list ? { some: inner } : inner }),
+      holding(path.at(-1)?.target ?? model, key),
+    ),
   );
   // An extension may look for its own fields at the top of a filter.
   const filter = keys || filters.length > 1 ? filters.length > 0 && { AND: filters } : filters[0];
@@ -25,34 +28,23 @@ export function argumentsFor(
   }));
 }
 
-/**
- * Filters that together cover the keys. Each is one `IN` per column, which may match more than
- * was asked for, but plans and runs far faster than an `OR` per key.
- */
 function wheresFor(model: Model, keys: readonly Row[], isLayered: boolean): Row[] {
-  if (keys.length === 1) return [{ ...keys[0] }];
   // An extension that encrypts a field can look for one value by its hash, but not for a list of them.
-  const hasText = Object.keys(keys[0] ?? {}).some(
-    (field) => model.column(field).type === "String" && !model.column(field).generated,
-  );
-  if (isLayered && hasText) return chunks(keys, 200).map((some) => ({ OR: some.map((key) => ({ ...key })) }));
-  // `IN` takes neither null nor a Boolean.
-  const isFixed = (value: unknown) => value === null || typeof value === "boolean";
-  const shapes = groupBy(keys, (key) => {
-    let shape = "";
-    for (const field in key) shape += isFixed(key[field]) ? `${field}=${key[field]} ` : `${field} `;
-    return shape;
+  const isText = (field: string) => model.column(field).type === "String" && !model.column(field).generated;
+  if (isLayered && keys.length > 1 && Object.keys(keys[0] ?? {}).some(isText))
+    return chunks(keys, 200).map((some) => ({ OR: some.map((key) => holding(model, key)) }));
+  return filtersFor(model, keys).map(({ fixed, lists }) => {
+    const where = holding(model, fixed);
+    for (const field in lists) where[field] = { in: lists[field] };
+    return where;
   });
-  return [...shapes.values()].flatMap((alike) => {
-    const first = assertDefined(alike[0]);
-    const fields = Object.keys(first);
-    const size = Math.floor(model.schema.traits.maxParameters / fields.length);
-    return chunks(alike, size).map((chunk) => {
-      const distinct = (field: string) =>
-        new Map(chunk.map((key) => [signature(model.column(field), key[field]), key[field]])).values();
-      return Object.fromEntries(
-        fields.map((field) => [field, isFixed(first[field]) ? first[field] : { in: [...distinct(field)] }]),
-      );
-    });
-  });
+}
+
+/** Prisma shows a document's absent field as null, and doesn't find it by null. */
+function holding(model: Model, key: Row): Row {
+  const blank = model.schema.traits.holdsDocuments ? Object.keys(key).filter((field) => key[field] === null) : [];
+  if (blank.length === 0) return { ...key };
+  const given = Object.entries(key).filter(([field]) => !blank.includes(field));
+  const isBlank = (field: string) => ({ OR: [{ [field]: null }, { [field]: { isSet: false } }] });
+  return { ...Object.fromEntries(given), OR: [{ AND: blank.map(isBlank) }] };
 }

@@ -1,6 +1,7 @@
 import type { Sql } from "../../../ports/sql.js";
 import { readObjects, readTriggers, readTriggerText, type Trigger } from "../catalog.js";
 import { withVariables } from "../locks.js";
+import { runDefinitions } from "./definitions.js";
 import { statementCount } from "./status.js";
 import { backtickName, portableTrigger, withoutQualifier } from "./text.js";
 
@@ -45,17 +46,20 @@ export class TriggerFinder {
 export async function park(db: Sql, triggers: readonly Trigger[]): Promise<void> {
   // Shows that they can be put back, as their definers, before any is dropped.
   for (const definer of new Set(triggers.map((trigger) => trigger.definer))) {
-    await db.execute("DROP TRIGGER IF EXISTS _mother_probe");
-    await db.execute(
+    await runDefinitions(db, [
+      "DROP TRIGGER IF EXISTS _mother_probe",
       `CREATE ${definerClause(definer)} TRIGGER _mother_probe BEFORE DELETE ON _mother_turn FOR EACH ROW BEGIN END`,
-    );
+    ]);
   }
   const parked = await parkedIn(db);
   for (const trigger of triggers)
     parked.push({ ...trigger, body: "", statement: await readTriggerText(db, trigger.name) });
   // The first DROP commits this.
   await db.execute("UPDATE _mother_turn SET parked = ? WHERE id = 2", JSON.stringify(parked));
-  for (const { name } of triggers) await db.execute(`DROP TRIGGER ${backtickName(name)}`);
+  await runDefinitions(
+    db,
+    triggers.map(({ name }) => `DROP TRIGGER ${backtickName(name)}`),
+  );
 }
 
 export async function unpark(db: Sql): Promise<void> {
@@ -63,7 +67,10 @@ export async function unpark(db: Sql): Promise<void> {
   if (parked.length === 0) return;
   const objects = await readObjects(db);
   // Those that are still there go too, or the order in which they fire would change.
-  for (const { name } of parked) await db.execute(`DROP TRIGGER IF EXISTS ${backtickName(name)}`);
+  await runDefinitions(
+    db,
+    parked.map(({ name }) => `DROP TRIGGER IF EXISTS ${backtickName(name)}`),
+  );
   for (const trigger of parked) {
     const { mode, charset, coll } = trigger;
     const sql = statementOf(trigger, objects);
@@ -75,7 +82,7 @@ export async function unpark(db: Sql): Promise<void> {
       ...(keepsCharset && { character_set_client: `'${charset}'` }),
     };
     // MySQL keeps the semicolon of a trigger that came in a script, but only if something follows it.
-    const create = (end: string) => db.execute(sql + end);
+    const create = (end: string) => runDefinitions(db, [sql + end]);
     await withVariables(db, variables, () =>
       sql.endsWith(";") ? create(" /**/").catch(() => create("")) : create(""),
     );

@@ -5,7 +5,7 @@ import type { Model } from "../../../schema/model.js";
 import { Failure } from "../../../support/failure.js";
 import { assertDefined, chunks, type Row } from "../../../support/objects.js";
 import { Pending, withPendingFilled } from "../../../values/pending.js";
-import { matchReturned } from "../returned-order.js";
+import { matchReturned } from "../../shared/returned-order.js";
 import { NOT_FOR_SQL } from "./plain.js";
 import { type Encoded, encodeValue, type SqlTable, type Statement, type Statements } from "./table.js";
 import type { SqlTables } from "./tables.js";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { manifestOf, workspaceRoot } from "../support/workspace.js";
+import { manifestOf, workspaceRoot } from "./workspace.js";
 
 const MANAGERS = [
   { name: "pnpm", signs: ["pnpm-lock.yaml", "pnpm-workspace.yaml"], add: "pnpm add", run: "pnpm exec" },

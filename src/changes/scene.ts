@@ -1,7 +1,7 @@
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import { merge, standingLayers } from "../builder/layers.js";
-import { keyColumns } from "../plan/key.js";
+import { keyColumns } from "../plan/find/key.js";
 import type { Name } from "../plan/node.js";
 import type { Column, Model, Relation } from "../schema/model.js";
 import type { TableRules } from "../schema/rules.js";

@@ -5,7 +5,7 @@ import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import type { Internals } from "../mother/internals.js";
 import { describe } from "../mother/log.js";
-import { Namer } from "../plan/names.js";
+import { Namer } from "../plan/name/names.js";
 import type { Outcome } from "../plan/node.js";
 import { play } from "../story/scenario.js";
 import { isScript, type Script } from "../story/script.js";

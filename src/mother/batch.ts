@@ -2,7 +2,7 @@ import { pluralsOf } from "../attributes/folder.js";
 import type { Kind } from "../builder/kind.js";
 import type { Kinds } from "../builder/kinds.js";
 import { BadChildIdentifierError } from "../errors.js";
-import { isSlotsOf } from "../plan/names.js";
+import { isSlotsOf } from "../plan/name/names.js";
 import type { Wanted } from "../plan/request.js";
 import { isRecord, type Row } from "../support/objects.js";
 import { didYouMean, show } from "../support/words.js";

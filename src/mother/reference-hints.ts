@@ -1,5 +1,5 @@
 import type { Kind } from "../builder/kind.js";
-import { nameColumns } from "../plan/existing-rows.js";
+import { nameColumns } from "../plan/find/existing-rows.js";
 import type { Store } from "../ports/store.js";
 import type { Row } from "../support/objects.js";
 import { isEmail } from "../values/limits.js";

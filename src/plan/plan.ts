@@ -7,16 +7,16 @@ import { NotPersistedError, ObjectExistsError, ObjectNotFoundError } from "../er
 import type { Unsaved } from "../ports/orm.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
-import { isIdentifier } from "./graph.js";
-import { isIncomplete } from "./names.js";
+import { isIdentifier } from "./name/graph.js";
+import { isIncomplete } from "./name/names.js";
 import { Node } from "./node.js";
 import { isEmpty, NO_OVERRIDES, type Overrides, overrideLayers } from "./overrides.js";
 import { type Planners, plannersFor } from "./planners.js";
-import { chainOf } from "./refusal.js";
 import type { Conditions, Report, Request, Wanted } from "./request.js";
 import type { Plan } from "./round.js";
 import { kindOf, type StoryState } from "./story-state.js";
 import { attributesFor, build } from "./unsaved.js";
+import { chainOf } from "./write/refusal.js";
 
 const LOOK_AHEAD = 200;
 

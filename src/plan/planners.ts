@@ -1,27 +1,27 @@
 import type { Catalog } from "../builder/catalog.js";
-import { Characters } from "./characters.js";
-import { CheckSolver } from "./checks.js";
-import { Dependents } from "./dependents.js";
-import { Drafter } from "./drafter.js";
-import { ExistingRows } from "./existing-rows.js";
-import { Finder } from "./finder.js";
-import { Graph } from "./graph.js";
-import { Locator } from "./locator.js";
-import { Namer } from "./names.js";
+import { Ancestry } from "./agree/ancestry.js";
+import { TenantChooser } from "./agree/tenants.js";
+import { ExistingRows } from "./find/existing-rows.js";
+import { Finder } from "./find/finder.js";
+import { RowIndex } from "./find/row-index.js";
+import { TruthChecker } from "./find/truth.js";
+import { Graph } from "./name/graph.js";
+import { Locator } from "./name/locator.js";
+import { Namer } from "./name/names.js";
 import { ObjectPlanner } from "./objects.js";
-import { Outbox } from "./outbox.js";
 import type { ObjectSource } from "./overrides.js";
-import { Parents } from "./parents.js";
-import { Relatives } from "./relatives.js";
+import { Characters } from "./relate/characters.js";
+import { Dependents } from "./relate/dependents.js";
+import { Parents } from "./relate/parents.js";
+import { Relatives } from "./relate/relatives.js";
 import type { Conditions } from "./request.js";
-import { RowIndex } from "./row-index.js";
-import { Saver } from "./saver.js";
 import type { StoryState } from "./story-state.js";
-import { TenantReader } from "./tenant-of.js";
-import { TenantChooser } from "./tenants.js";
-import { TruthChecker } from "./truth.js";
-import { UniqueValues } from "./unique-values.js";
-import { Updater } from "./updater.js";
+import { CheckSolver } from "./values/checks.js";
+import { Drafter } from "./values/drafter.js";
+import { UniqueValues } from "./values/unique-values.js";
+import { Outbox } from "./write/outbox.js";
+import { Saver } from "./write/saver.js";
+import { Updater } from "./write/updater.js";
 
 export type Planners = ReturnType<typeof plannersFor>;
 
@@ -30,12 +30,12 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
   const { mode, precautions, unwrap } = conditions;
   const notices = new Set<string>();
   const rows = new RowIndex();
-  const reader = new TenantReader(catalog.kinds, state, rows);
-  const outbox = new Outbox(rows, state, conditions, reader);
+  const ancestry = new Ancestry(catalog.kinds, state, rows);
+  const outbox = new Outbox(rows, state, conditions, ancestry);
   const characters = new Characters(catalog.kinds, state, rows);
   const graph = new Graph(new Namer(catalog.canned, (kind) => characters.cast(kind)), catalog.canned, rows);
-  const existing = new ExistingRows(rows, reader);
-  const finder = new Finder(catalog.canned, state, rows, outbox, mode, graph, reader, existing);
+  const existing = new ExistingRows(rows, ancestry);
+  const finder = new Finder(catalog.canned, state, rows, outbox, mode, graph, ancestry, existing);
   const uniques = new UniqueValues(catalog.rules, rows, outbox, precautions);
   const drafter = new Drafter(catalog, state, conditions, rows, outbox, uniques);
   const saver = new Saver({ state, mode, unwrap, precautions, rows, outbox, finder, drafter, uniques });
@@ -60,14 +60,14 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     objects: source,
     existing,
     precautions,
-    reader,
+    ancestry,
     rows,
     outbox,
     characters,
     relatives,
     uniques,
   });
-  const updater = new Updater({ objects: source, reader, graph, outbox, finder, relatives });
+  const updater = new Updater({ objects: source, ancestry, graph, outbox, finder, relatives });
   const dependents = new Dependents({ objects: source, mode, rows, outbox, characters, relatives, updater });
   const chooser = new TenantChooser({
     canned: catalog.canned,
@@ -77,9 +77,9 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     rows,
     outbox,
     characters,
-    reader,
+    ancestry,
   });
-  const locator = new Locator({ state, graph, outbox, finder, reader, chooser, parents });
+  const locator = new Locator({ state, graph, outbox, finder, ancestry, chooser, parents });
   const truth = new TruthChecker({ canned: catalog.canned, graph, outbox, relatives });
   const objects: ObjectPlanner = new ObjectPlanner({
     state,

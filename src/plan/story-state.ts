@@ -5,7 +5,7 @@ import type { Kind } from "../builder/kind.js";
 import { LayeredMap } from "../support/layered-map.js";
 import type { Row } from "../support/objects.js";
 import type { SequenceState } from "../values/computed.js";
-import { tokenOf } from "./names.js";
+import { tokenOf } from "./name/names.js";
 import type { Name, Node } from "./node.js";
 
 /** The row that a name last meant. */

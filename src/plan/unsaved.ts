@@ -2,17 +2,17 @@ import type { Unsaved } from "../ports/orm.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { rowForClient } from "../values/client-value.js";
 import { Ref, resolved } from "./cell.js";
-import type { Characters } from "./characters.js";
-import { dependentRelations } from "./dependents.js";
-import type { Draft } from "./draft.js";
-import type { Drafter } from "./drafter.js";
+import type { RowIndex } from "./find/row-index.js";
 import { Node } from "./node.js";
 import type { ObjectPlanner } from "./objects.js";
-import type { Outbox } from "./outbox.js";
 import { NO_OVERRIDES, type Overrides } from "./overrides.js";
-import type { Relatives } from "./relatives.js";
+import type { Characters } from "./relate/characters.js";
+import { dependentRelations } from "./relate/dependents.js";
+import type { Relatives } from "./relate/relatives.js";
 import type { Plan } from "./round.js";
-import type { RowIndex } from "./row-index.js";
+import type { Draft } from "./values/draft.js";
+import type { Drafter } from "./values/drafter.js";
+import type { Outbox } from "./write/outbox.js";
 
 interface Parts {
   readonly objects: Pick<ObjectPlanner, "prepare">;

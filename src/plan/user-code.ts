@@ -1,10 +1,10 @@
 import type { HookContext } from "../builder/define.js";
 import { isThenable } from "../support/objects.js";
 import { NotReady } from "../values/guard.js";
-import { nameOf, siblingsOf, slotsOf } from "./context.js";
 import type { Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
 import type { Plan, UserCallback } from "./round.js";
+import { nameOf, siblingsOf, slotsOf } from "./values/context.js";
+import type { Outbox } from "./write/outbox.js";
 
 /** Repeats `work` until nothing that it reads is missing, and has its result awaited. */
 export function* whenReady(outbox: Outbox, work: () => unknown): Plan<unknown> {

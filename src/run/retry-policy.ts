@@ -1,6 +1,6 @@
-import { Refused } from "../plan/refusal.js";
 import type { Precautions } from "../plan/request.js";
 import type { UserCallback } from "../plan/round.js";
+import { Refused } from "../plan/write/refusal.js";
 import { type Column, type Model, needsValue } from "../schema/model.js";
 import type { TableRules } from "../schema/rules.js";
 import { failureBehind, isFailure, quotedIn } from "../support/failure.js";

@@ -6,7 +6,7 @@ import { surveyChanges } from "../../changes/survey.js";
 import { unquote } from "../../identifier/text.js";
 import { findInternals, Internals } from "../../mother/internals.js";
 import { describe } from "../../mother/log.js";
-import { knownCurrent } from "../../plan/current.js";
+import { knownCurrent } from "../../plan/relate/current.js";
 import { table } from "../../support/table.js";
 import { counted, didYouMean } from "../../support/words.js";
 import { exportStory } from "../export.js";

@@ -1,30 +1,30 @@
-import { BadAttributesError } from "../errors.js";
-import type { Model, Relation } from "../schema/model.js";
-import { assertDefined, type Row } from "../support/objects.js";
-import { isComputed } from "../values/computed.js";
-import { foreignKey, holds, type RowCell } from "./cell.js";
+import { BadAttributesError } from "../../errors.js";
+import type { Model, Relation } from "../../schema/model.js";
+import { assertDefined, type Row } from "../../support/objects.js";
+import { isComputed } from "../../values/computed.js";
+import type { Ancestry } from "../agree/ancestry.js";
+import { refuseDisagreement, settledColumns } from "../agree/shared-columns.js";
+import { tenantsBelow } from "../agree/tenants.js";
+import { foreignKey, holds, type RowCell } from "../cell.js";
+import type { ExistingRows } from "../find/existing-rows.js";
+import type { RowIndex } from "../find/row-index.js";
+import { Node } from "../node.js";
+import { NO_OVERRIDES, type ObjectSource } from "../overrides.js";
+import type { Precautions } from "../request.js";
+import type { Plan } from "../round.js";
+import type { Draft } from "../values/draft.js";
+import type { UniqueValues } from "../values/unique-values.js";
+import type { Outbox } from "../write/outbox.js";
+import { requiredCycle } from "../write/refusal.js";
 import type { Characters } from "./characters.js";
-import type { Draft } from "./draft.js";
-import type { ExistingRows } from "./existing-rows.js";
-import { Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import { NO_OVERRIDES, type ObjectSource } from "./overrides.js";
-import { requiredCycle } from "./refusal.js";
 import type { Relatives } from "./relatives.js";
-import type { Precautions } from "./request.js";
-import type { Plan } from "./round.js";
-import type { RowIndex } from "./row-index.js";
-import { refuseDisagreement, settledColumns } from "./shared-columns.js";
-import type { TenantReader } from "./tenant-of.js";
-import { tenantsBelow } from "./tenants.js";
-import type { UniqueValues } from "./unique-values.js";
 
 interface Parts {
   readonly objects: ObjectSource;
   readonly rows: RowIndex;
   readonly existing: ExistingRows;
   readonly precautions: Precautions;
-  readonly reader: TenantReader;
+  readonly ancestry: Ancestry;
   readonly outbox: Outbox;
   readonly characters: Characters;
   readonly relatives: Relatives;
@@ -106,7 +106,7 @@ export class Parents {
     const { model, tenancy } = node.kind;
     for (const level of tenancy.levels) {
       if (node.tenants?.has(level) || level === model || !tenancy.tells(parent.kind.model, level)) continue;
-      const tenant = tenantsBelow(parent).get(level) ?? (yield* this.parts.reader.tenantOf(parent.cell, level));
+      const tenant = tenantsBelow(parent).get(level) ?? (yield* this.parts.ancestry.tenantOf(parent.cell, level));
       if (tenant) node.tenants = new Map(node.tenants).set(level, tenant);
     }
   }

@@ -1,15 +1,15 @@
-import type { Kinds } from "../builder/kinds.js";
-import type { Related } from "../ports/store.js";
-import type { Model, Relation } from "../schema/model.js";
-import { concrete, Ref, type RowCell } from "./cell.js";
-import { tokenOfRow } from "./current.js";
-import { Node, type Tenants } from "./node.js";
-import type { Plan } from "./round.js";
-import type { RowIndex } from "./row-index.js";
-import type { StoryState } from "./story-state.js";
+import type { Kinds } from "../../builder/kinds.js";
+import type { Related } from "../../ports/store.js";
+import type { Model, Relation } from "../../schema/model.js";
+import { concrete, Ref, type RowCell } from "../cell.js";
+import type { RowIndex } from "../find/row-index.js";
+import { Node, type Tenants } from "../node.js";
+import { tokenOfRow } from "../relate/current.js";
+import type { Plan } from "../round.js";
+import type { StoryState } from "../story-state.js";
 
 /** Follows rows, saved or pending, to their tenants. */
-export class TenantReader {
+export class Ancestry {
   readonly #nodes = new Map<RowCell, Node>();
 
   constructor(

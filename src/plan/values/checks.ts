@@ -1,16 +1,16 @@
-import { type Column, isFreshEachTime, type Model, pick, type Relation } from "../schema/model.js";
-import { type Check, literalsIn } from "../schema/rules.js";
-import type { Row } from "../support/objects.js";
-import { candidatesFor } from "../values/candidates.js";
-import { isSearchable, rowSignature, sameValue } from "../values/compare.js";
-import { isComputed } from "../values/computed.js";
-import { invent } from "../values/invent.js";
-import { Ref, resolved } from "./cell.js";
+import { type Column, isFreshEachTime, type Model, pick, type Relation } from "../../schema/model.js";
+import { type Check, literalsIn } from "../../schema/rules.js";
+import type { Row } from "../../support/objects.js";
+import { candidatesFor } from "../../values/candidates.js";
+import { isSearchable, rowSignature, sameValue } from "../../values/compare.js";
+import { isComputed } from "../../values/computed.js";
+import { invent } from "../../values/invent.js";
+import { Ref, resolved } from "../cell.js";
+import type { Node } from "../node.js";
+import type { Conditions } from "../request.js";
+import type { Plan } from "../round.js";
+import { OutOfValues } from "../write/refusal.js";
 import type { Draft } from "./draft.js";
-import type { Node } from "./node.js";
-import { OutOfValues } from "./refusal.js";
-import type { Conditions } from "./request.js";
-import type { Plan } from "./round.js";
 import type { UniqueValues } from "./unique-values.js";
 
 /** The most rows that the database judges for one check, for each number of changed columns. */

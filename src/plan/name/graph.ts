@@ -1,16 +1,16 @@
-import { Mention } from "../attributes/fields.js";
-import type { Canned } from "../builder/canned.js";
-import { keyNeeded } from "../builder/identity.js";
-import type { Kind } from "../builder/kind.js";
-import { merge, standingLayers } from "../builder/layers.js";
-import type { Model } from "../schema/model.js";
-import type { Row } from "../support/objects.js";
-import { assertDefined, getOrCreate } from "../support/objects.js";
-import { RowCell } from "./cell.js";
+import { Mention } from "../../attributes/fields.js";
+import type { Canned } from "../../builder/canned.js";
+import { keyNeeded } from "../../builder/identity.js";
+import type { Kind } from "../../builder/kind.js";
+import { merge, standingLayers } from "../../builder/layers.js";
+import type { Model } from "../../schema/model.js";
+import type { Row } from "../../support/objects.js";
+import { assertDefined, getOrCreate } from "../../support/objects.js";
+import { RowCell } from "../cell.js";
+import type { RowIndex } from "../find/row-index.js";
+import { type Given, type Name, Node } from "../node.js";
+import { originOf, toResult, withOmitted } from "../result.js";
 import { given, isGiven, isIncomplete, type Namer } from "./names.js";
-import { type Given, type Name, Node } from "./node.js";
-import { originOf, toResult, withOmitted } from "./result.js";
-import type { RowIndex } from "./row-index.js";
 
 /** The children of one call, each once, linked to their siblings. */
 export class Graph {

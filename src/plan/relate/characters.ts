@@ -1,12 +1,12 @@
-import type { Kind } from "../builder/kind.js";
-import type { Kinds } from "../builder/kinds.js";
-import { RowCell } from "./cell.js";
+import type { Kind } from "../../builder/kind.js";
+import type { Kinds } from "../../builder/kinds.js";
+import { RowCell } from "../cell.js";
+import type { RowIndex } from "../find/row-index.js";
+import { Node, type Tenants } from "../node.js";
+import type { Reuse } from "../request.js";
+import type { Plan } from "../round.js";
+import type { StoryState } from "../story-state.js";
 import { currentEntries, knownCurrent } from "./current.js";
-import { Node, type Tenants } from "./node.js";
-import type { Reuse } from "./request.js";
-import type { Plan } from "./round.js";
-import type { RowIndex } from "./row-index.js";
-import type { StoryState } from "./story-state.js";
 
 /** The current characters, as one call sees them. */
 export class Characters {

@@ -1,20 +1,20 @@
 import { inspect } from "node:util";
-import type { Canned } from "../builder/canned.js";
-import { KeyRule } from "../builder/key-rule.js";
-import type { Kind } from "../builder/kind.js";
-import { merge, standingLayers } from "../builder/layers.js";
-import { mayReadIdentifier, Probe, type Subject, UNSTEADY, varies } from "../builder/probe.js";
-import { onAnotherDay } from "../builder/steadiness.js";
-import { BadAttributesError, MotherError } from "../errors.js";
-import { assertDefined, isThenable, type Row } from "../support/objects.js";
-import { type Computed, isChanging, isComputed } from "../values/computed.js";
-import { NotReady } from "../values/guard.js";
-import { foreignKey, holds, Ref, RowCell, resolved } from "./cell.js";
-import { siblingsOf, slotsOf, slotValues } from "./context.js";
-import type { Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import type { Plan } from "./round.js";
-import { whenReady } from "./user-code.js";
+import type { Canned } from "../../builder/canned.js";
+import { KeyRule } from "../../builder/key-rule.js";
+import type { Kind } from "../../builder/kind.js";
+import { merge, standingLayers } from "../../builder/layers.js";
+import { mayReadIdentifier, Probe, type Subject, UNSTEADY, varies } from "../../builder/probe.js";
+import { onAnotherDay } from "../../builder/steadiness.js";
+import { BadAttributesError, MotherError } from "../../errors.js";
+import { assertDefined, isThenable, type Row } from "../../support/objects.js";
+import { type Computed, isChanging, isComputed } from "../../values/computed.js";
+import { NotReady } from "../../values/guard.js";
+import { foreignKey, holds, Ref, RowCell, resolved } from "../cell.js";
+import type { Node } from "../node.js";
+import type { Plan } from "../round.js";
+import { whenReady } from "../user-code.js";
+import { siblingsOf, slotsOf, slotValues } from "../values/context.js";
+import type { Outbox } from "../write/outbox.js";
 
 type Key = Pick<KeyRule<never, never>, "values" | "computed" | "alternatives" | "narrow">;
 

@@ -1,10 +1,10 @@
-import type { Row } from "../support/objects.js";
-import { titled } from "../support/words.js";
-import { NotReady } from "../values/guard.js";
-import { readText } from "../values/read.js";
-import { textOf } from "./names.js";
-import type { Name, Node } from "./node.js";
-import { toResult } from "./result.js";
+import type { Row } from "../../support/objects.js";
+import { titled } from "../../support/words.js";
+import { NotReady } from "../../values/guard.js";
+import { readText } from "../../values/read.js";
+import { textOf } from "../name/names.js";
+import type { Name, Node } from "../node.js";
+import { toResult } from "../result.js";
 
 /** An unnamed object still gets a name and slots, so that one attribute function serves both. */
 export function nameOf({ name, kind, draft }: Node): string {

@@ -1,25 +1,25 @@
-import type { Canned } from "../builder/canned.js";
-import type { Kind } from "../builder/kind.js";
-import { AmbiguousChildError } from "../errors.js";
-import type { Column } from "../schema/model.js";
-import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
-import { showFields } from "../support/words.js";
-import { identitySignature, stampOf } from "../values/compare.js";
-import { concrete, foreignKey, RowCell, signatureOf } from "./cell.js";
-import { nameKey, tenantSuffix } from "./current.js";
+import type { Canned } from "../../builder/canned.js";
+import type { Kind } from "../../builder/kind.js";
+import { AmbiguousChildError } from "../../errors.js";
+import type { Column } from "../../schema/model.js";
+import { assertDefined, getOrCreate, type Row } from "../../support/objects.js";
+import { showFields } from "../../support/words.js";
+import { identitySignature, stampOf } from "../../values/compare.js";
+import type { Ancestry } from "../agree/ancestry.js";
+import { concrete, foreignKey, RowCell, signatureOf } from "../cell.js";
+import { type Graph, siblingLevels } from "../name/graph.js";
+import { isIncomplete } from "../name/names.js";
+import type { Node, Tenants } from "../node.js";
+import { nameKey, tenantSuffix } from "../relate/current.js";
+import type { Mode } from "../request.js";
+import type { Plan } from "../round.js";
+import type { StoryState } from "../story-state.js";
+import { callHook } from "../user-code.js";
+import type { Outbox } from "../write/outbox.js";
 import { type ExistingRows, nameColumns } from "./existing-rows.js";
-import { type Graph, siblingLevels } from "./graph.js";
 import { heldBySlots, keyOf } from "./key.js";
-import { isIncomplete } from "./names.js";
-import type { Node, Tenants } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import type { Mode } from "./request.js";
 import { tellingApart } from "./rivals.js";
-import type { Plan } from "./round.js";
 import { findExactly, type RowIndex } from "./row-index.js";
-import type { StoryState } from "./story-state.js";
-import type { TenantReader } from "./tenant-of.js";
-import { callHook } from "./user-code.js";
 
 /** Finds which children exist, with one lookup for each model and level of siblings. */
 export class Finder {
@@ -34,7 +34,7 @@ export class Finder {
     private readonly outbox: Outbox,
     private readonly mode: Mode,
     private readonly graph: Graph,
-    private readonly reader: TenantReader,
+    private readonly ancestry: Ancestry,
     private readonly existing: ExistingRows,
   ) {}
 
@@ -103,7 +103,7 @@ export class Finder {
     const candidates = this.rows.holding(model, key);
     if (candidates.length === 0) this.#lastMiss = { key, changes: this.rows.changes };
     for (const cell of candidates)
-      if (cell !== node.cell && !awaitsTenant(node) && (yield* this.reader.isWithin(cell, node.tenants)))
+      if (cell !== node.cell && !awaitsTenant(node) && (yield* this.ancestry.isWithin(cell, node.tenants)))
         own.push(cell);
     if (own.length + (node.row ? 1 : 0) > 1) {
       // The error lists their ids.
@@ -166,7 +166,7 @@ export class Finder {
 
   *#byValues(keys: readonly (readonly [Node, Row | undefined])[]): Plan<void> {
     const sought = keys.flatMap(([node, values]) => {
-      const [key, related] = [values && concrete(values), this.reader.filterFor(node)];
+      const [key, related] = [values && concrete(values), this.ancestry.filterFor(node)];
       return key && related !== false && !awaitsTenant(node)
         ? { node, model: assertDefined(node.kind.model), key, related }
         : [];

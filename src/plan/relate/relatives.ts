@@ -1,26 +1,26 @@
-import { readAttributes } from "../builder/call-values.js";
-import type { Kind } from "../builder/kind.js";
-import { checkedCount, isAddition, originOfValue } from "../builder/layers.js";
-import { BadAttributesError } from "../errors.js";
-import type { Relation } from "../schema/model.js";
-import { isRecord, type Row } from "../support/objects.js";
-import { show } from "../support/words.js";
-import { identitySignature, sameValue } from "../values/compare.js";
-import { isComputed } from "../values/computed.js";
-import type { ValueRules } from "../values/rules.js";
+import { readAttributes } from "../../builder/call-values.js";
+import type { Kind } from "../../builder/kind.js";
+import { checkedCount, isAddition, originOfValue } from "../../builder/layers.js";
+import { BadAttributesError } from "../../errors.js";
+import type { Relation } from "../../schema/model.js";
+import { isRecord, type Row } from "../../support/objects.js";
+import { show } from "../../support/words.js";
+import { identitySignature, sameValue } from "../../values/compare.js";
+import { isComputed } from "../../values/computed.js";
+import type { ValueRules } from "../../values/rules.js";
+import { tenantsBelow } from "../agree/tenants.js";
+import type { Finder } from "../find/finder.js";
+import { findExactly, type RowIndex } from "../find/row-index.js";
+import { type Graph, isIdentifier } from "../name/graph.js";
+import { isObjectForm } from "../name/names.js";
+import { Node } from "../node.js";
+import { NO_OVERRIDES, type ObjectSource, type Overrides } from "../overrides.js";
+import type { Mode } from "../request.js";
+import { originOf } from "../result.js";
+import { type Plan, readRows } from "../round.js";
+import type { Draft } from "../values/draft.js";
+import type { Outbox } from "../write/outbox.js";
 import type { Characters } from "./characters.js";
-import type { Draft } from "./draft.js";
-import type { Finder } from "./finder.js";
-import { type Graph, isIdentifier } from "./graph.js";
-import { isObjectForm } from "./names.js";
-import { Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import { NO_OVERRIDES, type ObjectSource, type Overrides } from "./overrides.js";
-import type { Mode } from "./request.js";
-import { originOf } from "./result.js";
-import { type Plan, readRows } from "./round.js";
-import { findExactly, type RowIndex } from "./row-index.js";
-import { tenantsBelow } from "./tenants.js";
 
 /** What stands at the other end of a relation: a child or a row, or else an object to imagine. */
 export interface Relative {

@@ -1,17 +1,17 @@
-import { namingColumn, shortNamingColumn } from "../builder/identity.js";
-import type { Kind } from "../builder/kind.js";
-import { ObjectNotFoundError } from "../errors.js";
-import type { Column, Model } from "../schema/model.js";
-import { assertDefined, type Row } from "../support/objects.js";
-import { loosely } from "../support/words.js";
-import { signature } from "../values/compare.js";
-import { holdsText } from "../values/limits.js";
-import { concrete } from "./cell.js";
-import { Node } from "./node.js";
-import { chainOf } from "./refusal.js";
-import { type Plan, readRows } from "./round.js";
+import { namingColumn, shortNamingColumn } from "../../builder/identity.js";
+import type { Kind } from "../../builder/kind.js";
+import { ObjectNotFoundError } from "../../errors.js";
+import type { Column, Model } from "../../schema/model.js";
+import { assertDefined, type Row } from "../../support/objects.js";
+import { loosely } from "../../support/words.js";
+import { signature } from "../../values/compare.js";
+import { holdsText } from "../../values/limits.js";
+import type { Ancestry } from "../agree/ancestry.js";
+import { concrete } from "../cell.js";
+import { Node } from "../node.js";
+import { type Plan, readRows } from "../round.js";
+import { chainOf } from "../write/refusal.js";
 import type { RowIndex } from "./row-index.js";
-import type { TenantReader } from "./tenant-of.js";
 
 const MAX_NAMES = 30;
 
@@ -21,7 +21,7 @@ export class ExistingRows {
 
   constructor(
     private readonly rows: RowIndex,
-    private readonly reader: TenantReader,
+    private readonly ancestry: Ancestry,
   ) {}
 
   /** By primary key, in the tenants of `owner`. */
@@ -34,7 +34,7 @@ export class ExistingRows {
     const nodes: Node[] = [];
     for (const row of this.#tables.get(key) ?? []) {
       const cell = this.rows.cellOfGiven(model, row);
-      if (yield* this.reader.isWithin(cell, tenants)) nodes.push(new Node(kind, undefined, cell));
+      if (yield* this.ancestry.isWithin(cell, tenants)) nodes.push(new Node(kind, undefined, cell));
     }
     return nodes;
   }

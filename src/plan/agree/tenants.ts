@@ -1,21 +1,21 @@
-import type { Canned } from "../builder/canned.js";
-import type { Kind } from "../builder/kind.js";
-import { merge, standingLayers } from "../builder/layers.js";
-import type { Model, Relation } from "../schema/model.js";
-import { isRecord, type Row } from "../support/objects.js";
-import { isComputed } from "../values/computed.js";
-import type { Characters } from "./characters.js";
-import { type Graph, isIdentifier } from "./graph.js";
-import { steadyValue } from "./key.js";
-import { isObjectForm } from "./names.js";
-import type { Node, Tenants } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import { NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "./overrides.js";
-import { withOmitted } from "./result.js";
-import type { Plan } from "./round.js";
-import type { RowIndex } from "./row-index.js";
-import type { StoryState } from "./story-state.js";
-import type { TenantReader } from "./tenant-of.js";
+import type { Canned } from "../../builder/canned.js";
+import type { Kind } from "../../builder/kind.js";
+import { merge, standingLayers } from "../../builder/layers.js";
+import type { Model, Relation } from "../../schema/model.js";
+import { isRecord, type Row } from "../../support/objects.js";
+import { isComputed } from "../../values/computed.js";
+import { steadyValue } from "../find/key.js";
+import type { RowIndex } from "../find/row-index.js";
+import { type Graph, isIdentifier } from "../name/graph.js";
+import { isObjectForm } from "../name/names.js";
+import type { Node, Tenants } from "../node.js";
+import { NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "../overrides.js";
+import type { Characters } from "../relate/characters.js";
+import { withOmitted } from "../result.js";
+import type { Plan } from "../round.js";
+import type { StoryState } from "../story-state.js";
+import type { Outbox } from "../write/outbox.js";
+import type { Ancestry } from "./ancestry.js";
 
 interface Parts {
   readonly canned: Canned;
@@ -25,7 +25,7 @@ interface Parts {
   readonly rows: RowIndex;
   readonly outbox: Outbox;
   readonly characters: Characters;
-  readonly reader: TenantReader;
+  readonly ancestry: Ancestry;
 }
 
 /** One search for what an object says about its tenant at one level. */
@@ -79,14 +79,14 @@ export class TenantChooser {
   /** An inner tenant counts only within the outer one that was chosen. */
   #inside(tenant: Node | undefined, outer: Tenants): Node | undefined {
     const fits = [...(tenant?.tenants ?? [])].every(
-      ([level, its]) => !outer.has(level) || this.parts.reader.isSame(its, outer.get(level)),
+      ([level, its]) => !outer.has(level) || this.parts.ancestry.isSame(its, outer.get(level)),
     );
     return fits ? tenant : undefined;
   }
 
   /** `node` is absent for attributes of an object that isn't planned yet. */
   *#toldBy(node: Node | undefined, kind: Kind, values: Row, search: Search, isNested = false): Plan<Told> {
-    const { reader, outbox, canned } = this.parts;
+    const { ancestry, outbox, canned } = this.parts;
     for (const relation of tellingRelations(kind, search.level)) {
       const sibling = node?.slotParents.find(([filled]) => filled === relation)?.[1];
       let value = values[relation.name];
@@ -95,8 +95,8 @@ export class TenantChooser {
       if (sibling) told = yield* this.#toldByChild(sibling, search);
       else if (value !== undefined) told = yield* this.#toldByValue(kind.related(relation), value, search);
       else if (relation.from.length > 0 && !relation.from.some(({ name }) => isComputed(values[name]))) {
-        const parent = yield* reader.parentOf(relation, (field) => values[field]);
-        told = parent && (yield* reader.tenantOf(parent, search.level));
+        const parent = yield* ancestry.parentOf(relation, (field) => values[field]);
+        told = parent && (yield* ancestry.tenantOf(parent, search.level));
       }
       if (told === "later" && relation.from.length === 0) continue;
       if (told === "later" && !isNested) node?.tenantsFrom.push(relation);
@@ -106,7 +106,7 @@ export class TenantChooser {
   }
 
   *#toldByValue(kind: Kind, value: unknown, search: Search): Plan<Told> {
-    const { graph, rows, reader } = this.parts;
+    const { graph, rows, ancestry } = this.parts;
     const { model } = kind;
     if (isComputed(value)) return "later";
     if (isIdentifier(value) || (isRecord(value) && isObjectForm(kind, value)))
@@ -120,14 +120,14 @@ export class TenantChooser {
     const row = withOmitted(value);
     const hasId = model.identity.every(({ name }) => row[name] !== undefined && !isComputed(row[name]));
     const cell = hasId ? yield* rows.withKey(model, model.identityOf(row)) : undefined;
-    if (cell) return yield* reader.tenantOf(cell, search.level);
+    if (cell) return yield* ancestry.tenantOf(cell, search.level);
     return model === search.level ? "later" : yield* this.#toldBy(undefined, kind, value, search, true);
   }
 
   *#toldByChild(child: Node, search: Search): Plan<Told> {
-    const { objects, reader } = this.parts;
+    const { objects, ancestry } = this.parts;
     const { kind, name } = child;
-    if (child.state === "planned" && child.isAssured) return yield* reader.tenantOf(child.cell, search.level);
+    if (child.state === "planned" && child.isAssured) return yield* ancestry.tenantOf(child.cell, search.level);
     if (kind.model === search.level) {
       const overrides = { ...NO_OVERRIDES, tenants: search.outer };
       return yield* search.mayMake ? objects.child(child, overrides) : objects.locate(child, overrides);

@@ -1,16 +1,16 @@
-import { type Canned, type CannedChild, caseBlind } from "../builder/canned.js";
-import type { Kind } from "../builder/kind.js";
-import { BadAttributesError } from "../errors.js";
-import type { Column } from "../schema/model.js";
-import { assertDefined, getOrCreate, groupBy, type Row } from "../support/objects.js";
-import { showFields } from "../support/words.js";
-import { isSearchable, rowSignature } from "../values/compare.js";
-import { isComputed } from "../values/computed.js";
-import { isIdentifier } from "./graph.js";
+import { type Canned, type CannedChild, caseBlind } from "../../builder/canned.js";
+import type { Kind } from "../../builder/kind.js";
+import { BadAttributesError } from "../../errors.js";
+import type { Column } from "../../schema/model.js";
+import { assertDefined, getOrCreate, groupBy, type Row } from "../../support/objects.js";
+import { showFields } from "../../support/words.js";
+import { isSearchable, rowSignature } from "../../values/compare.js";
+import { isComputed } from "../../values/computed.js";
+import { isIdentifier } from "../name/graph.js";
+import { type Name, Node } from "../node.js";
+import type { Plan } from "../round.js";
+import type { Outbox } from "../write/outbox.js";
 import { keyOf } from "./key.js";
-import { type Name, Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import type { Plan } from "./round.js";
 
 /** A canned child: its entries in a kind's own file and in those of its parents. */
 type Entries = readonly CannedChild[];

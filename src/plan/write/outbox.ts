@@ -1,17 +1,17 @@
-import type { Insert, LinkRows, Update } from "../ports/store.js";
-import type { Model } from "../schema/model.js";
-import { NO_RULES, type TableRules } from "../schema/rules.js";
-import type { Failure } from "../support/failure.js";
-import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
-import { concrete, Ref, resolved } from "./cell.js";
-import { rememberRow } from "./current.js";
-import type { Node } from "./node.js";
+import type { Insert, LinkRows, Update } from "../../ports/store.js";
+import type { Model } from "../../schema/model.js";
+import { NO_RULES, type TableRules } from "../../schema/rules.js";
+import type { Failure } from "../../support/failure.js";
+import { assertDefined, getOrCreate, type Row } from "../../support/objects.js";
+import type { Ancestry } from "../agree/ancestry.js";
+import { concrete, Ref, resolved } from "../cell.js";
+import { findExactly, type RowIndex } from "../find/row-index.js";
+import type { Node } from "../node.js";
+import { rememberRow } from "../relate/current.js";
+import type { Conditions } from "../request.js";
+import { type Plan, type PlannedWrite, type UserCallback, WriteFailure } from "../round.js";
+import type { StoryState } from "../story-state.js";
 import { Refused, refuseRewrittenKey, suspectsAtCommit } from "./refusal.js";
-import type { Conditions } from "./request.js";
-import { type Plan, type PlannedWrite, type UserCallback, WriteFailure } from "./round.js";
-import { findExactly, type RowIndex } from "./row-index.js";
-import type { StoryState } from "./story-state.js";
-import type { TenantReader } from "./tenant-of.js";
 
 /** A step that has to wait until some objects have rows. */
 interface LateStep {
@@ -32,7 +32,7 @@ export class Outbox {
     private readonly rows: RowIndex,
     private readonly state: StoryState,
     private readonly conditions: Conditions,
-    private readonly reader: TenantReader,
+    private readonly ancestry: Ancestry,
   ) {}
 
   add(node: Node, data: Row): void {
@@ -125,7 +125,7 @@ export class Outbox {
   *#dropExisting(): Plan<void> {
     this.#isUnsure = false;
     const sought = this.#pending.flatMap((node) => {
-      const [key, related] = [node.key && concrete(node.key), this.reader.filterFor(node)];
+      const [key, related] = [node.key && concrete(node.key), this.ancestry.filterFor(node)];
       return key && related !== false && node.kind.model ? { node, model: node.kind.model, key, related } : [];
     });
     const found = yield* findExactly(sought);

@@ -1,17 +1,17 @@
-import type { Relation } from "../schema/model.js";
-import { assertDefined, chunks } from "../support/objects.js";
-import { identitySignature } from "../values/compare.js";
-import { foreignKey } from "./cell.js";
+import type { Relation } from "../../schema/model.js";
+import { assertDefined, chunks } from "../../support/objects.js";
+import { identitySignature } from "../../values/compare.js";
+import { foreignKey } from "../cell.js";
+import type { RowIndex } from "../find/row-index.js";
+import { Node } from "../node.js";
+import { NO_OVERRIDES, type ObjectSource } from "../overrides.js";
+import type { Mode } from "../request.js";
+import type { Plan } from "../round.js";
+import type { Draft } from "../values/draft.js";
+import type { Outbox } from "../write/outbox.js";
+import type { Updater } from "../write/updater.js";
 import type { Characters } from "./characters.js";
-import type { Draft } from "./draft.js";
-import { Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import { NO_OVERRIDES, type ObjectSource } from "./overrides.js";
 import type { Relative, Relatives } from "./relatives.js";
-import type { Mode } from "./request.js";
-import type { Plan } from "./round.js";
-import type { RowIndex } from "./row-index.js";
-import type { Updater } from "./updater.js";
 
 interface Parts {
   readonly mode: Mode;

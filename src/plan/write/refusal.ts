@@ -1,12 +1,12 @@
-import { BadBuilderError, NotPersistedError } from "../errors.js";
-import { type Column, describeColumn, type Model } from "../schema/model.js";
-import type { Check, TableRules } from "../schema/rules.js";
-import { type Failure, quotedIn } from "../support/failure.js";
-import { assertDefined, type Row } from "../support/objects.js";
-import { showFields, showValue } from "../support/words.js";
+import { BadBuilderError, NotPersistedError } from "../../errors.js";
+import { type Column, describeColumn, type Model } from "../../schema/model.js";
+import type { Check, TableRules } from "../../schema/rules.js";
+import { type Failure, quotedIn } from "../../support/failure.js";
+import { assertDefined, type Row } from "../../support/objects.js";
+import { showFields, showValue } from "../../support/words.js";
+import { holds, resolved } from "../cell.js";
+import type { Node } from "../node.js";
 import { adviceFor } from "./advice.js";
-import { holds, resolved } from "./cell.js";
-import type { Node } from "./node.js";
 
 export function chainOf(node: Node): string {
   return node.askedBy ? `\n  needed by: ${node.chain.map(({ label }) => label).join(" → ")}` : "";

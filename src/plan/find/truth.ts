@@ -1,15 +1,15 @@
-import type { Canned } from "../builder/canned.js";
-import { specialAttributes } from "../builder/special-kind.js";
-import { ObjectNotFoundError } from "../errors.js";
-import { assertDefined, type Row } from "../support/objects.js";
-import { showValue } from "../support/words.js";
-import { foreignKey, holds, resolved } from "./cell.js";
-import type { Graph } from "./graph.js";
+import type { Canned } from "../../builder/canned.js";
+import { specialAttributes } from "../../builder/special-kind.js";
+import { ObjectNotFoundError } from "../../errors.js";
+import { assertDefined, type Row } from "../../support/objects.js";
+import { showValue } from "../../support/words.js";
+import { foreignKey, holds, resolved } from "../cell.js";
+import type { Graph } from "../name/graph.js";
+import type { Node } from "../node.js";
+import type { Relatives } from "../relate/relatives.js";
+import type { Plan } from "../round.js";
+import type { Outbox } from "../write/outbox.js";
 import { computedFromSlots, heldBySlots, keyColumns } from "./key.js";
-import type { Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import type { Relatives } from "./relatives.js";
-import type { Plan } from "./round.js";
 
 interface Parts {
   readonly canned: Canned;

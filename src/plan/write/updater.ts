@@ -1,25 +1,25 @@
 import { isDeepStrictEqual } from "node:util";
-import { merge } from "../builder/layers.js";
-import { BadAttributesError } from "../errors.js";
-import type { Relation } from "../schema/model.js";
-import { assertDefined, isRecord, type Row } from "../support/objects.js";
-import { sameValue } from "../values/compare.js";
-import { isChanging, isComputed } from "../values/computed.js";
-import { concrete, foreignKey, holds, RowCell } from "./cell.js";
-import type { Draft } from "./draft.js";
-import type { Finder } from "./finder.js";
-import { type Graph, isIdentifier } from "./graph.js";
-import { heldBySlots, keyChange, keyColumns } from "./key.js";
-import type { Node } from "./node.js";
+import { merge } from "../../builder/layers.js";
+import { BadAttributesError } from "../../errors.js";
+import type { Relation } from "../../schema/model.js";
+import { assertDefined, isRecord, type Row } from "../../support/objects.js";
+import { sameValue } from "../../values/compare.js";
+import { isChanging, isComputed } from "../../values/computed.js";
+import type { Ancestry } from "../agree/ancestry.js";
+import { concrete, foreignKey, holds, RowCell } from "../cell.js";
+import type { Finder } from "../find/finder.js";
+import { heldBySlots, keyChange, keyColumns } from "../find/key.js";
+import { type Graph, isIdentifier } from "../name/graph.js";
+import type { Node } from "../node.js";
+import { NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "../overrides.js";
+import type { Relatives } from "../relate/relatives.js";
+import type { Plan } from "../round.js";
+import type { Draft } from "../values/draft.js";
 import type { Outbox } from "./outbox.js";
-import { NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "./overrides.js";
-import type { Relatives } from "./relatives.js";
-import type { Plan } from "./round.js";
-import type { TenantReader } from "./tenant-of.js";
 
 interface Parts {
   readonly objects: ObjectSource;
-  readonly reader: TenantReader;
+  readonly ancestry: Ancestry;
   readonly graph: Graph;
   readonly outbox: Outbox;
   readonly finder: Finder;
@@ -78,10 +78,10 @@ export class Updater {
     }
     const data = Object.fromEntries(differing.map((field) => [field, values[field]]));
     const next = new RowCell(model, { ...row, ...values });
-    const before = yield* this.parts.reader.ownersOf(node.cell);
-    if (!(yield* this.parts.reader.isWithin(next, before))) {
+    const before = yield* this.parts.ancestry.ownersOf(node.cell);
+    if (!(yield* this.parts.ancestry.isWithin(next, before))) {
       if (node.name) throw movedTenant(node, [...before.values()]);
-      node.tenants = yield* this.parts.reader.ownersOf(next);
+      node.tenants = yield* this.parts.ancestry.ownersOf(next);
     }
     yield* this.parts.outbox.change(node, { type: "update", data });
   }

@@ -1,10 +1,10 @@
-import type { Column, Model } from "../schema/model.js";
-import { type Check, type Exclusion, PARTITIONS, type TableRules } from "../schema/rules.js";
-import { type Failure, setUpAdvice } from "../support/failure.js";
-import type { Row } from "../support/objects.js";
-import { loosely, messageOf } from "../support/words.js";
-import { isUnfit } from "../values/limits.js";
-import { readText } from "../values/read.js";
+import type { Column, Model } from "../../schema/model.js";
+import { type Check, type Exclusion, PARTITIONS, type TableRules } from "../../schema/rules.js";
+import { type Failure, setUpAdvice } from "../../support/failure.js";
+import type { Row } from "../../support/objects.js";
+import { loosely, messageOf } from "../../support/words.js";
+import { isUnfit } from "../../values/limits.js";
+import { readText } from "../../values/read.js";
 
 /** What to change after the database refused a row. `invented` are the columns whose values we made up. */
 export function adviceFor(

@@ -1,14 +1,14 @@
-import { BadAttributesError } from "../errors.js";
-import type { Relation } from "../schema/model.js";
-import type { Row } from "../support/objects.js";
-import { show } from "../support/words.js";
-import { isComputed } from "../values/computed.js";
-import { foreignKey, resolved, signatureOf } from "./cell.js";
-import type { Draft } from "./draft.js";
-import type { Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import type { Overrides } from "./overrides.js";
-import type { Plan } from "./round.js";
+import { BadAttributesError } from "../../errors.js";
+import type { Relation } from "../../schema/model.js";
+import type { Row } from "../../support/objects.js";
+import { show } from "../../support/words.js";
+import { isComputed } from "../../values/computed.js";
+import { foreignKey, resolved, signatureOf } from "../cell.js";
+import type { Node } from "../node.js";
+import type { Overrides } from "../overrides.js";
+import type { Plan } from "../round.js";
+import type { Draft } from "../values/draft.js";
+import type { Outbox } from "../write/outbox.js";
 
 // Two foreign keys of a row may share a column, such as a tenant's id. Its parents must then agree on it.
 

@@ -1,10 +1,10 @@
-import type { Kind } from "../builder/kind.js";
-import type { Tenancy } from "../builder/tenancy.js";
-import type { Model } from "../schema/model.js";
-import { identitySignature, stampOf } from "../values/compare.js";
-import { type RowCell, tick } from "./cell.js";
-import type { Node, Tenants } from "./node.js";
-import type { StoryState } from "./story-state.js";
+import type { Kind } from "../../builder/kind.js";
+import type { Tenancy } from "../../builder/tenancy.js";
+import type { Model } from "../../schema/model.js";
+import { identitySignature, stampOf } from "../../values/compare.js";
+import { type RowCell, tick } from "../cell.js";
+import type { Node, Tenants } from "../node.js";
+import type { StoryState } from "../story-state.js";
 
 // Each tenant has current characters and names of its own, so a story files them under the tenant.
 

@@ -1,16 +1,16 @@
-import { type Column, isFreshEachTime, type Model, pick, type Relation } from "../schema/model.js";
-import { getOrCreate, type Row } from "../support/objects.js";
-import { isSearchable } from "../values/compare.js";
-import { isComputed } from "../values/computed.js";
-import type { ValueRules } from "../values/rules.js";
-import { concrete, foreignKey, type RowCell } from "./cell.js";
+import { type Column, isFreshEachTime, type Model, pick, type Relation } from "../../schema/model.js";
+import { getOrCreate, type Row } from "../../support/objects.js";
+import { isSearchable } from "../../values/compare.js";
+import { isComputed } from "../../values/computed.js";
+import type { ValueRules } from "../../values/rules.js";
+import { concrete, foreignKey, type RowCell } from "../cell.js";
+import { blindSignature, type RowIndex } from "../find/row-index.js";
+import type { Node } from "../node.js";
+import type { Precautions } from "../request.js";
+import { countRows, type Plan, readRows } from "../round.js";
+import type { Outbox } from "../write/outbox.js";
+import { OutOfValues } from "../write/refusal.js";
 import type { Draft } from "./draft.js";
-import type { Node } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import { OutOfValues } from "./refusal.js";
-import type { Precautions } from "./request.js";
-import { countRows, type Plan, readRows } from "./round.js";
-import { blindSignature, type RowIndex } from "./row-index.js";
 
 /** A column with up to this many values is searched from end to end for a free one. */
 const SMALL_COLUMN = 70_000;

@@ -1,25 +1,25 @@
-import type { Model } from "../schema/model.js";
-import { assertDefined } from "../support/objects.js";
-import { RowCell } from "./cell.js";
-import type { Finder } from "./finder.js";
+import type { Model } from "../../schema/model.js";
+import { assertDefined } from "../../support/objects.js";
+import type { Ancestry } from "../agree/ancestry.js";
+import type { TenantChooser } from "../agree/tenants.js";
+import { RowCell } from "../cell.js";
+import type { Finder } from "../find/finder.js";
+import { areNamesakes } from "../find/key.js";
+import type { Node, Tenants } from "../node.js";
+import { NO_OVERRIDES, type Overrides } from "../overrides.js";
+import type { Parents } from "../relate/parents.js";
+import type { Plan } from "../round.js";
+import type { StoryState } from "../story-state.js";
+import type { Outbox } from "../write/outbox.js";
 import type { Graph } from "./graph.js";
-import { areNamesakes } from "./key.js";
 import { isIncomplete } from "./names.js";
-import type { Node, Tenants } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import { NO_OVERRIDES, type Overrides } from "./overrides.js";
-import type { Parents } from "./parents.js";
-import type { Plan } from "./round.js";
-import type { StoryState } from "./story-state.js";
-import type { TenantReader } from "./tenant-of.js";
-import type { TenantChooser } from "./tenants.js";
 
 interface Parts {
   readonly state: StoryState;
   readonly graph: Graph;
   readonly outbox: Outbox;
   readonly finder: Finder;
-  readonly reader: TenantReader;
+  readonly ancestry: Ancestry;
   readonly chooser: TenantChooser;
   readonly parents: Parents;
 }
@@ -60,7 +60,7 @@ export class Locator {
   *readTenants(node: Node): Plan<void> {
     const { model, tenancy } = node.kind;
     if (node.isAssured && !tenancy.ownersOf(model).every((level) => node.tenants?.has(level)))
-      node.tenants = new Map([...(node.tenants ?? []), ...(yield* this.parts.reader.ownersOf(node.cell))]);
+      node.tenants = new Map([...(node.tenants ?? []), ...(yield* this.parts.ancestry.ownersOf(node.cell))]);
   }
 
   namesakeAbove(node: Node): Node | undefined {
@@ -70,7 +70,7 @@ export class Locator {
   #agree({ kind, tenants }: Node, others: Tenants | undefined): boolean {
     return kind.tenancy
       .ownersOf(kind.model)
-      .every((level) => this.parts.reader.isSame(tenants?.get(level), others?.get(level)));
+      .every((level) => this.parts.ancestry.isSame(tenants?.get(level), others?.get(level)));
   }
 
   /** A sibling that exists as "the Beatles" keeps its article. */

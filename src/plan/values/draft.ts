@@ -1,24 +1,24 @@
 import { inspect } from "node:util";
-import type { Layer } from "../builder/kind.js";
-import { merge } from "../builder/layers.js";
-import type { Trait } from "../builder/traits.js";
-import { type Column, needsValue } from "../schema/model.js";
-import { dictionary, isThenable, lazyRow, type Row } from "../support/objects.js";
-import { dateOf, forClient } from "../values/client-value.js";
-import { type Computed, type Context, isChanging, isComputed, SEQUENCES } from "../values/computed.js";
-import { type Guard, guarded, NotReady } from "../values/guard.js";
-import { inOrder } from "../values/invent.js";
-import { spanOf } from "../values/meaning.js";
-import type { ValueRules } from "../values/rules.js";
-import { Ref, resolved } from "./cell.js";
+import type { Layer } from "../../builder/kind.js";
+import { merge } from "../../builder/layers.js";
+import type { Trait } from "../../builder/traits.js";
+import { type Column, needsValue } from "../../schema/model.js";
+import { dictionary, isThenable, lazyRow, type Row } from "../../support/objects.js";
+import { dateOf, forClient } from "../../values/client-value.js";
+import { type Computed, type Context, isChanging, isComputed, SEQUENCES } from "../../values/computed.js";
+import { type Guard, guarded, NotReady } from "../../values/guard.js";
+import { inOrder } from "../../values/invent.js";
+import { spanOf } from "../../values/meaning.js";
+import type { ValueRules } from "../../values/rules.js";
+import { Ref, resolved } from "../cell.js";
+import type { Node, Values } from "../node.js";
+import { isEmpty, type Overrides, overrideLayers } from "../overrides.js";
+import { toResult } from "../result.js";
+import type { Plan } from "../round.js";
+import type { StoryState } from "../story-state.js";
+import { whenReady } from "../user-code.js";
+import type { Outbox } from "../write/outbox.js";
 import { nameOf, siblingsOf, slotsOf, slotValues } from "./context.js";
-import type { Node, Values } from "./node.js";
-import type { Outbox } from "./outbox.js";
-import { isEmpty, type Overrides, overrideLayers } from "./overrides.js";
-import { toResult } from "./result.js";
-import type { Plan } from "./round.js";
-import type { StoryState } from "./story-state.js";
-import { whenReady } from "./user-code.js";
 
 /** What the drafts of one call share. */
 export interface DraftTools {

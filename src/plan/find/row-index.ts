@@ -1,10 +1,10 @@
 import { inspect } from "node:util";
-import type { Related } from "../ports/store.js";
-import type { Column, Model } from "../schema/model.js";
-import { assertDefined, getOrCreate, groupBy, type Row } from "../support/objects.js";
-import { identitySignature, matchKeys } from "../values/compare.js";
-import { concrete, holds, RowCell, signatureOf, tick } from "./cell.js";
-import { type Plan, readRows } from "./round.js";
+import type { Related } from "../../ports/store.js";
+import type { Column, Model } from "../../schema/model.js";
+import { assertDefined, getOrCreate, groupBy, type Row } from "../../support/objects.js";
+import { identitySignature, matchKeys } from "../../values/compare.js";
+import { concrete, holds, RowCell, signatureOf, tick } from "../cell.js";
+import { type Plan, readRows } from "../round.js";
 
 /** A model's cells by the values of some columns. It is filled when it is asked, from `indexed` on. */
 interface Buckets {

@@ -1,19 +1,19 @@
-import { Mention } from "../attributes/fields.js";
-import { fault } from "../attributes/tree.js";
-import type { Canned } from "../builder/canned.js";
-import { namingColumn } from "../builder/identity.js";
-import type { Kind, Slot } from "../builder/kind.js";
-import { BadChildIdentifierError } from "../errors.js";
-import { format } from "../identifier/format.js";
-import { parse } from "../identifier/parse.js";
-import type { Reading } from "../identifier/template.js";
-import { cleanName, MAX_LEVELS, quote, tooDeep } from "../identifier/text.js";
-import type { Model } from "../schema/model.js";
-import { assertDefined, getOrCreate, isRecord, type Row } from "../support/objects.js";
-import { didYouMean, show } from "../support/words.js";
-import { rowSignature } from "../values/compare.js";
-import type { Given, Name } from "./node.js";
-import { originOf, withOmitted } from "./result.js";
+import { Mention } from "../../attributes/fields.js";
+import { fault } from "../../attributes/tree.js";
+import type { Canned } from "../../builder/canned.js";
+import { namingColumn } from "../../builder/identity.js";
+import type { Kind, Slot } from "../../builder/kind.js";
+import { BadChildIdentifierError } from "../../errors.js";
+import { format } from "../../identifier/format.js";
+import { parse } from "../../identifier/parse.js";
+import type { Reading } from "../../identifier/template.js";
+import { cleanName, MAX_LEVELS, quote, tooDeep } from "../../identifier/text.js";
+import type { Model } from "../../schema/model.js";
+import { assertDefined, getOrCreate, isRecord, type Row } from "../../support/objects.js";
+import { didYouMean, show } from "../../support/words.js";
+import { rowSignature } from "../../values/compare.js";
+import type { Given, Name } from "../node.js";
+import { originOf, withOmitted } from "../result.js";
 
 type Part = Name["parts"][number];
 

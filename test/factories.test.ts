@@ -366,7 +366,7 @@ onDatabases("shapes", (db) => {
     await expect(mother.imagine("profile", { person: { connect: { id: "1" } } })).rejects.toThrow(
       "without Prisma's nested operations",
     );
-    await expect(mother.imagine("person", { traits: ["tall"] })).rejects.toThrow("an option of a call");
+    await expect(mother.imagine("person", { include: { profile: true } })).rejects.toThrow("an option of a call");
     await expect(mother.imagine("profile", { person: Promise.resolve({}) })).rejects.toThrow(
       "a promise (await it first)",
     );

@@ -1,6 +1,6 @@
 import { type Column, describeColumn, type Model, type Relation } from "../schema/model.js";
 import { dictionary, type Row } from "../support/objects.js";
-import { didYouMean, loosely } from "../support/words.js";
+import { didYouMean, loosely, messageOf } from "../support/words.js";
 import { type Context, isComputed, markChanging } from "../values/computed.js";
 import { maxLength } from "../values/limits.js";
 import type { ValueRules } from "../values/rules.js";
@@ -15,6 +15,8 @@ interface Shape {
   readonly transient: Row;
   readonly slots?: readonly { readonly name: string; readonly sibling?: Shape | undefined }[];
   related?(relation: Relation): Shape;
+  /** Throws if it lacks one of them. */
+  traitsNamed?(names: readonly string[]): unknown;
 }
 
 export interface Attributes {
@@ -45,6 +47,14 @@ export class Reference {
   ) {}
 }
 
+export const TRAITS = "$traits";
+
+/** The key that names traits among attributes. A field or an input called `traits` wins. */
+export function traitsKey({ model, transient }: Shape): string {
+  const isTaken = !model || model.columns.has("traits") || model.relations.has("traits") || "traits" in transient;
+  return isTaken ? TRAITS : "traits";
+}
+
 type Path = readonly string[];
 
 /** Turns YAML into attribute values, reading each scalar by its column's type. */
@@ -62,7 +72,7 @@ export class FieldReader {
     const places = dictionary<string>();
     for (const entry of entriesOf(tree, path, "`field: value` lines")) {
       const here = [...path, entry.key];
-      const name = fieldNamed(shape, entry, here);
+      const name = [TRAITS, traitsKey(shape)].includes(entry.key) ? TRAITS : fieldNamed(shape, entry, here);
       if (name in values) {
         if (entry.merged) continue;
         throw fault(entry, here, `${name} is already set at ${places[name]}. Keep one of them.`);
@@ -71,6 +81,7 @@ export class FieldReader {
       const relation = shape.model?.relations.get(name);
       if (column) values[name] = this.#column(column, entry.value, here);
       else if (relation) values[name] = this.#relation(relation, shape.related?.(relation), entry.value, here);
+      else if (name === TRAITS) values[name] = traitNames(shape, entry.value, here);
       else values[name] = transientInput(entry.value, here, name, shape.transient[name]);
       places[name] = entry.at;
     }
@@ -190,6 +201,19 @@ export class FieldReader {
   }
 }
 
+function traitNames(shape: Shape, tree: Tree, path: Path): string[] {
+  const items = tree.type === "list" ? tree.items : isNull(tree) ? [] : [tree];
+  return items.map((item) => {
+    if (item.type !== "scalar") throw fault(item, path, "this takes the names of traits. Write [one, two].");
+    try {
+      shape.traitsNamed?.([item.text]);
+    } catch (error) {
+      throw fault(item, path, messageOf(error), error);
+    }
+    return item.text;
+  });
+}
+
 /** A mapping of exactly a template's slots, where one of them is no field and so can't be read as an attribute. */
 function slotsIn(shape: Shape | undefined, tree: Tree, path: Path, isInner = false): Row | undefined {
   const { slots = [], model } = shape ?? {};
@@ -210,8 +234,7 @@ export function noSuchField(model: Model, name: string, transients: readonly str
   let advice = didYouMean(name, [...model.fieldNames, ...transients]);
   if (/^(connect|connectOrCreate|create|createMany|set)$/.test(name))
     advice = " A relation takes a row, an identifier or attributes as they are, without Prisma's nested operations.";
-  else if (name === "traits" || name === "include")
-    advice = " That is an option of a call, and goes after the attributes.";
+  else if (name === "include") advice = " That is an option of a call, and goes after the attributes.";
   return `${model.name} has no field "${name}".${advice}`;
 }
 

@@ -1,13 +1,22 @@
-import type { Column } from "../schema/model.js";
-import type { Row } from "../support/objects.js";
-import { isComputed } from "../values/computed.js";
-import { isUuid } from "../values/limits.js";
+import { TRAITS, traitsKey } from "../attributes/fields.js";
+import { BadAttributesError } from "../errors.js";
+import { isRecord, type Row } from "../support/objects.js";
+import { show } from "../support/words.js";
 import type { ValueRules } from "../values/rules.js";
-import { Unreadable } from "../values/unreadable.js";
 import type { Kind } from "./kind.js";
-import { checkedAttributes } from "./layers.js";
+import { checkedAttributes, merge } from "./layers.js";
+import { readValue } from "./text-values.js";
+import type { Trait } from "./traits.js";
 
-/** A call's attributes. Text for a field that isn't text is read as in YAML, so that a table of strings will do. */
+/** Attributes, and the traits beneath them. */
+export interface Asked {
+  readonly attributes: Row;
+  readonly traits: readonly Trait[];
+}
+
+const NO_TRAITS: readonly Trait[] = [];
+
+/** A call's attributes. Text is read by its field's type, so that a table of strings will do. */
 export function readAttributes(kind: Kind, given: unknown, rules: ValueRules): Row {
   const written = checkedAttributes(kind, given);
   let attributes = written;
@@ -15,9 +24,7 @@ export function readAttributes(kind: Kind, given: unknown, rules: ValueRules): R
     const value = written[field];
     const column = kind.model?.columns.get(field);
     let read = value;
-    if (column?.list && Array.isArray(value))
-      read = value.map((item) => readValue({ ...column, list: false }, item, rules));
-    else if (column && !column.list) read = readValue(column, value, rules);
+    if (column) read = readValue(column, value, rules);
     else if (kind.model?.relations.get(field)?.list && typeof value === "string" && /^\d+$/.test(value))
       read = Number(value);
     if (read !== value) attributes = { ...attributes, [field]: read };
@@ -25,23 +32,26 @@ export function readAttributes(kind: Kind, given: unknown, rules: ValueRules): R
   return attributes;
 }
 
-function readValue(column: Column, value: unknown, rules: ValueRules): unknown {
-  if (typeof value !== "string" || takesAsIs(column, value)) return value;
-  if (column.optional && /^(|~|null)$/i.test(value.trim())) return null;
-  try {
-    const read = rules.read(column, value);
-    return isComputed(read) ? (read as () => unknown)() : read;
-  } catch (error) {
-    // The database's refusal names the row, and its advice says why the text can't be read.
-    if (error instanceof Unreadable) return value;
-    throw error;
-  }
+/** The same, for attributes that may name traits. */
+export function readAsked(kind: Kind, given: unknown, rules: ValueRules): Asked {
+  const { attributes, traits } = isRecord(given) ? splitTraits(kind, given) : { attributes: given, traits: NO_TRAITS };
+  return { attributes: readAttributes(kind, attributes, rules), traits };
 }
 
-/** Text to which Prisma gives a meaning of its own. */
-function takesAsIs(column: Column, text: string): boolean {
-  if (column.enum) return column.enum.some(({ name }) => name === text);
-  if (column.type === "DateTime") return /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)$/.test(text);
-  if (column.type === "Decimal" || column.type === "BigInt") return /^-?\d+(\.\d+)?$/.test(text);
-  return ["String", "Json", "Bytes"].includes(column.type) && !(isUuid(column) && text === "");
+export function splitTraits(kind: Kind, written: Row): Asked {
+  const key = traitsKey(kind);
+  if (!(key in written || TRAITS in written)) return { attributes: written, traits: NO_TRAITS };
+  const { [key]: plain, [TRAITS]: marked, ...attributes } = written;
+  const names = [plain ?? [], marked ?? []].flat();
+  if (names.every((name) => typeof name === "string")) return { attributes, traits: kind.traitsNamed(names) };
+  throw new BadAttributesError(`The traits of a ${kind.name} are a list of names, not ${show(plain ?? marked)}.`);
+}
+
+/** The values that they come to. */
+export function withTraits(kind: Kind, { attributes, traits }: Asked): Row {
+  if (traits.length === 0) return attributes;
+  return merge(
+    kind,
+    [...traits.map((trait) => trait.attributes), attributes].map((values) => ({ values, origin: "" })),
+  );
 }

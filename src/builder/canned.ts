@@ -1,4 +1,4 @@
-import { type Attributes, FieldReader } from "../attributes/fields.js";
+import { type Attributes, FieldReader, TRAITS } from "../attributes/fields.js";
 import type { AttributeFolder } from "../attributes/folder.js";
 import { type Entry, entriesOf, fault } from "../attributes/tree.js";
 import { readYamlDocuments } from "../attributes/yaml-file.js";
@@ -8,10 +8,17 @@ import type { Reading } from "../identifier/template.js";
 import { cleanName } from "../identifier/text.js";
 import { getOrCreate } from "../support/objects.js";
 import type { ValueRules } from "../values/rules.js";
+import { splitTraits, withTraits } from "./call-values.js";
 import type { Kind } from "./kind.js";
 import type { Kinds } from "./kinds.js";
+import type { Trait } from "./traits.js";
 
-export interface CannedChild extends Attributes {
+interface CannedEntry extends Attributes {
+  /** Their attributes are among the values, and their hooks are still to run. */
+  readonly traits: readonly Trait[];
+}
+
+export interface CannedChild extends CannedEntry {
   /** The name as the file spells it. */
   readonly text: string;
   readonly reading: Reading;
@@ -20,7 +27,7 @@ export interface CannedChild extends Attributes {
 
 interface CannedFile {
   readonly kind: string;
-  readonly defaults: Attributes | undefined;
+  readonly defaults: CannedEntry | undefined;
   readonly children: ReadonlyMap<string, CannedChild>;
 }
 
@@ -50,6 +57,14 @@ export class Canned {
     });
   }
 
+  /** The traits that a kind's DEFAULTS and a child's entries name, each once. */
+  traitsOf(kind: Kind, entries: readonly CannedChild[] = []): Trait[] | undefined {
+    const files = this.filesOf(kind);
+    if (files.length === 0) return undefined;
+    const all = [...files.map(({ defaults }) => defaults), ...entries].flatMap((entry) => entry?.traits ?? []);
+    return all.filter((trait, index) => all.findLastIndex(({ name }) => name === trait.name) === index);
+  }
+
   /** A child's entries in those files. */
   entriesFor(kind: Kind, reading: Reading): CannedChild[] {
     const files = this.filesOf(kind);
@@ -63,10 +78,17 @@ export class Canned {
 
   #read(kind: Kind, path: string): CannedFile {
     const children = new Map<string, CannedChild>();
-    let defaults: Attributes | undefined;
+    let defaults: CannedEntry | undefined;
     const expected = "names, each with its attributes below it";
     for (const entry of readYamlDocuments(path).flatMap((tree) => entriesOf(tree, [], expected))) {
-      const attributes = this.fields.read(kind, entry.value, [entry.key]);
+      const { values, places } = this.fields.read(kind, entry.value, [entry.key]);
+      const asked = splitTraits(kind, values);
+      const fromTraits = asked.traits.flatMap(({ attributes }) => Object.keys(attributes));
+      const attributes = {
+        values: withTraits(kind, asked),
+        places: { ...Object.fromEntries(fromTraits.map((field) => [field, String(places[TRAITS])])), ...places },
+        traits: asked.traits,
+      };
       if (entry.key.toUpperCase() === "DEFAULTS") {
         if (defaults) throw fault(entry, [entry.key], "the file has DEFAULTS twice. Keep one of them.");
         defaults = attributes;

@@ -27,8 +27,8 @@ export class Catalog {
   constructor(schema: Schema, recipes: Recipes) {
     this.schema = schema;
     this.recipes = recipes;
-    this.kinds = new Kinds(schema, recipes.builders, recipes.tenants, recipes.skipsHooks);
     this.rules = new ValueRules(schema, recipes.values);
+    this.kinds = new Kinds(schema, this.rules, recipes.builders, recipes.tenants, recipes.skipsHooks);
     this.canned = new Canned(this.kinds, new AttributeFolder(recipes.attributes, this.kinds.names), this.rules);
   }
 }

@@ -17,6 +17,7 @@ export type Hook = (object: Row, context: HookContext) => unknown;
 export interface BuilderOptions {
   readonly identifier?: string;
   readonly key?: readonly string[];
+  readonly agree?: readonly unknown[];
   readonly reference?: boolean;
   readonly siblings?: Readonly<Record<string, string>>;
   readonly attributes?: Row;
@@ -34,6 +35,7 @@ export interface BuilderOptions {
 const OPTION_TYPES: Readonly<Record<keyof BuilderOptions, string>> = {
   identifier: "string",
   key: "list",
+  agree: "list",
   reference: "boolean",
   siblings: "object",
   attributes: "object",

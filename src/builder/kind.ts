@@ -5,11 +5,16 @@ import type { Variant } from "../schema/description.js";
 import type { Column, Model, Relation } from "../schema/model.js";
 import { assertDefined, dictionary, type Row } from "../support/objects.js";
 import { isComputed } from "../values/computed.js";
+import type { ValueRules } from "../values/rules.js";
+import { Agreement, writtenGroups } from "./agreement.js";
+import { guessedGroups } from "./agreement-guess.js";
 import type { BuilderOptions, Hook } from "./define.js";
 import { namingParents } from "./identity.js";
 import { fieldMeantBy } from "./misspelt-slot.js";
 import { type KindsByName, resolveSlots, type SlotOf } from "./slots.js";
 import type { Tenancy } from "./tenancy.js";
+import { readConstants } from "./text-values.js";
+import { expandTraits, type Trait } from "./traits.js";
 
 /** One builder of an inheritance chain, with its kind's name if the mother was given it. */
 export interface Generation {
@@ -28,6 +33,7 @@ export type Slot = SlotOf<Kind>;
 /** What a kind needs to know of the others. */
 interface Kindred extends KindsByName<Kind> {
   readonly tenancy: Tenancy;
+  readonly rules: ValueRules;
   readonly skipsHooks: boolean;
 }
 
@@ -61,6 +67,7 @@ export class Kind implements Grammar {
   /** Narrow constraints first: a value that is unique alone is unique in any company. */
   readonly uniques: readonly (readonly Column[])[];
   readonly #kinds: Kindred;
+  #agreement: Agreement | undefined;
   #short: Grammar | null | undefined;
   #namingParents: readonly Relation[] | undefined;
   #freeSlots: readonly string[] | undefined;
@@ -92,7 +99,9 @@ export class Kind implements Grammar {
     this.key = all("key").at(-1);
     this.isReference = all("reference").at(-1) ?? false;
     this.siblingKinds = Object.assign(dictionary(), ...all("siblings"));
-    this.traits = Object.assign(dictionary(), ...all("traits"));
+    const read = (values: Row) => readConstants(model, values, kinds.rules);
+    const traits = all("traits").flatMap((some) => Object.entries(some));
+    this.traits = Object.assign(dictionary(), ...traits.map(([trait, values]) => ({ [trait]: read(values) })));
     this.transient = Object.assign(dictionary(), ...all("transient"));
     const skipsHooks = kinds.skipsHooks && model !== undefined;
     this.beforeSave = skipsHooks ? [] : all("beforeSave");
@@ -102,7 +111,7 @@ export class Kind implements Grammar {
     this.save = skipsHooks ? undefined : all("save").at(-1);
     this.destroy = all("destroy").at(-1);
     this.builderLayers = generations.flatMap(({ name: builder = "parent", options }) =>
-      options.attributes ? { values: options.attributes, origin: `${builder} builder` } : [],
+      options.attributes ? { values: read(options.attributes), origin: `${builder} builder` } : [],
     );
     this.owningRelations = [...(model?.relations.values() ?? [])]
       .filter(({ from }) => from.length > 0)
@@ -114,6 +123,22 @@ export class Kind implements Grammar {
   get slots(): readonly Slot[] {
     this.#slots ??= resolveSlots<Kind>(this, this.#kinds);
     return this.#slots;
+  }
+
+  get agreement(): Agreement {
+    if (this.#agreement) return this.#agreement;
+    const { model, generations, tenancy } = this;
+    const written = generations.findLast(({ options }) => options.agree)?.options.agree;
+    if (written?.length && !model) throw this.fault("agree needs a model, whose relations it names.");
+    const groups =
+      model &&
+      (written ? writtenGroups(model, written, (problem) => this.fault(problem)) : guessedGroups(model, tenancy));
+    this.#agreement = new Agreement(groups ?? [], (relation) => this.related(relation).agreement);
+    return this.#agreement;
+  }
+
+  traitsNamed(names: readonly string[]): Trait[] {
+    return expandTraits(this, names);
   }
 
   /** Whether the slot names a tenant that the kind belongs to, and so can be left out. */

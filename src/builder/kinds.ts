@@ -5,10 +5,10 @@ import type { Model } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
 import { assertDefined, getOrCreate } from "../support/objects.js";
 import { didYouMean, lowerFirst, show } from "../support/words.js";
+import type { ValueRules } from "../values/rules.js";
 import { type Definition, isDefinition } from "./define.js";
 import { type Generation, Kind } from "./kind.js";
 import { Tenancy } from "./tenancy.js";
-import { expandTraits } from "./traits.js";
 
 interface Built {
   readonly model: Model;
@@ -29,6 +29,7 @@ export class Kinds {
 
   constructor(
     schema: Schema,
+    readonly rules: ValueRules,
     builders: Readonly<Record<string, unknown>>,
     tenants: readonly string[] = [],
     readonly skipsHooks = false,
@@ -143,8 +144,8 @@ function verify(kind: Kind): void {
   if (!model && !(kind.find && kind.save))
     throw kind.fault('a kind without a model needs find and save. Add them, or name a model: define("Model", { … }).');
   if (!model && kind.isReference) throw kind.fault("a reference kind needs a model, whose table migrations fill.");
-  void kind.slots;
-  const traits = expandTraits(kind, Object.keys(kind.traits));
+  void [kind.slots, kind.agreement];
+  const traits = kind.traitsNamed(Object.keys(kind.traits));
   for (const attributes of [
     ...kind.generations.map(({ options }) => options.attributes ?? {}),
     ...traits.map((trait) => trait.attributes),

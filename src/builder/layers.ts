@@ -1,14 +1,18 @@
+import type { Attributes } from "../attributes/fields.js";
 import { BadAttributesError } from "../errors.js";
 import { dictionary, isRecord, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
-import type { Canned, CannedChild } from "./canned.js";
 import type { Kind, Layer } from "./kind.js";
+
+interface CannedFiles {
+  filesOf(kind: Kind): readonly { readonly kind: string; readonly defaults: Attributes | undefined }[];
+}
 
 /** What holds whatever the call says: builders, fills, DEFAULTS and a child's own entries, weakest first. */
 export function standingLayers(
   kind: Kind,
-  canned: Canned,
-  entries: readonly CannedChild[] = [],
+  canned: CannedFiles,
+  entries: readonly Attributes[] = [],
   fills: readonly Row[] = [],
 ): Layer[] {
   const layers = [...kind.builderLayers];

@@ -1,14 +1,22 @@
 import { BadAttributesError } from "../errors.js";
+import type { Model } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import { didYouMean, show } from "../support/words.js";
 import type { Hook } from "./define.js";
-import type { Kind } from "./kind.js";
 
 export interface Trait {
   readonly name: string;
   readonly attributes: Row;
   readonly beforeSave?: Hook | undefined;
   readonly afterCreate?: Hook | undefined;
+}
+
+/** What traits need of their kind. */
+interface Kind {
+  readonly name: string;
+  readonly model: Model | undefined;
+  readonly traits: Readonly<Record<string, Row>>;
+  fault(problem: string): Error;
 }
 
 /** The named traits in order of application, each once, after those that it includes. */

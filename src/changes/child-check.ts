@@ -62,8 +62,7 @@ function* differencesFrom(
     }
     const there = yield* relatives.saved(relation, row);
     const count = typeof value === "number" ? value : Array.isArray(value) ? value.length : there.length;
-    if (count === there.length && (yield* relatives.fits({ kind, attributes: { [field]: value } }, row, node)))
-      continue;
+    if (count === there.length && (yield* relatives.fits(kind, { [field]: value }, row, node))) continue;
     const naming = namingColumn(relation.target);
     const shown = there.map((one) => (naming ? one[naming.name] : relation.target.identityOf(one)));
     const actual = typeof value === "number" ? there.length : relation.list ? shown : (shown[0] ?? null);

@@ -7,7 +7,11 @@ import { type Changed, historyOf, type Moment, type Survey, surveyChanges } from
 import { sentence, Wording } from "./wording.js";
 
 /** A change with its sentence. */
-type Line = Changed & { readonly text: string };
+interface Line extends Changed {
+  readonly text: string;
+  /** Every sentence that means it: that one, and those with more or fewer of its tenants. */
+  readonly forms: readonly string[];
+}
 
 /** `story.changes(options?)` and `story.changes(work, options?)`. */
 export async function listChanges(caller: Caller, scope: Scope, ...[first, second]: unknown[]): Promise<Row[]> {
@@ -21,12 +25,23 @@ export async function listChanges(caller: Caller, scope: Scope, ...[first, secon
   return printingAs(lines.map(({ text }) => text).join("\n"), changes);
 }
 
+/** The lines alone, for a matcher. */
+export async function changeLines(caller: Caller, scope: Scope, options: unknown): Promise<Line[]> {
+  return linesOf(await surveyChanges(caller, scope, { filter: filterFrom(options, caller.catalog.kinds) }));
+}
+
 /** Sorted. Lines that aren't stable show times and ids as they are. */
-export function linesOf({ changed, cast, names, filter }: Survey, isStable = true): Line[] {
+export function linesOf({ changed, cast, names, places, filter }: Survey, isStable = true): Line[] {
   const wording = new Wording(cast, names, isStable, filter.isIgnored);
   const lines = changed.map((change) => {
     const { member, event, fields } = change;
-    return { ...change, text: sentence(event, wording.subject(member), wording.differences(member, fields)) };
+    const { tenants = [], foreign = 0, hasNamesake = false } = places.get(member) ?? {};
+    const [subjects, differences] = [
+      [member, ...tenants].map((one) => wording.subject(one)),
+      wording.differences(member, fields),
+    ];
+    const all = subjects.map((_, count) => sentence(event, subjects.slice(0, count + 1).join(" in "), differences));
+    return { ...change, text: assertDefined(all[foreign]), forms: hasNamesake ? all.slice(foreign) : all };
   });
   return lines.sort((one, other) => (one.text < other.text ? -1 : Number(one.text > other.text)));
 }

@@ -1,6 +1,7 @@
 import { StoryError } from "../errors.js";
 import type { History } from "../journal/history.js";
 import type { Name } from "../plan/node.js";
+import { tenantSuffix, withCurrentTenants } from "../plan/relate/current.js";
 import type { Model } from "../schema/model.js";
 import { type Caller, runReading } from "../story/call.js";
 import type { Scope } from "../story/scope.js";
@@ -9,6 +10,7 @@ import { Cast, type Member } from "./cast.js";
 import { type ChangeFilter, EVERYTHING } from "./filter.js";
 import { Naming } from "./naming.js";
 import { changedFields, netChanges } from "./net.js";
+import { type Place, placesOf } from "./places.js";
 
 /** A point in a story from which changes are counted. */
 export interface Moment {
@@ -42,6 +44,7 @@ export interface Survey {
   readonly names: ReadonlyMap<Member, Name | undefined>;
   /** The fields that each name gives a value to. */
   readonly keyFields: ReadonlyMap<Name, readonly string[]>;
+  readonly places: ReadonlyMap<Member, Place>;
   readonly filter: ChangeFilter;
 }
 
@@ -72,7 +75,13 @@ export async function surveyChanges(caller: Caller, scope: Scope, options: Surve
     const names = new Map<Member, Name | undefined>();
     for (const member of cast.members.values()) names.set(member, yield* naming.nameOf(member));
     const changed = [...cast.members.values()].flatMap((member) => changeOf(member, filter) ?? []);
-    return { changed, cast, names, keyFields: naming.keyFields, filter };
+    const [{ tenancy }, { keyFields }] = [catalog.kinds, naming];
+    const current = withCurrentTenants(state, tenancy);
+    const isMetHere = ({ token, kind }: Name) =>
+      state.names.get(token + tenantSuffix(state, kind, current, tenancy.homesOf(kind.model))) !== undefined;
+    const members = changed.map(({ member }) => member);
+    const places = yield* placesOf(members, { tenancy, cast, names, keyFields, current, isMetHere });
+    return { changed, cast, names, keyFields, places, filter };
   });
 }
 

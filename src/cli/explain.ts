@@ -12,7 +12,7 @@ import { paint, print } from "./output.js";
 import { wantedBy } from "./spawn.js";
 import { type TreeStyle, tree } from "./tree.js";
 
-const EXPLAINED: TreeStyle = {
+const EXPLAINED: Required<TreeStyle> = {
   heading: (node) =>
     node.outcome === "made"
       ? `${node.label} ${paint("green", "would be made")}`
@@ -40,12 +40,17 @@ export async function explain(
   identifiers: readonly string[],
   kind: string | undefined,
 ): Promise<void> {
-  const { nodes, met } = await mother.spawn(wantedBy(mother, identifiers, kind), "explain");
+  const { nodes, met, reuses } = await mother.spawn(wantedBy(mother, identifiers, kind), "explain");
+  const agreed = (node: Node) =>
+    reuses.flatMap(({ node: child, field, agreesWith }) =>
+      child === node && agreesWith ? paint("dim", `its ${field} was chosen to agree with ${agreesWith}`) : [],
+    );
+  const style = { ...EXPLAINED, details: (node: Node) => [...agreed(node), ...EXPLAINED.details(node)] };
   for (const node of nodes) {
     const { template } = node.kind;
     if (template)
       print(`Template: ${template.text}\nRead as:  ${spellOut(node.kind, assertDefined(node.name).reading)}\n`);
-    print(`${tree(node, met, EXPLAINED)}\n`);
+    print(`${tree(node, met, style)}\n`);
   }
   print("Nothing was written.");
 }

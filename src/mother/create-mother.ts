@@ -8,7 +8,7 @@ import { OpenStories } from "../story/open-stories.js";
 import { Rollback } from "../story/rollback.js";
 import { announce } from "../support/announcement.js";
 import { CallSite } from "../support/call-site.js";
-import { isRecord, type Row } from "../support/objects.js";
+import { isRecordOrModule, type Row } from "../support/objects.js";
 import { checkedOptions } from "../support/options.js";
 import { show } from "../support/words.js";
 import type { LogOption } from "../types/log.js";
@@ -60,7 +60,7 @@ export function createMother(open: OpenPorts, given: unknown): object {
     sql = process.env.MOTHER_SQL !== "0",
   } = options;
   const { schema, dialect, orm } = open(prisma, sql === true);
-  if (!isRecord(builders))
+  if (!isRecordOrModule(builders))
     throw fault(
       `builders must be an object of builders by kind, not ${show(builders)}. If it comes from loadBuilders(), await it.`,
     );

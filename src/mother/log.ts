@@ -51,8 +51,10 @@ export class Log implements Observer {
     this.#watcher?.(report);
     if (!this.#filter) return;
     for (const node of report.met) this.#tell(assertDefined(node.outcome), node, reasonFor(node));
-    for (const { parent, node, field } of report.reuses)
-      this.#tell("reused", parent, `the current one, as the ${field} of ${node.label}`);
+    for (const { parent, node, field, agreesWith } of report.reuses) {
+      const why = agreesWith ? `to agree with ${agreesWith}` : "the current one";
+      this.#tell("reused", parent, `${why}, as the ${field} of ${node.label}`);
+    }
   }
 
   undone({ objects, opening }: Scope): void {

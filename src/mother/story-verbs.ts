@@ -3,7 +3,7 @@ import { BadBuilderError, StoryError } from "../errors.js";
 import { beginStory, closeStories, endStory, outOfOrder, runStory, type StoryRequest } from "../story/lifecycle.js";
 import type { Scope } from "../story/scope.js";
 import { CallSite } from "../support/call-site.js";
-import { isRecord } from "../support/objects.js";
+import { isRecordOrModule } from "../support/objects.js";
 import { checkedOptions } from "../support/options.js";
 import { show } from "../support/words.js";
 import { check } from "./check.js";
@@ -43,7 +43,7 @@ export function storyVerbs(core: MotherCore, scope: Scope) {
         ["builders"],
         (message) => new StoryError(`extend(): ${message}`),
       );
-      if (builders !== undefined && !isRecord(builders))
+      if (builders !== undefined && !isRecordOrModule(builders))
         throw new BadBuilderError(
           `extend(): builders must be an object of builders by kind, not ${show(builders)}. If it comes from loadBuilders(), await it.`,
         );

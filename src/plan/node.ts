@@ -1,3 +1,4 @@
+import type { Path } from "../builder/agreement.js";
 import type { CannedChild } from "../builder/canned.js";
 import type { Kind, Layer } from "../builder/kind.js";
 import type { Trait } from "../builder/traits.js";
@@ -32,6 +33,15 @@ export interface Given extends Pick<Name, "kind" | "text" | "reading" | "token">
 /** An object's tenant at each level where it has one. */
 export type Tenants = ReadonlyMap<Model, Node>;
 
+/** Says that a path from an object must lead to a row. */
+export interface Bond {
+  /** Empty if the object must be that row. */
+  readonly path: Path;
+  readonly to: Node;
+  /** What has settled it, in words. */
+  readonly source: string;
+}
+
 export type Outcome = "found" | "made" | "updated";
 
 /** The object whose relation or slot led to another. */
@@ -56,9 +66,12 @@ export interface Values {
   /** A field's value for the user's code. */
   read(field: string, asker?: string): unknown;
   transients(): Plan<Row>;
+  /** Reads the parents that only their foreign keys give. */
+  readReferred(): Plan<void>;
 }
 
 const NO_RELATIONS: Relation[] = [];
+export const NO_BONDS: readonly Bond[] = [];
 
 /** One object of a call's graph. */
 export class Node {
@@ -68,6 +81,8 @@ export class Node {
   outcome: Outcome | undefined;
   readonly siblings = new Map<string, Node>();
   readonly parents = new Map<Relation, Node>();
+  /** The parents that only their foreign keys give, as far as they have been needed. */
+  referred: Map<Relation, Node | undefined> | undefined;
   /** What its to-many relations, and the far sides of its one-to-ones, were given. */
   dependents: Map<Relation, readonly Node[]> | undefined;
   askedBy: Link | undefined;
@@ -85,6 +100,20 @@ export class Node {
   tenants: Tenants | undefined;
   /** The relations whose parents will show its tenants, where nothing else does. */
   tenantsFrom: Relation[] = NO_RELATIONS;
+  /** Those of its tenants that the call, or the object that needs it, has settled. */
+  firmTenants: Tenants | undefined;
+  /** For an unnamed object, the tenants of the one that needed it. */
+  inventedFor: Tenants | undefined;
+  /** Where the object that needs it wants its paths to lead. */
+  bonds = NO_BONDS;
+  /** The tick at which it last became current. */
+  metAt = 0;
+  /** For a row that an earlier call returned, that call's node. */
+  origin: Node | undefined;
+  /** Whether it is named as a sibling or for a relation, where text may also be the key of a row. */
+  isRelative = false;
+  /** The row that has its text as an id or a code. */
+  keyedRow: Row | undefined;
   /** The row that has taken a unique value of a new one, in words. */
   inTheWay: string | undefined;
 

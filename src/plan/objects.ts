@@ -1,7 +1,10 @@
 import type { Kind } from "../builder/kind.js";
 import { merge } from "../builder/layers.js";
+import { type Column, pick } from "../schema/model.js";
+import { assertDefined, type Row } from "../support/objects.js";
+import { type Agreer, bondsOf } from "./agree/agreer.js";
 import { sharedValues } from "./agree/shared-columns.js";
-import { concrete, holds, RowCell } from "./cell.js";
+import { concrete, foreignKey, holds, RowCell } from "./cell.js";
 import type { ExistingRows } from "./find/existing-rows.js";
 import type { Finder } from "./find/finder.js";
 import type { RowIndex } from "./find/row-index.js";
@@ -12,6 +15,7 @@ import { isEmpty, NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayer
 import type { Characters } from "./relate/characters.js";
 import { nameKey, rememberRow } from "./relate/current.js";
 import type { Dependents } from "./relate/dependents.js";
+import type { NamedParents } from "./relate/named-parents.js";
 import type { Parents } from "./relate/parents.js";
 import type { Relatives } from "./relate/relatives.js";
 import type { Mode } from "./request.js";
@@ -33,6 +37,8 @@ interface Parts {
   readonly characters: Characters;
   readonly drafter: Drafter;
   readonly parents: Parents;
+  readonly named: NamedParents;
+  readonly agreer: Agreer;
   readonly saver: Saver;
   readonly updater: Updater;
   readonly dependents: Dependents;
@@ -104,6 +110,7 @@ export class ObjectPlanner implements ObjectSource {
   *imagine(kind: Kind, overrides: Overrides = NO_OVERRIDES, askedBy?: Link): Plan<Node> {
     const node = new Node(this.parts.characters.cast(kind));
     node.askedBy = askedBy;
+    node.inventedFor = overrides.tenants;
     yield* this.#make(node, overrides);
     this.parts.characters.setCurrent(node);
     return node;
@@ -113,25 +120,32 @@ export class ObjectPlanner implements ObjectSource {
   *prepare(node: Node, overrides: Overrides): Plan<Draft> {
     node.state = "open";
     if (!node.name) yield* this.parts.locator.settleName(node, overrides, true);
+    node.bonds = bondsOf(overrides);
     const draft = this.parts.drafter.start(node, overrides);
     for (const link of [overrides.link, overrides.farLink]) if (link) node.parents.set(link.relation, link.parent);
     for (const [relation, sibling] of node.slotParents) node.parents.set(relation, sibling);
     const { solver, parents } = this.parts;
     yield* solver.addIndexes(node, draft);
-    const meant = yield* parents.resolve(node, draft, overrides.fresh);
+    const meant = (yield* parents.resolve(node, draft)) ?? (yield* this.#madeByHook(node, draft));
     if (meant) Object.assign(node, { cell: meant, outcome: "found" });
     else for (const relation of yield* solver.satisfy(node, draft)) yield* parents.add(node, draft, relation);
     return draft;
   }
 
   *#siblings(node: Node, overrides: Overrides): Plan<void> {
-    for (const [slot, sibling] of node.siblings) {
+    const { named, agreer } = this.parts;
+    if (!node.isAssured) node.bonds = bondsOf(overrides);
+    const mustAgree = !node.isAssured && (node.kind.agreement.groups.length > 0 || overrides.bonds?.length);
+    for (const slot of mustAgree ? yield* named.slotsInOrder(node, overrides) : node.siblings.keys()) {
+      const sibling = assertDefined(node.siblings.get(slot));
       if (sibling.state === "named") sibling.askedBy ??= { node, field: slot, optional: false };
       const shared = node.isAssured || sibling.isAssured ? undefined : sharedValues(node, slot, overrides);
+      const relation = mustAgree && !sibling.isAssured && node.kind.relationAt(slot);
+      const bonds = relation ? yield* agreer.bondsOn(node, relation) : undefined;
       const [before, { tenants }] = [sibling.row, node];
       const planned = yield* this.child(
         sibling,
-        shared || tenants ? { ...NO_OVERRIDES, shared, tenants } : NO_OVERRIDES,
+        shared || tenants || bonds ? { ...NO_OVERRIDES, shared, tenants, bonds } : NO_OVERRIDES,
       );
       node.siblings.set(slot, planned);
       // It was looked for by a sibling of another tenant.
@@ -140,10 +154,26 @@ export class ObjectPlanner implements ObjectSource {
     }
   }
 
+  /** A new parent's hook may have made the one row that it has room for. */
+  *#madeByHook(node: Node, draft: Draft): Plan<RowCell | undefined> {
+    const { rows, saver } = this.parts;
+    if (!rows.hasExpired || node.name || node.isUnsaved || saver.mayBeMadeByTrigger(node)) return undefined;
+    const held: Row = {};
+    for (const [relation, { cell }] of node.parents) Object.assign(held, foreignKey(relation, cell));
+    const hasNewParent = ({ relations }: Column) => relations.some((one) => node.parents.get(one)?.cell.isNew);
+    for (const unique of draft.uniques) {
+      if (!unique.every(({ name }) => name in held) || !unique.some(hasNewParent)) continue;
+      const cell = yield* rows.withKey(assertDefined(node.kind.model), pick(held, unique));
+      if (cell && !cell.isNew) return Object.assign(cell, { isNew: true });
+    }
+    return undefined;
+  }
+
   /** Makes a row that exists agree with its identifier, its kind and the call. */
   *#bringUpToDate(node: Node, overrides: Overrides, isFirstMeeting: boolean): Plan<void> {
     const { truth, outbox, updater, locator } = this.parts;
-    if (node.kind.tenancy.levels.length > 0 && (isFirstMeeting || !node.tenants)) yield* locator.readTenants(node);
+    if (node.kind.tenancy.levels.length > 0 && (isFirstMeeting || node.isGiven || !node.tenants))
+      yield* locator.readTenants(node);
     const lacking = isFirstMeeting && !this.#isKnown(node) ? yield* truth.lacks(node) : {};
     if (isFirstMeeting) this.#accept(node);
     const untrue = node.isGiven || !node.isAssured ? {} : yield* truth.untrueSlots(node);
@@ -186,21 +216,27 @@ export class ObjectPlanner implements ObjectSource {
     characters.setCurrent(node);
     if (node.outcome === "found") return yield* this.#update(node, overrides);
     yield* dependents.resolve(node, draft, false);
-    yield* saver.runAfterHooks(node, draft);
+    yield* characters.onTheSide(saver.runAfterHooks(node, draft));
     if (node.name && node.isAssured) node.kind.refuseMisspeltSlot();
   }
 
-  /** For an object that can't be made: the first row that has the attributes. */
+  /** For an object that can't be made: the first row that has the attributes, or else its table's only row. */
   *#takeExisting(node: Node, overrides: Overrides, failure?: unknown): Plan<void> {
-    const { outbox, existing, relatives, locator } = this.parts;
+    const { outbox, existing, relatives, locator, agreer } = this.parts;
     yield* outbox.flush();
     if (!node.name) yield* locator.settleName(node, overrides, true);
     const attributes = { ...merge(node.kind, overrideLayers(overrides)), ...concrete(overrides.shared ?? {}) };
-    for (const { cell, row } of node.name ? [] : yield* existing.all(node.kind, node)) {
-      if (!row || !(yield* relatives.fits({ kind: node.kind, attributes }, row, node))) continue;
+    const all = node.name ? [] : yield* existing.all(node.kind, node);
+    for (const one of all) {
+      if (yield* agreer.objection(one, { bonds: overrides.bonds?.filter(({ path }) => path.length > 0) })) continue;
+      const { cell } = one;
+      const fits = yield* relatives.fits(node.kind, attributes, assertDefined(one.row), node);
+      const isSingleton = all.length === 1 && failure !== undefined && !overrides.link;
+      if (!fits && !isSingleton) continue;
       node.parents.clear();
       Object.assign(node, { cell, state: "planned", outcome: "found", draft: undefined });
-      return yield* locator.readTenants(node);
+      yield* locator.readTenants(node);
+      return fits ? undefined : yield* this.#update(node, overrides);
     }
     throw failure ?? (yield* existing.missing(node));
   }

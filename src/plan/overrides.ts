@@ -1,28 +1,36 @@
+import type { Asked } from "../builder/call-values.js";
 import type { Kind, Layer } from "../builder/kind.js";
-import type { Trait } from "../builder/traits.js";
 import type { Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
-import type { Link, Node, Tenants } from "./node.js";
+import type { Bond, Link, Node, Tenants } from "./node.js";
 import type { Plan } from "./round.js";
 
+/** All on which an object must agree with the one that needs it. */
+export interface Demands {
+  readonly tenants?: Tenants | undefined;
+  /** The values of foreign key columns that two relations share. */
+  readonly shared?: Row | undefined;
+  readonly bonds?: readonly Bond[] | undefined;
+}
+
 /** What a call, or a relation, asks of an object. */
-export interface Overrides {
-  readonly attributes: Row;
-  readonly traits: readonly Trait[];
+export interface Overrides extends Asked, Demands {
   /** Where a relation's attributes are written, if not in the call. */
   readonly origin?: string | undefined;
   /** Optional fields to invent. */
   readonly invent?: readonly string[];
   /** If it is new: foreign keys that must point at a new parent, for a unique constraint of the object that needs it. */
   readonly fresh?: readonly string[];
-  /** Those of the object that needs it. */
-  readonly tenants?: Tenants | undefined;
-  /** If it is new: the columns on which it must agree with the object that needs it. */
-  readonly shared?: Row | undefined;
   /** If it is new: the parent whose to-many relation asked for it. */
   readonly link?: Attachment;
   /** For a join model's row: the parent on the list's far side. */
   readonly farLink?: Attachment;
+}
+
+/** What stands at the other end of a relation: a child or a row, or else an object to imagine. */
+export interface Relative extends Asked {
+  readonly kind: Kind;
+  readonly node?: Node;
 }
 
 interface Attachment {

@@ -1,8 +1,7 @@
-import { readAttributes } from "../builder/call-values.js";
+import { readAsked } from "../builder/call-values.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import { checkedAttributes, checkedFields, merge, standingLayers } from "../builder/layers.js";
-import { expandTraits } from "../builder/traits.js";
 import { NotPersistedError, ObjectExistsError, ObjectNotFoundError } from "../errors.js";
 import type { Unsaved } from "../ports/orm.js";
 import { assertDefined, type Row } from "../support/objects.js";
@@ -36,7 +35,14 @@ export function* plan(request: Request, catalog: Catalog, state: StoryState, con
     const given = node.kind.owningRelations.filter((relation) => relation.required && !node.parents.get(relation)?.row);
     if (node.row && given.length > 0) yield* planners.relatives.readParents(node, node.row, given);
   }
-  return { nodes, unsaved, met: characters.met, reuses: characters.reuses, notices };
+  return {
+    nodes,
+    unsaved,
+    met: characters.met,
+    reuses: characters.reuses,
+    notices,
+    latestTime: planners.outbox.times.latest,
+  };
 }
 
 /** What `find` would give. The attributes are checked, and are no part of the search. */
@@ -114,9 +120,11 @@ function* unnamed(
 
 function overridesOf(kind: Kind, attributes: unknown, request: Request, { rules }: Catalog): Overrides {
   if (attributes === undefined && request.traits === undefined) return NO_OVERRIDES;
-  const traits = expandTraits(kind, [request.traits ?? []].flat());
+  const traits = kind.traitsNamed([request.traits ?? []].flat());
   if (Array.isArray(attributes)) return { attributes: {}, traits, invent: checkedFields(kind, attributes) };
-  return { attributes: readAttributes(kind, attributes, rules), traits };
+  const { attributes: own, traits: among } = readAsked(kind, attributes, rules);
+  const others = among.filter(({ name }) => !traits.some((trait) => trait.name === name));
+  return { attributes: own, traits: [...others, ...traits] };
 }
 
 /** Looks for children and their siblings together, and then for the children that their attributes name. */

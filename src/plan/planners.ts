@@ -1,4 +1,5 @@
 import type { Catalog } from "../builder/catalog.js";
+import { Agreer } from "./agree/agreer.js";
 import { Ancestry } from "./agree/ancestry.js";
 import { TenantChooser } from "./agree/tenants.js";
 import { ExistingRows } from "./find/existing-rows.js";
@@ -12,8 +13,10 @@ import { ObjectPlanner } from "./objects.js";
 import type { ObjectSource } from "./overrides.js";
 import { Characters } from "./relate/characters.js";
 import { Dependents } from "./relate/dependents.js";
+import { NamedParents } from "./relate/named-parents.js";
 import { Parents } from "./relate/parents.js";
 import { Relatives } from "./relate/relatives.js";
+import { Supplier } from "./relate/supplier.js";
 import type { Conditions } from "./request.js";
 import type { StoryState } from "./story-state.js";
 import { CheckSolver } from "./values/checks.js";
@@ -28,77 +31,59 @@ export type Planners = ReturnType<typeof plannersFor>;
 /** Wires up the parts of one call's planner. Each is given only those before it that it needs. */
 export function plannersFor(catalog: Catalog, state: StoryState, conditions: Conditions) {
   const { mode, precautions, unwrap } = conditions;
+  const { kinds, canned, rules } = catalog;
   const notices = new Set<string>();
   const rows = new RowIndex();
-  const ancestry = new Ancestry(catalog.kinds, state, rows);
+  const ancestry = new Ancestry(kinds, state, rows);
+  const agreer = new Agreer(ancestry);
   const outbox = new Outbox(rows, state, conditions, ancestry);
-  const characters = new Characters(catalog.kinds, state, rows);
-  const graph = new Graph(new Namer(catalog.canned, (kind) => characters.cast(kind)), catalog.canned, rows);
+  const characters = new Characters(kinds, state, rows, ancestry);
+  const graph = new Graph(new Namer(canned, (kind) => characters.cast(kind)), canned, rows);
   const existing = new ExistingRows(rows, ancestry);
-  const finder = new Finder(catalog.canned, state, rows, outbox, mode, graph, ancestry, existing);
-  const uniques = new UniqueValues(catalog.rules, rows, outbox, precautions);
-  const drafter = new Drafter(catalog, state, conditions, rows, outbox, uniques);
+  const finder = new Finder(canned, state, rows, outbox, mode, graph, ancestry, existing);
+  const uniques = new UniqueValues(rules, rows, outbox, precautions);
+  const solver = new CheckSolver(conditions, uniques);
+  const drafter = new Drafter(catalog, state, conditions, rows, outbox, ancestry, uniques);
   const saver = new Saver({ state, mode, unwrap, precautions, rows, outbox, finder, drafter, uniques });
   // An object's relatives are objects too, so these lead back to the last part.
-  const source: ObjectSource = {
-    child: (node, overrides) => objects.child(node, overrides),
-    locate: (node, overrides) => objects.locate(node, overrides),
-    imagine: (kind, overrides, askedBy) => objects.imagine(kind, overrides, askedBy),
+  const objects: ObjectSource = {
+    child: (node, overrides) => planner.child(node, overrides),
+    locate: (node, overrides) => planner.locate(node, overrides),
+    imagine: (kind, overrides, askedBy) => planner.imagine(kind, overrides, askedBy),
   };
-  const relatives = new Relatives({
-    mode,
-    rules: catalog.rules,
-    objects: source,
-    graph,
+  const relatives = new Relatives({ mode, rules, objects, graph, rows, outbox, finder, characters, notices });
+  const chooser = new TenantChooser({ canned, state, objects, graph, rows, outbox, characters, ancestry });
+  const named = new NamedParents({ agreer, ancestry, characters, chooser, relatives });
+  const supplier = new Supplier({
+    objects,
+    state,
+    conditions,
     rows,
-    outbox,
-    finder,
-    characters,
-    notices,
-  });
-  const parents = new Parents({
-    objects: source,
     existing,
-    precautions,
     ancestry,
-    rows,
-    outbox,
+    agreer,
+    chooser,
     characters,
-    relatives,
     uniques,
   });
-  const updater = new Updater({ objects: source, ancestry, graph, outbox, finder, relatives });
-  const dependents = new Dependents({ objects: source, mode, rows, outbox, characters, relatives, updater });
-  const chooser = new TenantChooser({
-    canned: catalog.canned,
+  const parents = new Parents({ outbox, chooser, named, supplier, uniques });
+  const updater = new Updater({ objects, ancestry, agreer, graph, outbox, finder, relatives });
+  const dependents = new Dependents({ objects, mode, rows, outbox, characters, relatives, updater });
+  const locator = new Locator({ state, graph, outbox, finder, ancestry, chooser, supplier });
+  const truth = new TruthChecker({ canned, graph, outbox, relatives });
+  const steps = { notices, rows, outbox, characters, finder, drafter, saver, relatives, existing };
+  const planner: ObjectPlanner = new ObjectPlanner({
+    ...steps,
     state,
-    objects: source,
-    graph,
-    rows,
-    outbox,
-    characters,
-    ancestry,
-  });
-  const locator = new Locator({ state, graph, outbox, finder, ancestry, chooser, parents });
-  const truth = new TruthChecker({ canned: catalog.canned, graph, outbox, relatives });
-  const objects: ObjectPlanner = new ObjectPlanner({
-    state,
-    rows,
-    outbox,
-    finder,
-    characters,
-    drafter,
+    mode,
+    agreer,
+    named,
     parents,
-    saver,
     updater,
     dependents,
     locator,
     truth,
-    mode,
-    existing,
-    relatives,
-    solver: new CheckSolver(conditions, uniques),
-    notices,
+    solver,
   });
-  return { notices, rows, outbox, characters, graph, finder, drafter, saver, relatives, existing, objects };
+  return { ...steps, graph, objects: planner };
 }

@@ -64,11 +64,13 @@ export interface Conditions {
   readonly vet?: ((kind: Kind) => void) | undefined;
 }
 
-/** A use of a current character as a parent. */
+/** A use of a row that the story has as a parent. */
 export interface Reuse {
   readonly parent: Node;
   readonly node: Node;
   readonly field: string;
+  /** What it was chosen to agree with. Otherwise it is the current character. */
+  readonly agreesWith?: string | undefined;
 }
 
 /** What a call did. */
@@ -82,4 +84,6 @@ export interface Report {
   readonly reuses: readonly Reuse[];
   /** What the user passed to no effect. */
   readonly notices: ReadonlySet<string>;
+  /** The latest time that it gave a row, in milliseconds. */
+  readonly latestTime: number;
 }

@@ -32,6 +32,8 @@ export interface StoryState {
   /** Which identifier each computed key came from. */
   readonly keys: LayeredMap<{ readonly text: string; readonly source: string }>;
   readonly counters: LayeredMap<number>;
+  /** The time of each model's latest row, and what the clock said then. */
+  readonly times: LayeredMap<{ readonly latest: number; readonly clock: number }>;
   readonly sequences: LayeredMap<SequenceState>;
   readonly fills: LayeredMap<readonly Fill[]>;
   readonly afterImagine: LayeredMap<readonly Hook[]>;
@@ -47,6 +49,7 @@ export function layerAbove(below?: StoryState): StoryState {
     labels: new LayeredMap(below?.labels),
     keys: new LayeredMap(below?.keys),
     counters: new LayeredMap(below?.counters),
+    times: new LayeredMap(below?.times),
     sequences: new LayeredMap(below?.sequences),
     fills: new LayeredMap(below?.fills),
     afterImagine: new LayeredMap(below?.afterImagine),
@@ -57,6 +60,10 @@ export function layerAbove(below?: StoryState): StoryState {
 
 export function commitLayer(state: StoryState): void {
   for (const map of Object.values(state)) map.commit();
+}
+
+export function fillsOf({ fills }: StoryState, { lineage }: Kind): Fill[] {
+  return lineage.flatMap((owner) => fills.get(owner) ?? []);
 }
 
 /** The kind of an identifier that was given without one. */

@@ -5,7 +5,7 @@ import { Ref, resolved } from "./cell.js";
 import type { RowIndex } from "./find/row-index.js";
 import { Node } from "./node.js";
 import type { ObjectPlanner } from "./objects.js";
-import { NO_OVERRIDES, type Overrides } from "./overrides.js";
+import type { Overrides } from "./overrides.js";
 import type { Characters } from "./relate/characters.js";
 import { dependentRelations } from "./relate/dependents.js";
 import type { Relatives } from "./relate/relatives.js";
@@ -67,7 +67,7 @@ function* dependentsOf(parts: Parts, owner: Node, draft: Draft): Plan<Unsaved["d
       node.askedBy = { node: owner, field: relation.name, optional: true };
       const back = assertDefined(relation.back);
       const link = { relation: back, parent: owner };
-      const unsaved = yield* build(parts, node, { ...NO_OVERRIDES, attributes: relative.attributes, link });
+      const unsaved = yield* build(parts, node, { attributes: relative.attributes, traits: relative.traits, link });
       for (const { name } of back.from) delete unsaved.values[name];
       made.push(unsaved);
     }

@@ -150,6 +150,11 @@ export class Relation {
     return variant === undefined ? this.target.kind : lowerFirst(variant);
   }
 
+  /** Whether its foreign key is unique. */
+  get isOneToOne(): boolean {
+    return this.model.uniques.some((unique) => unique.every((column) => this.from.includes(column)));
+  }
+
   get isManyToMany(): boolean {
     return this.list && (this.#description.through !== undefined || this.back?.list === true);
   }

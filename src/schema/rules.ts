@@ -18,6 +18,8 @@ export interface Exclusion {
   readonly columns: readonly Column[];
   /** Whether an expression, such as `coalesce`, may make two nulls collide. */
   readonly hasExpression: boolean;
+  /** Whether its text says that they do. */
+  readonly nullsCollide: boolean;
   /** For a partial index, the rows that it covers. */
   readonly where: Check | undefined;
 }

@@ -6,12 +6,13 @@ import type { Conditions, Mode, Report, Request } from "../plan/request.js";
 import type { Plan } from "../plan/round.js";
 import { commitLayer, layerAbove, type StoryState } from "../plan/story-state.js";
 import { Refused } from "../plan/write/refusal.js";
+import { MAX_LEAD } from "../plan/write/rising-times.js";
 import { OwnWrites } from "../run/own-writes.js";
 import { resultsOf } from "../run/results.js";
 import { type KnownConflicts, RetryPolicy } from "../run/retry-policy.js";
 import { Runner } from "../run/runner.js";
 import { NO_RULES } from "../schema/rules.js";
-import { elapsed } from "../support/clock.js";
+import { elapsed, sleep } from "../support/clock.js";
 import { LayeredMap } from "../support/layered-map.js";
 import type { Row } from "../support/objects.js";
 import { notice } from "../support/words.js";
@@ -111,6 +112,9 @@ async function attempt(caller: Caller, place: Place, request: Request, terms: Te
   });
   policy.succeeded();
   if (mode === "write") keep(place, result.runner, result);
+  // So that what the app writes next is later than the mother's rows.
+  const lead = result.latestTime - Date.now();
+  if (lead >= 0 && lead <= MAX_LEAD) await sleep(lead + 1);
   for (const message of result.notices) notice(message);
   if (mode === "write") caller.stories.observer.called(result, elapsed() - start, place.call !== undefined);
   return result;

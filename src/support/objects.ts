@@ -1,7 +1,24 @@
+import { types } from "node:util";
+
 export type Row = Record<string, unknown>;
 
 export function isRecord(value: unknown): value is Row {
   return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+/** An object, or what `import * as all` gives. */
+export function isRecordOrModule(value: unknown): value is Row {
+  return isRecord(value) || Object.prototype.toString.call(value) === "[object Module]";
+}
+
+/** A deep copy of lists, plain objects, dates and bytes. Other classes, such as Decimal, can't be changed in place. */
+export function copyOf(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (types.isDate(value)) return new Date(value.getTime());
+  if (types.isUint8Array(value)) return Uint8Array.prototype.slice.call(value);
+  const isPlain = isRecord(value) && (Object.getPrototypeOf(value)?.constructor?.name ?? "Object") === "Object";
+  return isPlain ? Object.fromEntries(Object.entries(value).map(([key, part]) => [key, copyOf(part)])) : value;
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

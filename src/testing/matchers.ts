@@ -1,5 +1,5 @@
 import { checkChild } from "../changes/child-check.js";
-import { listChanges } from "../changes/list.js";
+import { changeLines } from "../changes/list.js";
 import { BadAttributesError, StoryError } from "../errors.js";
 import { findInternals, type Internals } from "../mother/internals.js";
 import { readChild } from "../mother/object-verbs.js";
@@ -17,6 +17,11 @@ const PAUSES = [20, 50, 100, 250];
 interface MatcherState {
   readonly isNot?: boolean;
   readonly timeout?: number;
+}
+
+interface Line {
+  readonly text: string;
+  readonly forms: readonly string[];
 }
 
 interface Verdict {
@@ -59,7 +64,7 @@ export function matchersWith(patience: (state: MatcherState) => number): Nothing
         const scope = story.scope.opening ? story.scope : story.innermost;
         return changesVerdict(
           lines.map((line) => (typeof line === "string" ? withArrows(line) : line)),
-          (await listChanges(story.core, scope, filter)).map(String),
+          await changeLines(story.core, scope, filter),
           scope,
         );
       });
@@ -91,18 +96,15 @@ function withArrows(line: string): string {
 }
 
 /** In any order. Each expected line stands for one change. */
-function changesVerdict(
-  expected: readonly (string | RegExp)[],
-  actual: readonly string[],
-  { objects }: Scope,
-): Verdict {
-  const left = groupBy(actual, (line) => line);
-  const missing = expected.filter((line) => typeof line === "string" && left.get(line)?.pop() === undefined);
+function changesVerdict(expected: readonly (string | RegExp)[], changes: readonly Line[], { objects }: Scope): Verdict {
+  const actual = changes.map(({ text }) => text);
+  const left = groupBy(changes, ({ text }) => text);
+  const loose = expected.filter((line) => typeof line !== "string" || left.get(line)?.pop() === undefined);
   const extra = [...left.values()].flat();
-  const patterns = expected.filter((line) => line instanceof RegExp);
-  const owners = assignLines(patterns, extra);
-  missing.push(...patterns.filter((_, index) => ![...owners.values()].includes(index)));
-  const unexpected = extra.filter((_, index) => !owners.has(index));
+  const owners = assignLines(loose, extra);
+  const placed = new Set(owners.values());
+  const missing = loose.filter((_, index) => !placed.has(index));
+  const unexpected = extra.filter((_, index) => !owners.has(index)).map(({ text }) => text);
   if (missing.length + unexpected.length === 0)
     return {
       pass: true,
@@ -121,12 +123,12 @@ function changesVerdict(
 }
 
 /** Gives as many patterns as possible a line each. A loose pattern gives its line up for a stricter one. */
-function assignLines(patterns: readonly RegExp[], lines: readonly string[]): Map<number, number> {
+function assignLines(patterns: readonly (string | RegExp)[], lines: readonly Line[]): Map<number, number> {
   const owners = new Map<number, number>();
   const place = (pattern: number, tried: Set<number>): boolean => {
-    const fitting = [...lines.keys()].filter(
-      (line) => !tried.has(line) && lines[line]?.search(patterns[pattern] as RegExp) !== -1,
-    );
+    const wanted = patterns[pattern] ?? "";
+    const fits = (form: string) => (typeof wanted === "string" ? form === wanted : form.search(wanted) !== -1);
+    const fitting = [...lines.keys()].filter((line) => !tried.has(line) && lines[line]?.forms.some(fits));
     const line =
       fitting.find((one) => !owners.has(one)) ??
       fitting.find((one) => !tried.has(one) && place(owners.get(one) as number, tried.add(one)));

@@ -1,6 +1,6 @@
 import type { Child } from "./results.js";
 import type { SiblingKind, SiblingSlot, SlotName, SlotObject } from "./slots.js";
-import type { Get, OfModel, PlainRow, TypesOf, World } from "./world.js";
+import type { Get, OfModel, PlainRow, TraitOf, TypesOf, World } from "./world.js";
 
 type Json =
   | string
@@ -67,8 +67,17 @@ export interface AttributeContext<W extends World, Types> extends Known<W, Types
   readonly askedBy: AnyOf<RowOfEach<W, RelatedKinds<W, Types>>> | undefined;
 }
 
+type Traits<W extends World, Types> = {
+  readonly [Key in "$traits" | Exclude<"traits", FieldName<W, Types> | keyof Get<Types, "transient">>]?:
+    | readonly TraitOf<W, Types>[]
+    | undefined;
+};
+
 type Related<W extends World, K> =
-  string | PlainRow<W, TypesOf<W, K>> | Attributes<W, TypesOf<W, K>> | SlotObject<W, TypesOf<W, K>>;
+  | string
+  | PlainRow<W, TypesOf<W, K>>
+  | (Attributes<W, TypesOf<W, K>> & Traits<W, TypesOf<W, K>>)
+  | SlotObject<W, TypesOf<W, K>>;
 
 type List<W extends World, K> = number | readonly Related<W, K>[];
 

@@ -5,6 +5,7 @@ import type { Builder, BuilderTypes, Get, Nothing, OfModel, OpenWorld, SchemaTyp
 
 type Maybe<T> = T | null | undefined;
 type Awaitable<T> = T | PromiseLike<T>;
+type ParentPath<First extends string> = First | `${First}.${string}`;
 type Values<W extends World, Types> = OfModel<W, Types, "row", Record<string, unknown>>;
 
 interface Hooks<W extends World, Types, Made = Types> {
@@ -105,6 +106,13 @@ interface Using<W extends World, Types, Made, Traits extends string, Helpers> ex
    * define("User", { key: ["email"], attributes: { email: ({ name }) => `${name}@example.com` } });
    */
   readonly key?: NoInfer<readonly FieldName<W, Types>[]>;
+  /**
+   * Lists of paths that lead to one row. It replaces the guess that relations of the same name agree.
+   *
+   * @example
+   * define("Vote", { agree: [["user", "comment.author"]] });
+   */
+  readonly agree?: NoInfer<readonly (readonly ParentPath<keyof OfModel<W, Types, "one"> & string>[])[]>;
   /**
    * For a table that migrations fill: its rows are found, in any letter case, and never made.
    *

@@ -12,6 +12,7 @@ import { generateContract, loadContract } from "../support/prisma8.js";
 import { descriptionIn } from "../support/schemas.js";
 import { startServers } from "../support/servers.js";
 import { connect, createDatabase, dump } from "../support/sql.js";
+import { guessedPairs, keepsAgreement } from "./agreement.js";
 import { read } from "./read.js";
 import { compareStores } from "./stores.js";
 import { keepsTenantsApart } from "./tenants.js";
@@ -19,10 +20,10 @@ import { keepsTenantsApart } from "./tenants.js";
 const KEPT_PREVIEWS = ["views", "postgresqlExtensions", "partialIndexes", "relationJoins", "nativeDistinct"];
 
 const isOnContract = process.argv.includes("--prisma8");
-const [argument, ...only] = process.argv.slice(2).filter((word) => word !== "--prisma8");
+const [argument, ...only] = process.argv.slice(2).filter((word) => !word.startsWith("--"));
 if (!argument) {
   console.error(
-    "Usage: npm run corpus -- FOLDER [NAME...] [--prisma8]\nFOLDER holds .prisma files, or a folder of them for each schema.\nWhere that has a migrations folder, the database is built from it, after its before.sql if there is one.",
+    "Usage: npm run corpus -- FOLDER [NAME...] [--prisma8] [--pairs]\nFOLDER holds .prisma files, or a folder of them for each schema.\nWhere that has a migrations folder, the database is built from it, after its before.sql if there is one.",
   );
   process.exit(2);
 }
@@ -96,7 +97,8 @@ async function trySchema(name, path, original) {
     );
     const before = await dump(provider, sql);
     const failures = [];
-    let keyless = 0;
+    const pairs = [];
+    let [keyless, agreeing] = [0, 0];
     for (const model of models) {
       try {
         const kind = model[0].toLowerCase() + model.slice(1);
@@ -105,6 +107,8 @@ async function trySchema(name, path, original) {
         if (provider !== "mysql" && !isMigrated && !isOnContract)
           await compareStores(stores, kind, () => dump(provider, sql));
         if (tenant.length > 0 && !isMigrated) await tenanted.story((story) => keepsTenantsApart(story, kind, tenant));
+        pairs.push(...guessedPairs(mother, kind).map((pair) => `  ${pair}`));
+        if (!isMigrated) agreeing += await keepsAgreement(mother, kind);
         if (!isDeepStrictEqual(await dump(provider, sql), before)) throw new Error("rollback left a table changed");
       } catch (error) {
         failures.push(`  ${model}: ${error.message.replaceAll("\n", "\n    ")}`);
@@ -115,7 +119,8 @@ async function trySchema(name, path, original) {
     total.keyless += keyless;
     console.log(
       [
-        `${name} (${provider}): ${models.length - failures.length} of ${models.length}; ${keyless} need a key to be named${tenant.length > 0 && !isMigrated ? `; tenants kept apart: ${tenant.join(", ")}` : ""}`,
+        `${name} (${provider}): ${models.length - failures.length} of ${models.length}; ${keyless} need a key to be named; ${agreeing} parents agreed${tenant.length > 0 && !isMigrated ? `; tenants kept apart: ${tenant.join(", ")}` : ""}`,
+        ...(process.argv.includes("--pairs") ? pairs : []),
         ...failures,
       ].join("\n"),
     );

@@ -6,10 +6,15 @@ import { withPendingFilled } from "../../src/values/pending.js";
 /** The `Store` port on lists of rows, for the planner's tests. It passes the same suite as the real ones. */
 export class MemoryStore {
   #links = [];
-  #made = 100;
+  #made;
 
-  /** `tables` has the rows by their model's name. */
-  constructor(readonly tables = {}) {}
+  /** `tables` has the rows by their model's name. New ids follow `lastId`. */
+  constructor(
+    readonly tables = {},
+    lastId = 100,
+  ) {
+    this.#made = lastId;
+  }
 
   async read(queries) {
     return queries.map(({ model, keys, related = [], only, orderBy = [], limit, counts }) => {

@@ -50,6 +50,7 @@ const SCHEMAS = {
   shapes: (provider) => ({ "main.prisma": header(provider, { previews: ["views"] }), ...folderOf("shapes", provider) }),
   ledger: (provider) => ({ "main.prisma": header(provider), ...folderOf("ledger", provider) }),
   tenants: (provider) => ({ "main.prisma": header(provider), ...folderOf("tenants", provider) }),
+  polls: (provider) => ({ "main.prisma": header(provider), ...folderOf("polls", provider) }),
   migrated: (provider) => ({ "main.prisma": header(provider) + DMMF_GENERATOR, ...folderOf("migrated", provider) }),
   codecs: (provider) => provider !== "mysql" && { "main.prisma": header(provider), ...folderOf("codecs", provider) },
   golden: (provider) => ({

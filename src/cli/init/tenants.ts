@@ -3,6 +3,9 @@ import { loosely, lowerFirst } from "../../support/words.js";
 import { requiredParents } from "./scaffold.js";
 
 const OUTER = /^(org|organi[sz]ation|tenant|workspace|company|team|account)s?$/;
+/** These are tenants only if people are their members. */
+const JOINED = /^(space|project|group|club|school|shop|store|site)s?$/;
+const PEOPLE = /^(user|person|profile|account)s?$/;
 const INNER = /^(workspace|project)s?$/;
 
 /** The kinds that evidently own an app's other rows, outermost first. */
@@ -21,7 +24,15 @@ export function proposeTenants(models: readonly ModelDescription[]): string[] {
       .sort((one, other) => ownedBy(other).size - ownedBy(one).size)[0];
   // An account that belongs to a user is a login or a bank account.
   const isPersonal = (model: ModelDescription) => /^account/i.test(model.name) && requiredParents(model).length > 0;
-  const outer = largest(OUTER, (model) => ownedBy(model).size >= 2 && !isPersonal(model));
+  const hasMembers = ({ name }: ModelDescription) =>
+    models.some((model) => {
+      const parents = requiredParents(model).map(({ type }) => type);
+      const joinsPeople = parents.includes(name) && parents.some((parent) => PEOPLE.test(loosely(parent)));
+      return joinsPeople && /(member|membership|user|seat)s?$/.test(loosely(model.name));
+    });
+  const outer =
+    largest(OUTER, (model) => ownedBy(model).size >= 2 && !isPersonal(model)) ??
+    largest(JOINED, (model) => ownedBy(model).size >= 2 && hasMembers(model));
   if (!outer) return [];
   const owned = ownedBy(outer);
   const inner = largest(INNER, (model) => owned.has(model.name) && ownedBy(model).size > Math.max(2, owned.size / 2));

@@ -78,8 +78,8 @@ function compileRules(
   });
   const exclusions = table.uniques.flatMap(({ name, text, keys, where, isExclusion }) => {
     const all = [...new Set(known(keys.flatMap(sources)))];
-    const hasExpression =
-      !keys.every((key) => inTable.get(foldedName(key))?.expression === null) || /NULLS NOT DISTINCT/.test(text);
+    const nullsCollide = /NULLS NOT DISTINCT/.test(text) || keys.some((key) => /\b(coalesce|ifnull)\(/i.test(key));
+    const hasExpression = nullsCollide || !keys.every((key) => inTable.get(foldedName(key))?.expression === null);
     // Rows under different parents never exclude each other, whatever their ranges.
     const parents = isExclusion ? all.filter(({ relations }) => relations.length > 0) : [];
     const columns = parents.length > 0 ? parents : all;
@@ -89,7 +89,14 @@ function compileRules(
       model.uniques.some((unique) => unique.length === all.length && unique.every((column) => all.includes(column)));
     return isDeclared
       ? []
-      : { name, text, columns, hasExpression, where: where ? check(name, `coalesce((${where}), false)`) : undefined };
+      : {
+          name,
+          text,
+          columns,
+          hasExpression,
+          nullsCollide,
+          where: where ? check(name, `coalesce((${where}), false)`) : undefined,
+        };
   });
   const hidden = table.columns.filter(({ name, isRequired }) => isRequired && !byName.has(name.toLowerCase()));
   return {

@@ -1,3 +1,4 @@
+import { splitTraits, withTraits } from "../../builder/call-values.js";
 import type { Canned } from "../../builder/canned.js";
 import type { Kind } from "../../builder/kind.js";
 import { merge, standingLayers } from "../../builder/layers.js";
@@ -11,9 +12,10 @@ import { isObjectForm } from "../name/names.js";
 import type { Node, Tenants } from "../node.js";
 import { NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "../overrides.js";
 import type { Characters } from "../relate/characters.js";
+import { knownCurrent } from "../relate/current.js";
 import { withOmitted } from "../result.js";
 import type { Plan } from "../round.js";
-import type { StoryState } from "../story-state.js";
+import { fillsOf, type StoryState } from "../story-state.js";
 import type { Outbox } from "../write/outbox.js";
 import type { Ancestry } from "./ancestry.js";
 
@@ -51,14 +53,12 @@ export class TenantChooser {
    */
   *assign(node: Node, overrides: Overrides, mayMake: boolean): Plan<void> {
     const { canned, state, characters } = this.parts;
-    const { kind, name } = node;
+    const { kind } = node;
     const { model, tenancy } = kind;
     const tenants = new Map<Model, Node>();
-    const own = merge(kind, [
-      ...(name?.canned ?? []).map(({ values }) => ({ values, origin: "" })),
-      ...overrideLayers(overrides),
-    ]);
-    const fills = kind.lineage.flatMap((owner) => state.fills.get(owner) ?? []).map(({ values }) => values);
+    const firm = new Map<Model, Node>();
+    const own = ownValues(node, overrides);
+    const fills = fillsOf(state, kind).map(({ values }) => values);
     node.tenantsFrom = [];
     for (const level of tenancy.levels) {
       if (model && (level === model || tenancy.path(level, model))) continue;
@@ -68,12 +68,44 @@ export class TenantChooser {
         link && tenancy.tells(link.parent.kind.model, level) ? tenantsBelow(link.parent).get(level) : undefined;
       told ??= yield* this.#toldBy(node, kind, own, search);
       told ??= this.#inside(overrides.tenants?.get(level), tenants);
+      if (told && told !== "later") firm.set(level, told);
       told ??= yield* this.#toldBy(node, kind, merge(kind, standingLayers(kind, canned, [], fills)), search);
-      if (!told && node.tenantsFrom.length === 0 && tenancy.ownersOf(model).includes(level))
+      told ??= yield* this.#toldByParentsFills(kind, own, search);
+      if (!told && node.tenantsFrom.length === 0 && tenancy.homesOf(model).includes(level))
         told = yield* characters.current(kind.kindOf(level), tenants);
       if (told && told !== "later") tenants.set(level, told);
     }
     node.tenants = tenants;
+    node.firmTenants = firm;
+  }
+
+  /** Where an object has no tenant yet, it takes its parent's. */
+  *takeFrom(node: Node, parent: Node): Plan<void> {
+    const { model, tenancy } = node.kind;
+    for (const level of tenancy.levels) {
+      if (node.tenants?.has(level) || level === model || !tenancy.tells(parent.kind.model, level)) continue;
+      const tenant = tenantsBelow(parent).get(level) ?? (yield* this.parts.ancestry.tenantOf(parent.cell, level));
+      if (tenant) node.tenants = new Map(node.tenants).set(level, tenant);
+    }
+  }
+
+  /** A parent that will have to be made is in the tenant that its `fill` names. */
+  *#toldByParentsFills(kind: Kind, values: Row, search: Search): Plan<Told> {
+    const { state } = this.parts;
+    for (const relation of kind.owningRelations) {
+      const { required, name, target } = relation;
+      if (!required || name in values || !kind.tenancy.path(target, search.level) || search.seen.has(target.name))
+        continue;
+      search.seen.add(target.name);
+      const parent = kind.related(relation);
+      if (knownCurrent(state, parent, search.outer)) continue;
+      const filled: Row = Object.assign({}, ...fillsOf(state, parent).map((fill) => fill.values));
+      const told =
+        (yield* this.#toldBy(undefined, parent, filled, search, true)) ??
+        (yield* this.#toldByParentsFills(parent, filled, search));
+      if (told && told !== "later") return told;
+    }
+    return undefined;
   }
 
   /** An inner tenant counts only within the outer one that was chosen. */
@@ -87,6 +119,10 @@ export class TenantChooser {
   /** `node` is absent for attributes of an object that isn't planned yet. */
   *#toldBy(node: Node | undefined, kind: Kind, values: Row, search: Search, isNested = false): Plan<Told> {
     const { ancestry, outbox, canned } = this.parts;
+    function* steady(value: unknown): Plan<unknown> {
+      const isProbed = isComputed(value) && node?.name && !isNested;
+      return isProbed ? ((yield* steadyValue(node, value, canned, outbox)) ?? value) : value;
+    }
     for (const relation of tellingRelations(kind, search.level)) {
       const sibling = node?.slotParents.find(([filled]) => filled === relation)?.[1];
       let value = values[relation.name];
@@ -94,9 +130,12 @@ export class TenantChooser {
       let told: Told;
       if (sibling) told = yield* this.#toldByChild(sibling, search);
       else if (value !== undefined) told = yield* this.#toldByValue(kind.related(relation), value, search);
-      else if (relation.from.length > 0 && !relation.from.some(({ name }) => isComputed(values[name]))) {
-        const parent = yield* ancestry.parentOf(relation, (field) => values[field]);
-        told = parent && (yield* ancestry.tenantOf(parent, search.level));
+      else if (relation.from.length > 0) {
+        const key: Row = {};
+        for (const { name } of relation.from) key[name] = yield* steady(values[name]);
+        const isLater = Object.values(key).some(isComputed);
+        const parent = isLater ? undefined : yield* ancestry.parentOf(relation, (field) => key[field]);
+        told = isLater ? "later" : parent && (yield* ancestry.tenantOf(parent, search.level));
       }
       if (told === "later" && relation.from.length === 0) continue;
       if (told === "later" && !isNested) node?.tenantsFrom.push(relation);
@@ -121,7 +160,8 @@ export class TenantChooser {
     const hasId = model.identity.every(({ name }) => row[name] !== undefined && !isComputed(row[name]));
     const cell = hasId ? yield* rows.withKey(model, model.identityOf(row)) : undefined;
     if (cell) return yield* ancestry.tenantOf(cell, search.level);
-    return model === search.level ? "later" : yield* this.#toldBy(undefined, kind, value, search, true);
+    if (model === search.level) return "later";
+    return yield* this.#toldBy(undefined, kind, withTraits(kind, splitTraits(kind, value)), search, true);
   }
 
   *#toldByChild(child: Node, search: Search): Plan<Told> {
@@ -142,6 +182,14 @@ export class TenantChooser {
       true,
     );
   }
+}
+
+/** What the call and a child's canned attributes say. */
+export function ownValues({ kind, name }: Node, overrides: Overrides): Row {
+  return merge(kind, [
+    ...(name?.canned ?? []).map(({ values }) => ({ values, origin: "" })),
+    ...overrideLayers(overrides),
+  ]);
 }
 
 /** The tenants for whatever is made or reused for an object. A tenant is its own. */

@@ -1,6 +1,6 @@
 import type { Canned } from "../../builder/canned.js";
 import type { Kind } from "../../builder/kind.js";
-import { AmbiguousChildError } from "../../errors.js";
+import { AmbiguousChildError, BadAttributesError } from "../../errors.js";
 import type { Column } from "../../schema/model.js";
 import { assertDefined, getOrCreate, type Row } from "../../support/objects.js";
 import { showFields } from "../../support/words.js";
@@ -20,6 +20,7 @@ import { type ExistingRows, nameColumns } from "./existing-rows.js";
 import { heldBySlots, keyOf } from "./key.js";
 import { tellingApart } from "./rivals.js";
 import { findExactly, type RowIndex } from "./row-index.js";
+import { columnsThatMayHold } from "./text-keys.js";
 
 /** Finds which children exist, with one lookup for each model and level of siblings. */
 export class Finder {
@@ -55,7 +56,7 @@ export class Finder {
   *lookAhead(children: readonly Node[], tenants: Tenants): Plan<void> {
     const guess = (node: Node): void => {
       const { kind, name, state } = node;
-      const isKnown = kind.tenancy.ownersOf(kind.model).every((level) => tenants.has(level));
+      const isKnown = kind.tenancy.homesOf(kind.model).every((level) => tenants.has(level));
       if (!name?.isPerTenant || state !== "named" || node.tenants || !isKnown || isIncomplete(name)) return;
       node.tenants = tenants;
       node.siblings.forEach(guess);
@@ -69,6 +70,7 @@ export class Finder {
     for (const node of children) {
       if (node.row) node.cell = new RowCell(node.kind.model);
       node.key = undefined;
+      node.keyedRow = undefined;
     }
     yield* this.#byAcquaintance(children);
     // A child can't exist before its siblings do.
@@ -78,6 +80,7 @@ export class Finder {
     yield* this.#byKey(wanting.filter(({ kind }) => !kind.find && !this.#isSeeded(kind)));
     for (const node of wanting) if (!node.kind.find && this.#isSeeded(node.kind)) yield* this.#amongSeeded(node);
     for (const node of wanting) if (node.kind.find && this.mode !== "stub") yield* this.#byBuilder(node);
+    for (const node of wanting) if (node.keyedRow) yield* this.#takeKeyedRow(node);
     for (const { cell } of children) cell.factsVersion = this.rows.factsVersion;
   }
 
@@ -88,6 +91,7 @@ export class Finder {
     // Only this call's rows can refer to a parent that this call makes.
     const hasNewParent = wasSkipped && !find && node.slotParents.some(([, { cell }]) => cell.isNew);
     if (!this.isLookedFor(node) || (wasSkipped && !hasNewParent)) yield* this.find([node]);
+    if (node.keyedRow) yield* this.#takeKeyedRow(node);
     if (
       !model ||
       find ||
@@ -148,15 +152,19 @@ export class Finder {
       return isSameRow ? { node, model, key: identity, stamp } : [];
     });
     const found = yield* findExactly(known);
-    known.forEach(({ node, model, stamp }, index) => {
-      const row = found[index]?.find((candidate) => stampOf(model, candidate) === stamp);
+    for (const [index, { node, model, stamp }] of known.entries()) {
+      const rows = found[index]?.filter((candidate) => stampOf(model, candidate) === stamp) ?? [];
+      const [row] = node.tenants ? yield* this.ancestry.narrow(node, rows) : rows;
       if (row) this.#setRow(node, row);
-    });
+    }
   }
 
   *#byKey(nodes: readonly Node[]): Plan<void> {
     for (const node of nodes) yield* this.key(node);
-    yield* this.#byValues(nodes.map((node) => [node, node.key]));
+    yield* this.#byValues(
+      nodes.map((node) => [node, node.key]),
+      true,
+    );
     const others = nodes.filter((node) => this.#alternatives.has(node));
     for (const index of [0, 1])
       yield* this.#byValues(
@@ -164,19 +172,41 @@ export class Finder {
       );
   }
 
-  *#byValues(keys: readonly (readonly [Node, Row | undefined])[]): Plan<void> {
+  /** Text for a relation that names no child means the row that has it as an id or a code. */
+  *#takeKeyedRow(node: Node): Plan<void> {
+    const { keyedRow, isRelative, isAssured, kind, label, tenants } = node;
+    if (!keyedRow || !isRelative || isAssured) return;
+    if (!(yield* this.ancestry.isWithin(new RowCell(kind.model, keyedRow), tenants)))
+      throw new BadAttributesError(
+        `${label} is the id of a ${kind.name} in another tenant. Give the row itself, or its foreign key.`,
+      );
+    this.#setRow(node, keyedRow);
+    node.key = undefined;
+  }
+
+  *#byValues(keys: readonly (readonly [Node, Row | undefined])[], asksForText = false): Plan<void> {
     const sought = keys.flatMap(([node, values]) => {
       const [key, related] = [values && concrete(values), this.ancestry.filterFor(node)];
       return key && related !== false && !awaitsTenant(node)
         ? { node, model: assertDefined(node.kind.model), key, related }
         : [];
     });
-    const found = yield* findExactly(sought);
-    sought.forEach(({ node, model, key }, index) => {
-      const rows = found[index] ?? [];
+    const byText = (asksForText ? sought : []).flatMap(({ node, model, related }) =>
+      columnsThatMayHold(node).map((column) => {
+        const isId = model.identity.length === 1 && model.identity[0] === column;
+        return { node, model, key: { [column.name]: node.name?.text }, related: isId ? undefined : related };
+      }),
+    );
+    const found = yield* findExactly(byText.length > 0 ? [...sought, ...byText] : sought);
+    for (const [index, { node }] of byText.entries()) {
+      const [row, other] = yield* this.ancestry.narrow(node, found[sought.length + index] ?? []);
+      if (!other) node.keyedRow ??= row;
+    }
+    for (const [index, { node, model, key }] of sought.entries()) {
+      const rows = node.tenants ? yield* this.ancestry.narrow(node, found[index] ?? []) : (found[index] ?? []);
       if (rows.length > 1) {
         const ids = rows.slice(0, 5).map((row) => `{ ${showFields(model.identityOf(row))} }`);
-        const open = node.kind.tenancy.ownersOf(model).find((level) => !node.tenants?.has(level));
+        const open = node.kind.tenancy.homesOf(model).find((level) => !node.tenants?.has(level));
         throw new AmbiguousChildError(
           `${node.label} matches ${rows.length} rows by { ${showFields(key)} }: ${ids.join(", ")}. ` +
             (open
@@ -184,10 +214,11 @@ export class Finder {
               : `Remove the extra rows, or give the ${node.kind.name} builder a key that is unique.`),
         );
       }
-      if (!rows[0]) return;
+      if (!rows[0]) continue;
       node.key = key;
+      node.keyedRow = undefined;
       this.#setRow(node, rows[0]);
-    });
+    }
   }
 
   #isSeeded({ isReference }: Kind): boolean {

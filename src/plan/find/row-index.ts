@@ -123,6 +123,11 @@ export class RowIndex {
     });
   }
 
+  /** Whether the user's code or a trigger has run in this call. */
+  get hasExpired(): boolean {
+    return this.factsVersion !== this.#firstVersion;
+  }
+
   /** Whether the user's code has run since this call read the row. */
   isStale({ row, factsVersion }: RowCell): boolean {
     return row !== undefined && factsVersion >= this.#firstVersion && factsVersion !== this.factsVersion;

@@ -46,7 +46,7 @@ export class TruthChecker {
     ];
     const lacking: Row = {};
     for (const [field, value] of Object.entries(specialAttributes(kind, canned, name.canned, row)))
-      if (!fixed.includes(field) && !(yield* relatives.fits({ kind, attributes: { [field]: value } }, row, node)))
+      if (!fixed.includes(field) && !(yield* relatives.fits(kind, { [field]: value }, row, node)))
         lacking[field] = value;
     return lacking;
   }

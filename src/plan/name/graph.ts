@@ -6,7 +6,7 @@ import { merge, standingLayers } from "../../builder/layers.js";
 import type { Model } from "../../schema/model.js";
 import type { Row } from "../../support/objects.js";
 import { assertDefined, getOrCreate } from "../../support/objects.js";
-import { RowCell } from "../cell.js";
+import { RowCell, tick } from "../cell.js";
 import type { RowIndex } from "../find/row-index.js";
 import { type Given, type Name, Node } from "../node.js";
 import { originOf, toResult, withOmitted } from "../result.js";
@@ -56,6 +56,7 @@ export class Graph {
     });
     if (name.kind.key) this.#addKeySiblings(node, name, name.kind.key);
     if (name.kind.namingParents.length > 0) this.#addNamingParents(node, name);
+    for (const sibling of node.siblings.values()) sibling.isRelative = true;
     if (name.isPerTenant) this.#nodes.delete(name.token);
     return node;
   }
@@ -106,7 +107,7 @@ export class Graph {
 export function nodeOfGiven({ kind, row }: Given): Node {
   const origin = originOf(row);
   const node = new Node(kind, origin?.name, new RowCell(kind.model, kind.model ? withOmitted(row) : row));
-  return withSiblingsOf(origin, node);
+  return withSiblingsOf(origin, Object.assign(node, { origin, metAt: tick() }));
 }
 
 /** Copies, because an earlier call's nodes must stay as that call left them. */

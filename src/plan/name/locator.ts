@@ -7,7 +7,7 @@ import type { Finder } from "../find/finder.js";
 import { areNamesakes } from "../find/key.js";
 import type { Node, Tenants } from "../node.js";
 import { NO_OVERRIDES, type Overrides } from "../overrides.js";
-import type { Parents } from "../relate/parents.js";
+import type { Supplier } from "../relate/supplier.js";
 import type { Plan } from "../round.js";
 import type { StoryState } from "../story-state.js";
 import type { Outbox } from "../write/outbox.js";
@@ -21,7 +21,7 @@ interface Parts {
   readonly finder: Finder;
   readonly ancestry: Ancestry;
   readonly chooser: TenantChooser;
-  readonly parents: Parents;
+  readonly supplier: Supplier;
 }
 
 /** Settles which child a name means, where that depends on the tenant or on what the database holds. */
@@ -59,7 +59,10 @@ export class Locator {
   /** Completes the tenants of a row that exists. */
   *readTenants(node: Node): Plan<void> {
     const { model, tenancy } = node.kind;
-    if (node.isAssured && !tenancy.ownersOf(model).every((level) => node.tenants?.has(level)))
+    if (!node.isAssured) return;
+    const isWhole = tenancy.homesOf(model).every((level) => node.tenants?.has(level));
+    // A child that the story knows is found without its key, wherever the app has moved it.
+    if (!isWhole || (!node.key && !(yield* this.parts.ancestry.isWithin(node.cell, node.tenants))))
       node.tenants = new Map([...(node.tenants ?? []), ...(yield* this.parts.ancestry.ownersOf(node.cell))]);
   }
 
@@ -69,7 +72,7 @@ export class Locator {
 
   #agree({ kind, tenants }: Node, others: Tenants | undefined): boolean {
     return kind.tenancy
-      .ownersOf(kind.model)
+      .homesOf(kind.model)
       .every((level) => this.parts.ancestry.isSame(tenants?.get(level), others?.get(level)));
   }
 
@@ -86,10 +89,10 @@ export class Locator {
   }
 
   *#completed(node: Node, mayMake: boolean): Plan<Node> {
-    const { graph, outbox, parents } = this.parts;
+    const { graph, outbox, supplier } = this.parts;
     const tenants = new Map<Model, Node>();
     for (const [level, slot] of leftOut(node)) {
-      const tenant = mayMake ? yield* parents.tenantAt(node, level, slot) : node.tenants?.get(level);
+      const tenant = mayMake ? yield* supplier.tenantAt(node, level, slot) : node.tenants?.get(level);
       if (!tenant?.isAssured && !(mayMake && tenant?.name)) return node;
       if (tenant.isPending && !tenant.name) yield* outbox.flush();
       tenants.set(level, tenant);

@@ -151,7 +151,7 @@ export class Namer {
     let rows = "";
     for (const part of parts) if (typeof part !== "string") rows += part.token.slice(part.token.indexOf("\n") + 1);
     const isPerTenant =
-      kind.tenancy.ownersOf(kind.model).length > 0 ||
+      kind.tenancy.homesOf(kind.model).length > 0 ||
       parts.some((part) => typeof part !== "string" && !isGiven(part) && part.isPerTenant);
     return { kind, text, reading, parts, canned, isPerTenant, token: tokenOf(kind, reading) + rows };
   }

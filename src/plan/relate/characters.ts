@@ -1,12 +1,13 @@
 import type { Kind } from "../../builder/kind.js";
 import type { Kinds } from "../../builder/kinds.js";
-import { RowCell } from "../cell.js";
+import type { Ancestry } from "../agree/ancestry.js";
+import { RowCell, tick } from "../cell.js";
 import type { RowIndex } from "../find/row-index.js";
 import { Node, type Tenants } from "../node.js";
 import type { Reuse } from "../request.js";
 import type { Plan } from "../round.js";
 import type { StoryState } from "../story-state.js";
-import { currentEntries, knownCurrent } from "./current.js";
+import { currentEntries, knownCurrent, withCurrentTenants } from "./current.js";
 
 /** The current characters, as one call sees them. */
 export class Characters {
@@ -20,6 +21,7 @@ export class Characters {
     private readonly kinds: Kinds,
     private readonly state: StoryState,
     private readonly rows: RowIndex,
+    private readonly ancestry: Ancestry,
   ) {}
 
   /** The kind that the story has cast in this one's role. */
@@ -29,13 +31,38 @@ export class Characters {
   }
 
   setCurrent(node: Node): void {
+    node.metAt = tick();
     if (!this.#copies.has(node)) this.met.add(node);
     if (node.kind.tenancy.levels.length === 0) for (const role of node.kind.lineage) this.state.current.set(role, node);
     else for (const [key, character] of currentEntries(this.state, node)) this.state.current.set(key, character);
   }
 
-  /** The current character as the database has it now, unless it is gone. */
+  /** For what a builder does of its own accord: a tenant that it meets doesn't replace the current one. */
+  onTheSide<T>(work: Plan<T>): Plan<T> {
+    return this.kinds.tenancy.levels.length === 0 ? work : this.#keepingTenants(work);
+  }
+
+  /** The current character as the database has it now, unless it is gone or in another tenant. */
   *current(kind: Kind, tenants?: Tenants): Plan<Node | undefined> {
+    const node = yield* this.#refreshed(kind, tenants);
+    if (!node?.isAssured || kind.tenancy.homesOf(kind.model).length === 0) return node;
+    const wanted = withCurrentTenants(this.state, kind.tenancy, tenants);
+    return (yield* this.ancestry.isWithin(node.cell, wanted)) ? node : undefined;
+  }
+
+  *#keepingTenants<T>(work: Plan<T>): Plan<T> {
+    const { state } = this;
+    const before = [...withCurrentTenants(state, this.kinds.tenancy).values()];
+    const result = yield* work;
+    for (const tenant of before)
+      for (const [key, node] of currentEntries(state, tenant)) {
+        const now = state.current.get(key);
+        if (now && !this.ancestry.isSame(now, node)) state.current.set(key, node);
+      }
+    return result;
+  }
+
+  *#refreshed(kind: Kind, tenants?: Tenants): Plan<Node | undefined> {
     const { current } = this.state;
     const known = knownCurrent(this.state, kind, tenants);
     if (!known) return undefined;
@@ -55,7 +82,8 @@ export class Characters {
     const copy = new Node(known.kind, known.name, known.cell);
     for (const [slot, sibling] of known.siblings) copy.siblings.set(slot, sibling);
     for (const [relation, parent] of known.parents) copy.parents.set(relation, parent);
-    copy.tenants = known.tenants;
+    const { tenants, inventedFor, metAt } = known;
+    Object.assign(copy, { tenants, inventedFor, metAt });
     this.#copies.add(copy);
     return copy;
   }

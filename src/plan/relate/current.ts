@@ -19,9 +19,10 @@ export function tenantSuffix(
   state: StoryState,
   { model, tenancy }: Pick<Kind, "model" | "tenancy">,
   tenants: Tenants | undefined,
+  levels = tenancy.ownersOf(model),
 ): string {
   let suffix = "";
-  for (const level of tenancy.ownersOf(model)) {
+  for (const level of levels) {
     const tenant = tenants?.get(level);
     suffix += ` @${tenant ? tokenOfRow(state, tenant.cell) : ""}`;
   }
@@ -32,7 +33,7 @@ export function tenantSuffix(
 export function currentEntries(state: StoryState, node: Node, roles = node.kind.lineage): [string, Node][] {
   const { kind, tenants } = node;
   const suffix = tenantSuffix(state, kind, tenants);
-  const entries = kind.tenancy.ownersOf(kind.model).flatMap((level) => {
+  const entries = kind.tenancy.homesOf(kind.model).flatMap((level) => {
     const tenant = tenants?.get(level);
     return tenant ? currentEntries(state, tenant) : [];
   });
@@ -48,7 +49,7 @@ export function knownCurrent(state: StoryState, kind: Kind, given?: Tenants): No
   return state.current.get(kind.name + tenantSuffix(state, kind, tenants));
 }
 
-function withCurrentTenants(state: StoryState, tenancy: Tenancy, given: Tenants | undefined): Tenants {
+export function withCurrentTenants(state: StoryState, tenancy: Tenancy, given?: Tenants): Tenants {
   const tenants = new Map<Model, Node>(given);
   for (const level of tenancy.levels) {
     const suffix = tenantSuffix(state, { model: level, tenancy }, tenants);
@@ -60,7 +61,7 @@ function withCurrentTenants(state: StoryState, tenancy: Tenancy, given: Tenants 
 
 /** Under which a story remembers a child's row. */
 export function nameKey(state: StoryState, { kind, name, tenants, siblings }: Node): string {
-  let key = name?.token + tenantSuffix(state, kind, tenants);
+  let key = name?.token + tenantSuffix(state, kind, tenants, kind.tenancy.homesOf(kind.model));
   // A child that has no tenant itself may be named after a sibling that has.
   if (name?.isPerTenant && kind.tenancy.ownersOf(kind.model).length === 0)
     for (const { cell } of siblings.values()) key += ` @${tokenOfRow(state, cell)}`;
@@ -74,6 +75,8 @@ export function rememberRow(state: StoryState, node: Node): void {
   if (!row) return;
   const signature = model && identitySignature(model, row);
   if (signature && outcome === "made") state.births.set(signature, cell.id);
+  // An id or a code is no name for the row.
+  if (signature && row === node.keyedRow) return;
   if (signature && (name || (outcome === "made" && state.labels.get(signature)))) state.labels.set(signature, name);
   if (!name) return;
   // Without a tenant, the entry only shows the name's kind.

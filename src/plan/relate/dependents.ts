@@ -4,14 +4,14 @@ import { identitySignature } from "../../values/compare.js";
 import { foreignKey } from "../cell.js";
 import type { RowIndex } from "../find/row-index.js";
 import { Node } from "../node.js";
-import { NO_OVERRIDES, type ObjectSource } from "../overrides.js";
+import { NO_OVERRIDES, type ObjectSource, type Relative } from "../overrides.js";
 import type { Mode } from "../request.js";
 import type { Plan } from "../round.js";
 import type { Draft } from "../values/draft.js";
 import type { Outbox } from "../write/outbox.js";
 import type { Updater } from "../write/updater.js";
 import type { Characters } from "./characters.js";
-import type { Relative, Relatives } from "./relatives.js";
+import type { Relatives } from "./relatives.js";
 
 interface Parts {
   readonly mode: Mode;
@@ -29,31 +29,36 @@ export class Dependents {
 
   /** For an object that existed, what is already there counts, and nothing is removed. */
   *resolve(node: Node, draft: Draft, existed: boolean): Plan<void> {
-    const { relatives, rows } = this.parts;
     for (const relation of dependentRelations(node, draft)) {
       if (isFilledByAsker(node, relation)) continue;
-      const { target } = relation;
-      const wanted = yield* relatives.readAll(node, relation, draft.sources[relation.name], draft);
-      if (existed) yield* this.parts.outbox.flush();
-      const there = existed && node.row && wanted.length > 0 ? yield* relatives.saved(relation, node.row) : [];
-      const matches = yield* relatives.match(wanted, there, node);
-      const reached: Node[] = [];
-      for (const relative of wanted) {
-        if (relative.node || (!matches.has(relative) && (relation.list || !there[0])))
-          reached.push(yield* this.#reach(node, relation, relative));
-        else if (!matches.has(relative) && there[0]) {
-          // A one-to-one has no room for a second row.
-          const only = new Node(relative.kind, undefined, rows.cellOf(target, there[0]));
-          reached.push(yield* relatives.reach(node, relation, { ...relative, node: only }));
-        }
-      }
-      node.dependents = (node.dependents ?? new Map()).set(relation, reached);
-      if (!relation.isManyToMany || this.parts.mode !== "write") continue;
-      const linked = new Set(there.map((row) => identitySignature(target, row)));
-      const others = reached.filter(({ row }) => !row || !linked.has(identitySignature(target, row)));
-      if (relation.through) yield* this.#join(node, relation.through, others);
-      else this.#link(node, relation, others);
+      const filling = this.#fill(node, draft, relation, existed);
+      yield* draft.isAsked(relation.name) ? filling : this.parts.characters.onTheSide(filling);
     }
+  }
+
+  *#fill(node: Node, draft: Draft, relation: Relation, existed: boolean): Plan<void> {
+    const { relatives, rows } = this.parts;
+    const { target } = relation;
+    const wanted = yield* relatives.readAll(node, relation, draft.sources[relation.name], draft);
+    if (existed) yield* this.parts.outbox.flush();
+    const there = existed && node.row && wanted.length > 0 ? yield* relatives.saved(relation, node.row) : [];
+    const matches = yield* relatives.match(wanted, there, node);
+    const reached: Node[] = [];
+    for (const relative of wanted) {
+      if (relative.node || (!matches.has(relative) && (relation.list || !there[0])))
+        reached.push(yield* this.#reach(node, relation, relative));
+      else if (!matches.has(relative) && there[0]) {
+        // A one-to-one has no room for a second row.
+        const only = new Node(relative.kind, undefined, rows.cellOf(target, there[0]));
+        reached.push(yield* relatives.reach(node, relation, { ...relative, node: only }));
+      }
+    }
+    node.dependents = (node.dependents ?? new Map()).set(relation, reached);
+    if (!relation.isManyToMany || this.parts.mode !== "write") return;
+    const linked = new Set(there.map((row) => identitySignature(target, row)));
+    const others = reached.filter(({ row }) => !row || !linked.has(identitySignature(target, row)));
+    if (relation.through) yield* this.#join(node, relation.through, others);
+    else this.#link(node, relation, others);
   }
 
   *#reach(node: Node, relation: Relation, relative: Relative): Plan<Node> {

@@ -1,11 +1,11 @@
-import { readAttributes } from "../../builder/call-values.js";
+import { readAsked, withTraits } from "../../builder/call-values.js";
 import type { Kind } from "../../builder/kind.js";
 import { checkedCount, isAddition, originOfValue } from "../../builder/layers.js";
 import { BadAttributesError } from "../../errors.js";
 import type { Relation } from "../../schema/model.js";
 import { isRecord, type Row } from "../../support/objects.js";
 import { show } from "../../support/words.js";
-import { identitySignature, sameValue } from "../../values/compare.js";
+import { sameValue } from "../../values/compare.js";
 import { isComputed } from "../../values/computed.js";
 import type { ValueRules } from "../../values/rules.js";
 import { tenantsBelow } from "../agree/tenants.js";
@@ -14,20 +14,14 @@ import { findExactly, type RowIndex } from "../find/row-index.js";
 import { type Graph, isIdentifier } from "../name/graph.js";
 import { isObjectForm } from "../name/names.js";
 import { Node } from "../node.js";
-import { NO_OVERRIDES, type ObjectSource, type Overrides } from "../overrides.js";
+import { NO_OVERRIDES, type ObjectSource, type Overrides, type Relative } from "../overrides.js";
 import type { Mode } from "../request.js";
 import { originOf } from "../result.js";
 import { type Plan, readRows } from "../round.js";
 import type { Draft } from "../values/draft.js";
 import type { Outbox } from "../write/outbox.js";
 import type { Characters } from "./characters.js";
-
-/** What stands at the other end of a relation: a child or a row, or else an object to imagine. */
-export interface Relative {
-  readonly kind: Kind;
-  readonly node?: Node;
-  readonly attributes: Row;
-}
+import { SpareRows } from "./spare-rows.js";
 
 interface Parts {
   readonly mode: Mode;
@@ -48,7 +42,7 @@ export class Relatives {
   *readOne(owner: Node, relation: Relation, value: unknown): Plan<Relative> {
     const { graph, characters } = this.parts;
     const kind = owner.kind.related(relation);
-    const standing = (node: Node) => ({ kind, node, attributes: {} });
+    const standing = (node: Node) => ({ ...NO_OVERRIDES, kind, node: Object.assign(node, { isRelative: true }) });
     if (isIdentifier(value)) return standing(graph.named(kind, value));
     if (!isRecord(value)) {
       const key =
@@ -63,7 +57,7 @@ export class Relatives {
     if (isObjectForm(kind, value)) return standing(graph.named(kind, value));
     const hasId = relation.target.identity.every(({ name }) => value[name] !== undefined && !isComputed(value[name]));
     const existing = hasId && (yield* this.#byId(kind, relation, value));
-    return existing || { kind, attributes: readAttributes(characters.cast(kind), value, this.parts.rules) };
+    return existing || { kind, ...readAsked(characters.cast(kind), value, this.parts.rules) };
   }
 
   /** A to-many value is counts, items and functions in any nesting. Its named children are looked up together. */
@@ -77,7 +71,7 @@ export class Relatives {
       else if (relation.list && Array.isArray(item)) for (const one of item.toReversed()) rest.push(one);
       else if (relation.list && typeof item === "number") {
         for (let left = checkedCount(item, `The count of ${relation.name} for ${owner.label}`); left > 0; left--)
-          relatives.push({ kind: owner.kind.related(relation), attributes: {} });
+          relatives.push({ ...NO_OVERRIDES, kind: owner.kind.related(relation) });
       } else relatives.push(yield* this.readOne(owner, relation, item));
     }
     yield* this.parts.finder.lookAhead(
@@ -91,12 +85,12 @@ export class Relatives {
   reach(
     owner: Node,
     relation: Relation,
-    { kind, node, attributes }: Relative,
+    { kind, node, attributes, traits }: Relative,
     more: Partial<Overrides> = {},
   ): Plan<Node> {
     const askedBy = { node: owner, field: relation.name, optional: !relation.required };
     const origin = originOfValue(owner.draft?.layers ?? [], relation.name);
-    const overrides = { ...NO_OVERRIDES, attributes, origin, tenants: tenantsBelow(owner), ...more };
+    const overrides = { attributes, traits, origin, tenants: tenantsBelow(owner), ...more };
     if (!node) return this.parts.objects.imagine(kind, overrides, askedBy);
     if (node.state === "named") node.askedBy ??= askedBy;
     return this.parts.objects.child(node, overrides);
@@ -125,7 +119,18 @@ export class Relatives {
     }
     const related =
       back && (back.list ? { path: [back], key: back.target.identityOf(row) } : { path: [], key: back.keyFor(row) });
+    // Rows without a parent aren't the children of one whose key is null.
+    if (related && Object.values(related.key).includes(null)) return [];
     return (yield* readRows({ model: target, related: related && [related] })).flat();
+  }
+
+  /** With its child looked for, and nothing made. */
+  *located(owner: Node, relative: Relative): Plan<Relative> {
+    if (!relative.node) return relative;
+    return {
+      ...relative,
+      node: yield* this.parts.objects.locate(relative.node, { ...NO_OVERRIDES, tenants: tenantsBelow(owner) }),
+    };
   }
 
   /**
@@ -134,25 +139,29 @@ export class Relatives {
    */
   *match(relatives: readonly Relative[], rows: readonly Row[], owner: Node): Plan<Map<Relative, Row>> {
     const matches = new Map<Relative, Row>();
-    const spare = new Set(rows);
-    const demands = ({ node, attributes }: Relative) =>
-      node ? Number.MAX_SAFE_INTEGER : Object.keys(attributes).length;
-    for (const relative of relatives.toSorted((one, other) => demands(other) - demands(one))) {
-      for (const row of spare) {
-        if (!(yield* this.fits(relative, row, owner))) continue;
+    const model = relatives[0]?.kind.model;
+    if (!model || rows.length === 0) return matches;
+    const spare = new SpareRows(model, rows);
+    const asked = relatives.map((relative) => ({ relative, values: withTraits(relative.kind, relative) }));
+    const demands = ({ relative, values }: (typeof asked)[number]) =>
+      relative.node ? Number.MAX_SAFE_INTEGER : Object.keys(values).length;
+    for (const { relative, values } of asked.sort((one, other) => demands(other) - demands(one))) {
+      const { node } = yield* this.located(owner, relative);
+      if (node && !node.row) continue;
+      for (const row of spare.holding(node?.row ? model.identityOf(node.row) : values)) {
+        if (!node && !(yield* this.fits(relative.kind, values, row, owner))) continue;
         matches.set(relative, row);
-        spare.delete(row);
+        spare.take(row);
         break;
       }
     }
     return matches;
   }
 
-  *fits({ kind, node: named, attributes }: Relative, row: Row, owner: Node): Plan<boolean> {
+  /** Whether a saved row has these attributes. */
+  *fits(kind: Kind, attributes: Row, row: Row, owner: Node): Plan<boolean> {
     const { model } = kind;
     if (!model) return false;
-    const node = named && (yield* this.parts.objects.locate(named, { ...NO_OVERRIDES, tenants: tenantsBelow(owner) }));
-    if (node) return node.row !== undefined && identitySignature(model, node.row) === identitySignature(model, row);
     const given = Object.entries(attributes).filter(([, value]) => value !== undefined && !isComputed(value));
     if (given.some(([field, value]) => model.columns.has(field) && !sameValue(model.column(field), row[field], value)))
       return false;
@@ -184,7 +193,7 @@ export class Relatives {
     if (!isWhole) {
       // What Prisma adds to a selection, such as _count, is no attribute.
       const given = Object.entries(value).filter(([field]) => kind.hasField(field) || !field.startsWith("_"));
-      return { kind, node, attributes: readAttributes(kind, Object.fromEntries(given), this.parts.rules) };
+      return { kind, node, ...readAsked(kind, Object.fromEntries(given), this.parts.rules) };
     }
     const differing = columns.filter(
       (column) => !column.generated && !sameValue(column, row[column.name], value[column.name]),
@@ -193,6 +202,6 @@ export class Relatives {
       notices.add(
         `the row given as ${name} differs from the database in ${differing.map((column) => column.name).join(", ")}. A whole row is only linked; to change it, pass its id and just those fields.`,
       );
-    return { kind, node, attributes: {} };
+    return { ...NO_OVERRIDES, kind, node };
   }
 }

@@ -40,11 +40,18 @@ export class CheckSolver {
   *addIndexes(node: Node, draft: Draft): Plan<void> {
     const { model } = node.kind;
     if (!model || !(this.conditions.precautions.heedsIndexes(model) || draft.hasHook)) return;
-    for (const { columns, hasExpression, where } of this.conditions.rulesOf(model).exclusions) {
+    for (const { columns, hasExpression, nullsCollide, where } of this.conditions.rulesOf(model).exclusions) {
       const values = guessedValues(node, draft, [...columns, ...(where?.columns ?? [])]);
       const isKnown = where?.isJudgeable && where.columns.every(({ name }) => !isComputed(draft.sources[name]));
       if (isKnown && (yield* this.#judge(model, [where], [values]))[0] === "0") continue;
       const unique = columns.filter(({ name }) => !hasExpression || values[name] !== null);
+      // Where no other column is ours to vary, one of the empty ones has to be filled.
+      const free = nullsCollide ? columns.filter((column) => isFree(node, draft, column)) : [];
+      const [blank] = free.every(({ name }) => values[name] === null) ? free : [];
+      if (blank && (yield* this.uniques.tableSize(model)) > 0) {
+        draft.want(blank.name);
+        unique.push(blank);
+      }
       if (unique.length > 0) draft.uniques = [...draft.uniques, unique];
     }
   }

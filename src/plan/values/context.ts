@@ -40,11 +40,14 @@ export function slotValues({ kind, parts }: Name): Row {
 }
 
 /** Siblings by slot, and all other parents by relation. */
-export function siblingsOf(node: Pick<Node, "kind" | "siblings" | "parents" | "needs">): Row {
+export function siblingsOf(
+  node: Pick<Node, "kind" | "siblings" | "parents" | "needs"> & Partial<Pick<Node, "referred">>,
+): Row {
   if (node.needs.some(({ isPending }) => isPending)) throw new NotReady();
   const siblings: Row = {};
   const seen = new Map<Node, Row>();
-  for (const [{ name }, parent] of node.parents) if (parent.row) siblings[name] = toResult(parent, seen);
+  for (const [{ name }, parent] of [...(node.referred ?? []), ...node.parents])
+    if (parent?.row) siblings[name] = toResult(parent, seen);
   for (const { name, relation } of node.kind.slots)
     if (relation && relation.name in siblings) siblings[name] = siblings[relation.name];
   for (const [name, sibling] of node.siblings) if (sibling.row) siblings[name] = toResult(sibling, seen);

@@ -1,15 +1,17 @@
 import { inspect } from "node:util";
 import type { Layer } from "../../builder/kind.js";
 import { merge } from "../../builder/layers.js";
+import { readValue } from "../../builder/text-values.js";
 import type { Trait } from "../../builder/traits.js";
-import { type Column, needsValue } from "../../schema/model.js";
-import { dictionary, isThenable, lazyRow, type Row } from "../../support/objects.js";
+import { type Column, needsValue, type Relation } from "../../schema/model.js";
+import { copyOf, dictionary, isThenable, lazyRow, type Row } from "../../support/objects.js";
 import { dateOf, forClient } from "../../values/client-value.js";
 import { type Computed, type Context, isChanging, isComputed, SEQUENCES } from "../../values/computed.js";
 import { type Guard, guarded, NotReady } from "../../values/guard.js";
 import { inOrder } from "../../values/invent.js";
 import { spanOf } from "../../values/meaning.js";
 import type { ValueRules } from "../../values/rules.js";
+import type { Ancestry } from "../agree/ancestry.js";
 import { Ref, resolved } from "../cell.js";
 import type { Node, Values } from "../node.js";
 import { isEmpty, type Overrides, overrideLayers } from "../overrides.js";
@@ -25,6 +27,7 @@ export interface DraftTools {
   readonly rules: ValueRules;
   readonly sequences: StoryState["sequences"];
   readonly outbox: Outbox;
+  readonly ancestry: Ancestry;
   /** The fields whose functions have run in this call without needing a saved parent. */
   readonly selfContained: Set<string>;
 }
@@ -37,11 +40,16 @@ interface DraftOptions {
   readonly invent: readonly string[];
   /** The columns that the database computes. */
   readonly generated: ReadonlySet<Column>;
+  /** The traits that canned attributes name, for their hooks. */
+  readonly cannedTraits?: readonly Trait[];
   readonly isPlain?: boolean;
 }
 
 /** Functions that have run without awaiting anything or reading a parent. */
 const selfContained = new WeakSet<Computed>();
+
+/** Stops a function that reads a parent while the parents are being chosen. */
+const TOO_EARLY = Symbol("too early");
 
 export class Draft implements Values {
   n: number;
@@ -55,6 +63,10 @@ export class Draft implements Values {
   readonly generated: ReadonlySet<Column>;
   /** The unique constraints that the row has to keep. */
   uniques: readonly (readonly Column[])[];
+  /** The foreign keys that must point at a new parent. */
+  readonly fresh: readonly string[];
+  readonly #asked: Row;
+  #isEarly = false;
   readonly #node: Node;
   readonly #tools: DraftTools;
   readonly #invent: string[];
@@ -68,7 +80,7 @@ export class Draft implements Values {
   constructor(
     node: Node,
     tools: DraftTools,
-    { n, layers, overrides, invent, generated, isPlain = false }: DraftOptions,
+    { n, layers, overrides, invent, generated, cannedTraits, isPlain = false }: DraftOptions,
   ) {
     this.#node = node;
     this.#tools = tools;
@@ -78,7 +90,11 @@ export class Draft implements Values {
     this.uniques = node.kind.uniques;
     this.n = n;
     this.layers = layers;
-    this.traits = overrides.traits;
+    this.traits = cannedTraits?.length
+      ? [...cannedTraits.filter(({ name }) => !overrides.traits.some((one) => one.name === name)), ...overrides.traits]
+      : overrides.traits;
+    this.fresh = overrides.fresh ?? [];
+    this.#asked = overrides.attributes;
     this.overrides = isEmpty(overrides) ? overrides.attributes : merge(node.kind, overrideLayers(overrides));
     this.sources = merge(node.kind, layers);
   }
@@ -113,6 +129,20 @@ export class Draft implements Values {
     this.#invent.push(field);
   }
 
+  /** Whether the call, or the relation that needs the object, gives the field itself. */
+  isAsked(field: string): boolean {
+    return this.#asked[field] !== undefined;
+  }
+
+  /** Drops what was written for a relation, so that its parent is supplied. */
+  forget(relation: Relation): void {
+    for (const { name } of [relation, ...relation.from.filter(({ relations }) => relations.length === 1)]) {
+      delete this.sources[name];
+      this.unsettle(name);
+    }
+    this.want(relation.name);
+  }
+
   /** Whether this optional field was asked for. */
   isWanted(field: string): boolean {
     return this.#invent.includes(field);
@@ -145,12 +175,42 @@ export class Draft implements Values {
 
   /** One field's value, which may be a `Ref`. */
   value(field: string): Plan<unknown> {
-    return whenReady(this.#tools.outbox, () => this.#get(field));
+    return this.#whenReady(() => this.#get(field));
+  }
+
+  /** The same, or undefined if its function reads a parent. */
+  *early(field: string): Plan<unknown> {
+    const wasEarly = this.#isEarly;
+    this.#isEarly = true;
+    try {
+      return yield* this.value(field);
+    } catch (error) {
+      if (error !== TOO_EARLY) throw error;
+      return undefined;
+    } finally {
+      this.#isEarly = wasEarly;
+    }
+  }
+
+  /** The parent that only its foreign key gives. */
+  *referred(relation: Relation): Plan<Node | undefined> {
+    const node = this.#node;
+    if (this.#isUnread(relation)) {
+      node.referred = (node.referred ?? new Map()).set(relation, undefined);
+      const key: Row = {};
+      for (const { name } of relation.from) key[name] = yield* this.early(name);
+      yield* this.#tools.ancestry.refer(node, relation, (field) => key[field]);
+    }
+    return node.referred?.get(relation);
+  }
+
+  *readReferred(): Plan<void> {
+    for (const relation of this.#isEarly ? [] : this.#node.kind.owningRelations) yield* this.referred(relation);
   }
 
   /** Every value to save, foreign keys included. */
   data(): Plan<Row> {
-    return whenReady(this.#tools.outbox, () => {
+    return this.#whenReady(() => {
       const { model, transient } = this.#node.kind;
       // In the order written, so that a function rarely reads an async value that hasn't been awaited.
       for (const field in this.sources) if (!model?.relations.has(field) && !(field in transient)) this.#get(field);
@@ -176,17 +236,40 @@ export class Draft implements Values {
   /** Runs a function whose result is no field's own value, such as an item of a to-many list. */
   compute(field: string, source: Computed): Plan<unknown> {
     this.#drawn?.delete(field);
-    return whenReady(this.#tools.outbox, () => this.#run(field, source));
+    return this.#whenReady(() => this.#run(field, source));
   }
 
   read(field: string, asker?: string): unknown {
-    if (this.#node.kind.model?.relations.has(field)) return siblingsOf(this.#node)[field];
+    if (this.#node.kind.model?.relations.has(field)) return this.#siblings()[field];
     this.fieldsRead.add(field);
     const value = resolved(this.#get(field, asker));
     if (value instanceof Ref && value.cell.data) throw new NotReady();
     if (value instanceof Ref) return undefined;
     const column = this.#node.kind.model?.columns.get(field);
     return column ? forClient(column, value) : value;
+  }
+
+  #whenReady(work: () => unknown): Plan<unknown> {
+    return whenReady(this.#tools.outbox, work, this);
+  }
+
+  #isUnread(relation: Relation): boolean {
+    const { parents, referred } = this.#node;
+    return (
+      !parents.has(relation) &&
+      !referred?.has(relation) &&
+      relation.from.some(({ name }) => name in this.sources) &&
+      relation.from.every((column) => column.name in this.sources || this.#parentHolding(column))
+    );
+  }
+
+  get #hasUnread(): boolean {
+    return !this.#isEarly && this.#node.kind.owningRelations.some((relation) => this.#isUnread(relation));
+  }
+
+  #siblings(): Row {
+    if (this.#hasUnread) throw new NotReady();
+    return siblingsOf(this.#node);
   }
 
   #get(field: string, asker?: string): unknown {
@@ -204,7 +287,9 @@ export class Draft implements Values {
     const value = !isComputed(source) ? source : probed?.has(source) ? probed.get(source) : this.#run(field, source);
     const keep = (result: unknown) => {
       const isLacking = result === undefined && column && (source === undefined || needsValue(column));
-      this.settle(field, isLacking ? this.invented(column) : result);
+      if (isLacking) this.settle(field, this.invented(column));
+      // A copy, so that nobody who gets the value can change the builder's.
+      else this.settle(field, column ? copyOf(readValue(column, result, this.#tools.rules)) : result);
     };
     if (isThenable(value)) {
       const finished = Promise.resolve(value)
@@ -225,9 +310,14 @@ export class Draft implements Values {
     const node = this.#node;
     const place = `${node.kind.name}.${field}`;
     const isKnown = isChanging(source) || selfContained.has(source) || this.#tools.selfContained.has(place);
-    if (!isKnown && [...node.needs, node.askedBy?.node].some((other) => other?.isPending)) throw new NotReady();
+    if (!isKnown && (this.#hasUnread || [...node.needs, node.askedBy?.node].some((other) => other?.isPending)))
+      throw new NotReady();
     let readsParents = false;
-    const result = guarded((guard) => source(this.#context(field, guard, () => (readsParents = true))));
+    const onParent = () => {
+      if (this.#isEarly) throw TOO_EARLY;
+      readsParents = true;
+    };
+    const result = guarded((guard) => source(this.#context(field, guard, () => guard(onParent))));
     if (!readsParents && !isThenable(result)) {
       selfContained.add(source);
       this.#tools.selfContained.add(place);
@@ -273,6 +363,7 @@ export class Draft implements Values {
       return guard(get);
     };
     const fields = () => [...this.#fields()].filter((other) => other !== field);
+    const siblings = () => this.#siblings();
     let draws = 0;
     return {
       name: nameOf(node),
@@ -281,7 +372,7 @@ export class Draft implements Values {
         return slotsOf(node, read);
       },
       get siblings() {
-        return fromParents(() => siblingsOf(node));
+        return fromParents(siblings);
       },
       get row() {
         return lazyRow(fields, read);

@@ -10,6 +10,7 @@ import { show, showFields } from "../../support/words.js";
 import { identitySignature } from "../../values/compare.js";
 import { isComputed } from "../../values/computed.js";
 import { nameValue } from "../../values/key-value.js";
+import type { Ancestry } from "../agree/ancestry.js";
 import { type RowCell, signatureOf } from "../cell.js";
 import { keyChange } from "../find/key.js";
 import type { RowIndex } from "../find/row-index.js";
@@ -17,7 +18,7 @@ import type { Node } from "../node.js";
 import { type Overrides, overrideLayers } from "../overrides.js";
 import type { Conditions } from "../request.js";
 import type { Plan } from "../round.js";
-import type { Fill, StoryState } from "../story-state.js";
+import { fillsOf, type StoryState } from "../story-state.js";
 import type { Outbox } from "../write/outbox.js";
 import { chainOf } from "../write/refusal.js";
 import { slotValues } from "./context.js";
@@ -37,9 +38,10 @@ export class Drafter {
     private readonly conditions: Conditions,
     private readonly rows: RowIndex,
     outbox: Outbox,
+    ancestry: Ancestry,
     private readonly uniques: UniqueValues,
   ) {
-    this.#tools = { rules: catalog.rules, sequences: state.sequences, outbox, selfContained: new Set() };
+    this.#tools = { rules: catalog.rules, sequences: state.sequences, outbox, ancestry, selfContained: new Set() };
   }
 
   /** Numbers a new object and stacks its sources of values, weakest first. */
@@ -55,8 +57,7 @@ export class Drafter {
     const n = (this.state.counters.get(counterOf(node)) ?? 0) + 1;
     this.state.counters.set(counterOf(node), n);
 
-    const fills: Fill[] = [];
-    for (const owner of kind.lineage) fills.push(...(this.state.fills.get(owner) ?? []));
+    const fills = fillsOf(this.state, kind);
     const layers = standingLayers(
       kind,
       this.catalog.canned,
@@ -96,6 +97,7 @@ export class Drafter {
       overrides,
       invent,
       generated: rules.generated,
+      cannedTraits: this.catalog.canned.traitsOf(kind, name?.canned),
       isPlain: model && this.conditions.precautions.usesPlainText(model),
     });
     node.draft = draft;
@@ -186,7 +188,7 @@ export class Drafter {
     const name = this.state.labels.get(identitySignature(model, row));
     const label = name
       ? `${name.kind.name} "${name.text}"`
-      : `${model.kind}${naming ? ` ${show(row[naming.name])}` : ""}`;
+      : `${model.kind}${naming && row[naming.name] ? ` ${show(row[naming.name])}` : ""}`;
     return `${label} (${showFields(model.identityOf(row))}), which has the same ${unique.map(({ name }) => name).join(" and ")}`;
   }
 }

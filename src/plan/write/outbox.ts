@@ -11,7 +11,8 @@ import { rememberRow } from "../relate/current.js";
 import type { Conditions } from "../request.js";
 import { type Plan, type PlannedWrite, type UserCallback, WriteFailure } from "../round.js";
 import type { StoryState } from "../story-state.js";
-import { Refused, refuseRewrittenKey, suspectsAtCommit } from "./refusal.js";
+import { Refused, refuseLostZero, refuseRewrittenKey, suspectsAtCommit } from "./refusal.js";
+import { RisingTimes } from "./rising-times.js";
 
 /** A step that has to wait until some objects have rows. */
 interface LateStep {
@@ -21,6 +22,7 @@ interface LateStep {
 
 /** Collects new rows for as long as nothing needs them saved, so that many share a statement. */
 export class Outbox {
+  readonly times: RisingTimes;
   readonly #pending: Node[] = [];
   readonly #pendingCounts = new Map<Model | undefined, number>();
   readonly #written: (readonly Node[])[] = [];
@@ -33,7 +35,9 @@ export class Outbox {
     private readonly state: StoryState,
     private readonly conditions: Conditions,
     private readonly ancestry: Ancestry,
-  ) {}
+  ) {
+    this.times = new RisingTimes(state.times);
+  }
 
   add(node: Node, data: Row): void {
     node.cell.data = data;
@@ -105,7 +109,9 @@ export class Outbox {
     try {
       const { saved } = yield { writes, isLast, explainCommit };
       for (const node of nodes) {
-        this.rows.saved(node.cell, assertDefined(saved?.get(node.cell.id)), this.conditions.mode === "write");
+        const row = assertDefined(saved?.get(node.cell.id));
+        refuseLostZero(node, row);
+        this.rows.saved(node.cell, row, this.conditions.mode === "write");
         rememberRow(this.state, node);
       }
     } catch (error) {
@@ -129,14 +135,14 @@ export class Outbox {
       return key && related !== false && node.kind.model ? { node, model: node.kind.model, key, related } : [];
     });
     const found = yield* findExactly(sought);
-    sought.forEach(({ node }, index) => {
-      const [row] = found[index] ?? [];
-      if (!row) return;
+    for (const [index, { node }] of sought.entries()) {
+      const [row] = yield* this.ancestry.narrow(node, found[index] ?? []);
+      if (!row) continue;
       node.outcome = "found";
       node.cell.isNew = false;
       this.rows.saved(node.cell, row, true);
       rememberRow(this.state, node);
-    });
+    }
   }
 
   /**
@@ -171,6 +177,12 @@ export class Outbox {
     return levels.flatMap((groups) =>
       [...groups].flatMap(([model, group]) => {
         const rows = group.map((node) => ({ id: node.cell.id, data: dataOf(node), key: node.key }));
+        if (this.conditions.mode === "write")
+          this.times.stamp(
+            model,
+            rows.map(({ data }) => data),
+            this.rulesOf(model),
+          );
         const statements = this.conditions.precautions.writesRowByRow(model) ? rows.map((row) => [row]) : [rows];
         return statements.map((some) => ({ type: "insert" as const, model, rows: some }));
       }),

@@ -84,6 +84,15 @@ export function refuseRewrittenKey({ key, row, cell, kind, label }: Node): void 
   }
 }
 
+/** Some databases take 0 in an autoincrement column for "the next number". */
+export function refuseLostZero({ cell: { data, model }, label }: Node, row: Row): void {
+  for (const { name, generated } of model?.identity ?? [])
+    if (generated === "autoincrement" && String(data?.[name]) === "0" && String(row[name]) !== "0")
+      throw new NotPersistedError(
+        `${label} can't have ${name} 0, because the database takes that for the next ${name}. Give it another, or add NO_AUTO_VALUE_ON_ZERO to the server's sql_mode.`,
+      );
+}
+
 /** A deferred constraint's error names no row. These are the call's rows in the table that it names, or else in the last. */
 export function suspectsAtCommit(
   written: readonly Node[],

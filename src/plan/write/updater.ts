@@ -5,6 +5,7 @@ import type { Relation } from "../../schema/model.js";
 import { assertDefined, isRecord, type Row } from "../../support/objects.js";
 import { sameValue } from "../../values/compare.js";
 import { isChanging, isComputed } from "../../values/computed.js";
+import type { Agreer } from "../agree/agreer.js";
 import type { Ancestry } from "../agree/ancestry.js";
 import { concrete, foreignKey, holds, RowCell } from "../cell.js";
 import type { Finder } from "../find/finder.js";
@@ -20,6 +21,7 @@ import type { Outbox } from "./outbox.js";
 interface Parts {
   readonly objects: ObjectSource;
   readonly ancestry: Ancestry;
+  readonly agreer: Agreer;
   readonly graph: Graph;
   readonly outbox: Outbox;
   readonly finder: Finder;
@@ -111,7 +113,19 @@ export class Updater {
     const relative = yield* relatives.readOne(node, relation, value);
     const held = relative.node ? [] : yield* relatives.saved(relation, assertDefined(node.row));
     if ((yield* relatives.match([relative], held, node)).size > 0) return {};
-    const parent = yield* relatives.reach(node, relation, relative);
+    // A new parent agrees with those that the row keeps.
+    const others = node.kind.owningRelations.filter((one) => one !== relation && node.kind.agreement.involves(one));
+    const isBound = node.kind.agreement.involves(relation);
+    if (isBound) node.parents.delete(relation);
+    if (isBound)
+      yield* relatives.readParents(
+        node,
+        assertDefined(node.row),
+        others.filter((one) => !node.parents.has(one)),
+      );
+    const parent = yield* relatives.reach(node, relation, relative, {
+      bonds: yield* this.parts.agreer.bondsOn(node, relation),
+    });
     yield* outbox.flush();
     node.parents.set(relation, parent);
     return foreignKey(relation, parent.cell);

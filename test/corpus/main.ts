@@ -108,7 +108,7 @@ async function trySchema(name, path, original) {
           await compareStores(stores, kind, () => dump(provider, sql));
         if (tenant.length > 0 && !isMigrated) await tenanted.story((story) => keepsTenantsApart(story, kind, tenant));
         pairs.push(...guessedPairs(mother, kind).map((pair) => `  ${pair}`));
-        if (!isMigrated) agreeing += await keepsAgreement(mother, kind);
+        agreeing += await keepsAgreement(mother, kind);
         if (!isDeepStrictEqual(await dump(provider, sql), before)) throw new Error("rollback left a table changed");
       } catch (error) {
         failures.push(`  ${model}: ${error.message.replaceAll("\n", "\n    ")}`);

@@ -185,6 +185,23 @@ test("init sets the tenant where one is evident, and says so", async () => {
   expect(read((await initialised({})).cwd, "mothers/index.ts")).not.toContain("tenant");
 });
 
+test("init takes a space for the tenant only if people are its members", async () => {
+  const owned = (name, more = "") => `model ${name} {
+    id Int @id
+    spaceId Int
+    space Space @relation(fields: [spaceId], references: [id])
+    ${more}
+  }\n`;
+  const tenantWith = async (joiner) => {
+    const models = `model User {\n id Int @id\n places ${joiner}[]\n}
+      model Space {\n id Int @id\n polls Poll[]\n people ${joiner}[]\n}
+      ${owned("Poll")}${owned(joiner, "userId Int\n user User @relation(fields: [userId], references: [id])")}`;
+    const { cwd } = await initialised({ "prisma/schema.prisma": withoutBlocks(SCHEMA, "model|enum") + models });
+    return /tenant: "(\w+)"/.exec(read(cwd, "mothers/index.ts"))?.[1];
+  };
+  expect([await tenantWith("SpaceMember"), await tenantWith("Booking")]).toEqual(["space", undefined]);
+});
+
 describe("env files", () => {
   test("the command takes .env.test only under NODE_ENV=test, expands defaults, keeps a $, and loads server-only", async () => {
     const [dev, tests] = [await ownDatabase("blog", "sqlite", "dev"), await ownDatabase("blog", "sqlite", "pa$word")];

@@ -94,3 +94,12 @@ await mother.spawnGuest("Bo");
 await mother.play(author, { name: 7 });
 // @ts-expect-error: an option without a default
 await mother.play(sized);
+
+define("Vote", { agree: [["user", "comment.author"]] });
+// @ts-expect-error A path begins with one of the model's relations.
+define("Vote", { agree: [["usr", "comment.author"]] });
+
+const withTraits = createMother({ prisma, builders: { user } });
+withTraits.imagine("post", { author: { traits: ["prolific"] } });
+// @ts-expect-error There is no such trait.
+withTraits.imagine("post", { author: { $traits: ["prolifc"] } });

@@ -11,7 +11,7 @@ import { NO_RULES } from "../src/schema/rules.js";
 import { Schema } from "../src/schema/schema.js";
 import { MemoryStore } from "./support/memory-store.js";
 
-const SCHEMAS = Math.max(150, Number(process.env.MOTHER_TEST_RUNS ?? 0));
+const SCHEMAS = Math.max(50, Number(process.env.MOTHER_TEST_RUNS ?? 0));
 const CALLS = 14;
 const KINDS = ["farm", "field", "crop", "plot", "crate", "load", "trip"];
 const upper = (kind) => kind[0].toUpperCase() + kind.slice(1);

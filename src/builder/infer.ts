@@ -1,8 +1,9 @@
 import { BadChildIdentifierError } from "../errors.js";
-import { correctSpelling, reachable } from "../identifier/parse.js";
+import { correctSpelling, reachable, sentenceReadings } from "../identifier/parse.js";
 import { readingsOf } from "../identifier/parser.js";
 import { type Reading, wordsIn } from "../identifier/template.js";
 import { cleanName } from "../identifier/text.js";
+import { distance, isOneSlipFrom } from "../support/words.js";
 import { type Canned, caseBlind } from "./canned.js";
 import type { Kind } from "./kind.js";
 import type { Kinds } from "./kinds.js";
@@ -18,16 +19,22 @@ export function inferKind(
 ): Kind {
   const naming = ownNaming ?? ((kind: string) => `spawn("${kind}", ${JSON.stringify(identifier)})`);
   const text = cleanName(identifier, "The identifier");
-  const fits = kinds.all().filter((kind) => {
-    const [reading] = kind.template ? readingsOf(kind, text) : [text];
-    const hasOwnTemplate = kind.generations.at(-1)?.options.identifier !== undefined;
-    if (reading !== undefined && hasOwnTemplate) return true;
+  const isKnown = (kind: Kind) => {
+    const [reading] = kind.template ? sentenceReadings(kind, text) : [text];
     // Failing the template, the text may be the bare value of a known child.
     const known = reading ?? kind.slots.map((slot) => (kind.short && kind.isTenantSlot(slot) ? "" : text));
     return canned.ownFile(kind.name)?.children.has(caseBlind(known)) || isInStory(kind, known);
-  });
+  };
+  const whole = kinds.all().filter((kind) => (hasOwnTemplate(kind) && readingsOf(kind, text)[0]) || isKnown(kind));
+  // Without its tenants a template fits much, so it must have a word that the others leave unexplained.
+  const isShortFit = (kind: Kind) =>
+    hasOwnTemplate(kind) && whole.every((other) => hasOtherWord(kind, other)) && sentenceReadings(kind, text)[0];
+  const fits = kinds.all().filter((kind) => whole.includes(kind) || isShortFit(kind));
   const best = fits.filter((kind) => !fits.some((other) => other !== kind && explainsMore(other, kind)));
-  if (best[0] && best.length === 1) return best[0];
+  if (best[0] && best.length === 1) {
+    if (!isKnown(best[0])) refuseNearMiss(text, best[0], kinds, naming);
+    return best[0];
+  }
   if (fits.length > 1) {
     const names = (best.length > 0 ? best : fits).map(({ name }) => name);
     throw new BadChildIdentifierError(
@@ -47,6 +54,38 @@ function explainsMore(one: Kind, other: Kind): boolean {
   const holds = (outer: Kind, inner: Kind) => inner.template !== undefined && reachable(outer).includes(inner);
   if (one.lineage.includes(other.name)) return one.template?.text === other.template?.text;
   return holds(one, other) && !holds(other, one);
+}
+
+function hasOwnTemplate(kind: Kind): boolean {
+  return kind.generations.at(-1)?.options.identifier !== undefined;
+}
+
+function hasOtherWord(kind: Kind, other: Kind): boolean {
+  const theirs = reachable(other).flatMap(({ template }) => template?.words ?? []);
+  return other.template !== undefined && (kind.template?.words.some((word) => !theirs.includes(word)) ?? false);
+}
+
+/** How much of a sentence its template settles: its words, and its slots that take only some values. */
+function precision(kind: Kind): number {
+  return reachable(kind).flatMap(({ template, slots }) => [
+    ...(template?.words ?? []),
+    ...slots.filter(({ accept }) => accept),
+  ]).length;
+}
+
+/** A loose template takes `Ada at North as Tuter` as Ada at "North as Tuter", where a seat was meant. */
+function refuseNearMiss(text: string, loose: Kind, kinds: Kinds, naming: (kind: string) => string): void {
+  for (const kind of kinds.all().filter((one) => hasOwnTemplate(one) && precision(one) > precision(loose))) {
+    // "in" is no slip for "on", unless a value bears the reading out.
+    const isTyped = kind.slots.some(({ accept }) => accept);
+    const isNear = (word: string, meant: string) =>
+      (meant.length > 3 || isTyped) && (isOneSlipFrom(word, meant) || (meant.length > 7 && distance(word, meant) < 3));
+    const corrected = sentenceReadings(kind, text)[0] ? undefined : correctSpelling(kind, text, isNear);
+    if (corrected)
+      throw new BadChildIdentifierError(
+        `"${text}" nearly fits the ${kind.name} template "${kind.template?.text}". Did you mean "${corrected}"? If you mean a ${loose.name}, name the kind, as in ${naming(loose.name)}.`,
+      );
+  }
 }
 
 /** Short words such as "on" are too common in names to show that a template was meant. */

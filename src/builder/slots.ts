@@ -66,11 +66,12 @@ function resolveSlot<Kind extends Owner>(kind: Kind, kinds: KindsByName<Kind>, n
   if (!isSearchable(column))
     throw kind.fault(`{${name}} can't be a slot, because a row can't be found by a list or Json. Use another field.`);
   if (column.type === "String" && !isUuid(column)) return { name, column };
-  const expects =
-    column.enum?.map(({ name, label = name }) => label).join(", ") ?? `a value of type ${column.native ?? column.type}`;
+  const choices = column.enum?.map(({ name, label = name }) => label);
+  const expects = choices?.join(", ") ?? `a value of type ${column.native ?? column.type}`;
   return {
     name,
     column,
+    choices,
     expects,
     accept: (text) =>
       canonicalText(column, text) ?? (column.enum && canonicalText(column, text.replace(/^(the|an?) /i, ""))),

@@ -1,15 +1,20 @@
 import type { Caller } from "../story/call.js";
 import type { Scope } from "../story/scope.js";
 import { assertDefined, type Row } from "../support/objects.js";
+import { shortened } from "../support/words.js";
 import { rowForClient } from "../values/client-value.js";
 import { filterFrom } from "./filter.js";
 import { type Changed, historyOf, type Moment, type Survey, surveyChanges } from "./survey.js";
 import { sentence, Wording } from "./wording.js";
 
+const MAX_SUBJECT = 160;
+
 /** A change with its sentence. */
-interface Line extends Changed {
+export interface Line extends Changed {
   readonly text: string;
-  /** Every sentence that means it: that one, and those with more or fewer of its tenants. */
+  /** The same with a long subject cut short, so that what has changed still shows. */
+  readonly brief: string;
+  /** That sentence, and those with more or fewer of its tenants. */
   readonly forms: readonly string[];
 }
 
@@ -25,11 +30,6 @@ export async function listChanges(caller: Caller, scope: Scope, ...[first, secon
   return printingAs(lines.map(({ text }) => text).join("\n"), changes);
 }
 
-/** The lines alone, for a matcher. */
-export async function changeLines(caller: Caller, scope: Scope, options: unknown): Promise<Line[]> {
-  return linesOf(await surveyChanges(caller, scope, { filter: filterFrom(options, caller.catalog.kinds) }));
-}
-
 /** Sorted. Lines that aren't stable show times and ids as they are. */
 export function linesOf({ changed, cast, names, places, filter }: Survey, isStable = true): Line[] {
   const wording = new Wording(cast, names, isStable, filter.isIgnored);
@@ -41,7 +41,9 @@ export function linesOf({ changed, cast, names, places, filter }: Survey, isStab
       wording.differences(member, fields),
     ];
     const all = subjects.map((_, count) => sentence(event, subjects.slice(0, count + 1).join(" in "), differences));
-    return { ...change, text: assertDefined(all[foreign]), forms: hasNamesake ? all.slice(foreign) : all };
+    const shown = subjects.slice(0, foreign + 1).map((one) => shortened(one, MAX_SUBJECT));
+    const brief = sentence(event, shown.join(" in "), differences);
+    return { ...change, text: assertDefined(all[foreign]), brief, forms: hasNamesake ? all.slice(foreign) : all };
   });
   return lines.sort((one, other) => (one.text < other.text ? -1 : Number(one.text > other.text)));
 }

@@ -3,8 +3,9 @@ import { namingColumn, shortNamingColumn } from "../builder/identity.js";
 import type { Kind, Slot } from "../builder/kind.js";
 import { holds, RowCell } from "../plan/cell.js";
 import { heldBySlots, keyOf } from "../plan/find/key.js";
-import { Namer } from "../plan/name/names.js";
+import { isGiven, Namer } from "../plan/name/names.js";
 import { type Name, Node } from "../plan/node.js";
+import { withCurrentTenants } from "../plan/relate/current.js";
 import type { Plan } from "../plan/round.js";
 import type { StoryState } from "../plan/story-state.js";
 import type { Outbox } from "../plan/write/outbox.js";
@@ -32,6 +33,7 @@ export class Naming {
   readonly #namer: Namer;
   readonly #kinds: ReadonlyMap<Model | undefined, Kind[]>;
   readonly #nodes = new Map<Kind, Map<Member, Node | null>>();
+  readonly #parsed = new Map<string, Name | Error>();
   readonly #trialKeys = new Map<Kind, Row>();
   readonly #cannedKeys = new Map<Kind, Map<string, Map<string, string>>>();
 
@@ -60,6 +62,63 @@ export class Naming {
       if (node) return node.name;
     }
     return undefined;
+  }
+
+  /** The kinds by whose identifiers a test may mean a row. */
+  kindsOf({ model, row }: Member, name: Name | undefined): Kind[] {
+    const plain = this.catalog.kinds.get(model.kindOf(row));
+    return name && name.kind !== plain ? [name.kind, plain] : [plain];
+  }
+
+  /** Nothing if there is no such kind. */
+  parse(kind: string, text: string): Name | Error | undefined {
+    if (!this.catalog.kinds.has(kind)) return undefined;
+    return getOrCreate(this.#parsed, `${kind} ${text}`, () => {
+      try {
+        return this.#namer.name(this.catalog.kinds.get(kind), text);
+      } catch (error) {
+        return error as Error;
+      }
+    });
+  }
+
+  /** Whether `find` would give this row for an identifier, as the row is or as it was. */
+  *means(kind: Kind, text: string, member: Member): Plan<boolean> {
+    const name = this.parse(kind.name, text);
+    if (!name || name instanceof Error) return false;
+    for (const one of [name, name.withoutArticles]) if (one && (yield* this.#asNamed(one, member))) return true;
+    return false;
+  }
+
+  *#asNamed(name: Name, member: Member): Plan<Node | undefined> {
+    const own = yield* this.#nodeOf(member, name.kind);
+    if (own?.name?.token === name.token) return own;
+    for (const row of name.kind.namingParents.length > 0 ? [] : new Set([member.before ?? member.row, member.row])) {
+      const node = new Node(name.kind, name, new RowCell(member.model, row));
+      const isKey = (key: Row) => Object.keys(key).length > 0 && holds(node.cell, key);
+      if ((yield* this.#hasSiblings(node, name, row)) && (yield* this.#keysOf(node))?.some(isKey)) return node;
+    }
+    return undefined;
+  }
+
+  /** Gives the node its siblings, if the row's parents are those that the name says. */
+  *#hasSiblings(node: Node, { kind, parts }: Name, row: Row): Plan<boolean> {
+    for (const [index, { name, sibling, relation }] of kind.slots.entries()) {
+      if (!sibling) continue;
+      const [parent, part = ""] = [relation && this.cast.parent(relation, row), parts[index]];
+      if (!parent || isGiven(part)) return false;
+      const named = typeof part === "string" ? this.#ifCurrent(sibling, parent) : yield* this.#asNamed(part, parent);
+      if (!named) return false;
+      node.siblings.set(name, named);
+    }
+    return true;
+  }
+
+  /** A tenant that an identifier leaves out is the current one, if there is one. */
+  #ifCurrent(kind: Kind, { model, row }: Member): Node | undefined {
+    const current = withCurrentTenants(this.state, kind.tenancy).get(model);
+    if (!current?.row) return new Node(kind, undefined, new RowCell(model, row));
+    return identitySignature(model, current.row) === identitySignature(model, row) ? current : undefined;
   }
 
   #metAs({ model, row }: Member): Name | undefined {

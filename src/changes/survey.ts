@@ -42,6 +42,7 @@ export interface Survey {
   readonly changed: readonly Changed[];
   readonly cast: Cast;
   readonly names: ReadonlyMap<Member, Name | undefined>;
+  readonly naming: Naming;
   /** The fields that each name gives a value to. */
   readonly keyFields: ReadonlyMap<Name, readonly string[]>;
   readonly places: ReadonlyMap<Member, Place>;
@@ -81,7 +82,7 @@ export async function surveyChanges(caller: Caller, scope: Scope, options: Surve
       state.names.get(token + tenantSuffix(state, kind, current, tenancy.homesOf(kind.model))) !== undefined;
     const members = changed.map(({ member }) => member);
     const places = yield* placesOf(members, { tenancy, cast, names, keyFields, current, isMetHere });
-    return { changed, cast, names, keyFields, places, filter };
+    return { changed, cast, names, naming, keyFields, places, filter };
   });
 }
 

@@ -7,13 +7,12 @@ import { sameValue, signature } from "../values/compare.js";
 import { finePart, JSON_NULL } from "../values/stored-text.js";
 import type { Cast, Member } from "./cast.js";
 import { holdsSecret, withoutSecrets } from "./secrets.js";
+import { looksRandom, steady } from "./steady.js";
 
-const RANDOM_ID = /\b([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?=[a-z]*\d)[a-z\d]{24,}|(?=[A-Z]*\d)[\dA-Z]{26})\b/g;
-const TIME = /\d{4}-\d\d-\d\dT\d\d:\d\d:(?!00(\.000)?Z)[\d:.+-]+Z?/g;
 const MAX_LINKS = 10;
 
 /** What differs in one field, in words. */
-interface FieldText {
+export interface FieldText {
   readonly field: string;
   readonly before?: string;
   readonly after?: string;
@@ -33,7 +32,7 @@ export class Wording {
   /** `user "Joe"`, or `session (user "Joe")` for a row without a name. */
   subject(member: Member): string {
     const kind = this.names.get(member)?.kind.name ?? member.model.kindOf(member.row);
-    return `${kind} ${this.#mention(member, 0)}`.replace(/ \(\)$/, "");
+    return `${kind} ${this.mention(member, 0)}`.replace(/ \(\)$/, "");
   }
 
   /** `fields` are those that changed. A foreign key is shown as its relation, and `@updatedAt` not at all. */
@@ -48,7 +47,7 @@ export class Wording {
       const { name: field } = part;
       if ("from" in part && part.list) return { field, links: this.#links(member, part) };
       const isFine = !("from" in part) && sameValue(part, before[field], row[field]);
-      const text = (state: Row) => (isFine && this.#fine(part, state)) || this.#part(part, state, 1);
+      const text = (state: Row) => (isFine && this.#fine(part, state)) || this.part(part, state, 1);
       return { field, before: text(before), after: text(row) };
     });
   }
@@ -65,10 +64,10 @@ export class Wording {
       return !column.generated && !isDefault && !(column.list && (value as unknown[]).length === 0);
     });
     const parts = [...new Set(chosen.map((column) => column.relations[0] ?? column))];
-    return parts.map((part) => ({ field: part.name, after: this.#part(part, row, depth + 1) }));
+    return parts.map((part) => ({ field: part.name, after: this.part(part, row, depth + 1) }));
   }
 
-  #mention(member: Member, depth: number): string {
+  mention(member: Member, depth: number): string {
     const name = this.names.get(member);
     if (name) return `"${this.#steady(name.text)}"`;
     if (depth > 2) return "(…)";
@@ -77,11 +76,17 @@ export class Wording {
       .join(", ")})`;
   }
 
-  #part(part: Column | Relation, row: Row, depth: number): string {
+  part(part: Column | Relation, row: Row, depth: number): string {
     if (!("from" in part)) return this.#value(part, row[part.name]);
     if (part.from.some(({ name }) => row[name] === null)) return "null";
     const parent = this.cast.parent(part, row);
-    return parent ? this.#mention(parent, depth) : "(missing)";
+    return parent ? this.mention(parent, depth) : "(missing)";
+  }
+
+  /** A value in stable words, and as it is. */
+  spellings(column: Column, value: unknown): string[] {
+    const exact = new Wording(this.cast, this.names, false, this.isIgnored);
+    return [this, exact].map((wording) => wording.#value(column, value));
   }
 
   /** For two values that Prisma gives alike: what tells this one from the other, where that can be shown. */
@@ -95,8 +100,8 @@ export class Wording {
   #links({ links }: Member, relation: Relation): string {
     const { added = [], removed = [] } = links.get(relation) ?? {};
     const all = [
-      ...added.map((other) => `+${this.#mention(other, 1)}`).sort(),
-      ...removed.map((other) => `-${this.#mention(other, 1)}`).sort(),
+      ...added.map((other) => `+${this.mention(other, 1)}`).sort(),
+      ...removed.map((other) => `-${this.mention(other, 1)}`).sort(),
     ];
     return all.slice(0, MAX_LINKS).join(" ") + (all.length > MAX_LINKS ? ` and ${all.length - MAX_LINKS} more` : "");
   }
@@ -109,7 +114,10 @@ export class Wording {
     if (column.enum || column.type === "BigInt" || column.type === "Decimal") return String(value);
     if (column.type === "Bytes") return `<${(value as Uint8Array).length} bytes>`;
     if (column.type === "DateTime") return this.#time(column, dateOf(value));
-    if (column.type === "String") return show(this.#steady(String(withoutSecrets(column, value))));
+    if (column.type === "String") {
+      const text = this.#steady(String(withoutSecrets(column, value)));
+      return show(this.isStable && looksRandom(column, text) ? "<id>" : text);
+    }
     if (column.native === "Float" && column.type === "Float") return shortestFloat(Number(value));
     if (column.type !== "Json") return String(value);
     const text = this.#steady(signature({ ...column, members: undefined }, withoutSecrets(column, value)));
@@ -125,7 +133,7 @@ export class Wording {
   }
 
   #steady(text: string): string {
-    return this.isStable ? text.replace(RANDOM_ID, "<id>").replace(TIME, "<time>") : text;
+    return this.isStable ? steady(text) : text;
   }
 }
 

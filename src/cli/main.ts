@@ -2,6 +2,8 @@
 import { parseArgs } from "node:util";
 import type { Internals } from "../mother/internals.js";
 import { didYouMean, messageOf } from "../support/words.js";
+import { checkConnection } from "../testing/redirection.js";
+import { SEEDS_COPY } from "../testing/template.js";
 import { COMMANDS, OPTIONS, type Options } from "./commands.js";
 import { commandHelp, generalHelp } from "./help.js";
 import { CommandError, print, printError } from "./output.js";
@@ -40,6 +42,7 @@ async function main(): Promise<unknown> {
   const load = async () => {
     const file = motherFile(options.mother);
     mother = await loadMother(file);
+    if (process.env[SEEDS_COPY]) await checkConnection(mother);
     return { mother, file };
   };
   try {

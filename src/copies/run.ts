@@ -17,6 +17,8 @@ export interface Run {
   /** The environment variable through which workers get their URL. */
   readonly variable: string;
   readonly marker: Marker;
+  /** The template's, once it is seeded. */
+  readonly fingerprint?: string | undefined;
 }
 
 const DAY = 86_400_000;
@@ -40,8 +42,8 @@ export function locationOf(url: string): string {
   return copierFor(url).locationOf(url);
 }
 
-/** Reads the source once; workers copy that copy, so nobody's later connection to the source gets in their way. */
-export async function startRun(run: Run, label = TEMPLATE): Promise<void> {
+/** Reads the source once; workers copy that copy, so nobody's later connection to the source gets in their way. Gives its label. */
+export async function startRun(run: Run, label = TEMPLATE): Promise<string> {
   try {
     await withCopier(run.source, async (copier) => {
       for (const { name, marker } of await copier.list()) {
@@ -51,6 +53,7 @@ export async function startRun(run: Run, label = TEMPLATE): Promise<void> {
       await copier.copy(run.source, run.marker, label, false);
       await copier.settle(copier.urlOf(run.marker.run, label));
     });
+    return label;
   } catch (error) {
     await endRun(run).catch(() => {});
     throw error;
@@ -64,6 +67,23 @@ export function workerUrl({ source, marker }: Run, worker: string): string {
 /** `from` is the label of another of the run's copies. */
 export function makeWorkerCopy({ source, marker }: Run, worker: string, from = TEMPLATE): Promise<void> {
   return withCopier(source, (copier) => copier.copy(copier.urlOf(marker.run, from), marker, worker, true));
+}
+
+function templateUrl(run: Run): string {
+  return workerUrl(run, TEMPLATE);
+}
+
+export function templateFingerprint(run: Run): Promise<string | undefined> {
+  return withCopier(run.source, (copier) => copier.fingerprint(templateUrl(run)));
+}
+
+/** Takes back whatever has been left in a worker's copy. A story leaves nothing, so most copies need only a look. */
+export function refreshWorkerCopy(run: Run, worker: string): Promise<void> {
+  return withCopier(run.source, async (copier) => {
+    // A copy that can't even be read is made again too.
+    const now = await copier.fingerprint(workerUrl(run, worker)).catch(() => undefined);
+    if (now === undefined || now !== run.fingerprint) await copier.restore(templateUrl(run), run.marker, worker);
+  });
 }
 
 export function endRun(run: Run): Promise<void> {

@@ -3,7 +3,7 @@ import { assertDefined } from "../support/objects.js";
 import { distance, nearest } from "../support/words.js";
 import { spellOut } from "./format.js";
 import { holdsTemplateWord, readBare, readingsOf, shortReadingsOf } from "./parser.js";
-import { type Grammar, type Reading, WORD } from "./template.js";
+import { type Grammar, type Reading, WORD, wordsIn } from "./template.js";
 import { MAX_LEVELS, quotedRuns, tooDeep } from "./text.js";
 
 /** The one reading of a normalized identifier that stands alone, where a bare value is allowed. */
@@ -16,8 +16,7 @@ export function parse(grammar: Grammar, text: string, level = 1): Reading {
     if (sibling?.template) return [parse(sibling, text, level + 1)];
     readings = readBare(grammar, text, level);
   }
-  if (readings.length === 0 && reachable(grammar).some(({ short }) => short))
-    readings = shortReadingsOf(grammar, text, level);
+  if (readings.length === 0 && hasShortForm(grammar)) readings = shortReadingsOf(grammar, text, level);
   if (readings.length > 1) throw ambiguous(grammar, text, readings);
   if (readings[0] === undefined) throw misfit(grammar, text);
   return readings[0];
@@ -46,21 +45,41 @@ function misfit(grammar: Grammar, text: string): BadChildIdentifierError {
   return new BadChildIdentifierError([...new Set(lines)].join("\n"));
 }
 
-/** The text with near misses of template words put right, if that makes it fit. */
-export function correctSpelling(grammar: Grammar, text: string): string | undefined {
-  const words = reachable(grammar).flatMap(({ template }) => template?.words ?? []);
+/** The text with near misses of template words and enum values put right, if that makes it fit. */
+export function correctSpelling(
+  grammar: Grammar,
+  text: string,
+  isNear = (word: string, meant: string) => distance(word, meant) <= (meant.length > 3 ? 2 : 1),
+): string | undefined {
+  const words = reachable(grammar).flatMap(({ template, slots }) => [
+    ...(template?.words ?? []),
+    ...slots.flatMap(({ choices = [] }) => choices.flatMap(wordsIn)),
+  ]);
   const quoted = quotedRuns(text);
-  const fixes: ((text: string) => string)[] = [];
+  // For each word, the ways to put it right, the likeliest first.
+  const fixes: ((text: string) => string)[][] = [];
   for (const { 0: word, index } of text.matchAll(WORD)) {
-    const best = nearest(word, words) ?? word;
-    const apart = distance(word.toLowerCase(), best.toLowerCase());
-    if (apart === 0 || apart > (best.length > 3 ? 2 : 1) || quoted.some(([from, to]) => index > from && index < to))
-      continue;
+    const [written, best] = [word.toLowerCase(), nearest(word, words) ?? word];
+    if (written === best.toLowerCase() || quoted.some(([from, to]) => index > from && index < to)) continue;
+    const meant = [...new Set([best, ...words])].filter((one) => isNear(written, one.toLowerCase())).slice(0, 3);
     // Last first, so that a fix doesn't move the words of those still to come.
-    fixes.unshift((whole) => whole.slice(0, index) + best + whole.slice(index + word.length));
+    if (meant.length > 0)
+      fixes.unshift(meant.map((one) => (whole) => whole.slice(0, index) + one + whole.slice(index + word.length)));
   }
-  const tries = [...fixes.slice(-8).map((fix) => fix(text)), fixes.reduce((whole, fix) => fix(whole), text)];
-  return tries.find((candidate) => candidate !== text && readingsOf(grammar, candidate).length === 1);
+  const single = fixes.slice(-8).flatMap((ways) => ways.map((fix) => fix(text)));
+  const tries = [...single, fixes.reduce((whole, [fix]) => fix?.(whole) ?? whole, text)];
+  return tries.find((candidate) => candidate !== text && sentenceReadings(grammar, candidate).length === 1);
+}
+
+/** The readings of text that has a template's own words, though it or its siblings may leave out their tenants. */
+export function sentenceReadings(grammar: Grammar, text: string): Reading[] {
+  const readings = readingsOf(grammar, text);
+  const mayBeShort = readings.length === 0 && holdsTemplateWord(grammar, text) && hasShortForm(grammar);
+  return mayBeShort ? shortReadingsOf(grammar, text, 1) : readings;
+}
+
+function hasShortForm(grammar: Grammar): boolean {
+  return reachable(grammar).some(({ short }) => short);
 }
 
 /** The grammar and those of its siblings, to any depth. */

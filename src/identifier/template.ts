@@ -16,6 +16,8 @@ export interface SlotRule {
   readonly sibling?: Grammar | undefined;
   /** The canonical text of a value that the slot's column can hold, or else `undefined`. */
   readonly accept?: ((text: string) => string | undefined) | undefined;
+  /** The words that `accept` takes, if they are few. */
+  readonly choices?: readonly string[] | undefined;
   /** What `accept` takes, for errors. */
   readonly expects?: string | undefined;
 }

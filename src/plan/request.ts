@@ -60,6 +60,8 @@ export interface Conditions {
   rulesOf(model: Model): TableRules;
   /** Reads an error that the user's code got from the client. */
   unwrap(error: unknown): Failure;
+  /** How many stories' invented ids must not come again. */
+  readonly era?: number;
   /** Throws if this call may not make an object of the kind. */
   readonly vet?: ((kind: Kind) => void) | undefined;
 }

@@ -27,6 +27,10 @@ export interface Copier {
   copy(from: string, marker: Marker, label: string, isOurs: boolean): Promise<void>;
   /** Makes sure that a new copy's URL leads to it, and that no story is open in it. */
   settle(url: string): Promise<void>;
+  /** Differs once a row, a table or a trigger does, leaving the journal out. Nothing, if that can't be told. */
+  fingerprint(url: string): Promise<string | undefined>;
+  /** Makes one of our copies what `from` is again, although a client may still be connected to it. */
+  restore(from: string, marker: Marker, label: string): Promise<void>;
   list(): Promise<Copy[]>;
   drop(name: string): Promise<void>;
   /** A shell command that opens the database. */

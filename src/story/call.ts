@@ -150,7 +150,8 @@ async function carryOut<T>(
   try {
     // In a transaction even a failed read would poison the story, so the savepoint comes first.
     if (connection.isPrivate && mode !== "stub") await runner.transaction.writer();
-    const conditions = { mode, rulesOf, precautions: policy, unwrap: orm.unwrap, vet: scope.vet };
+    const era = mode === "stub" ? 0 : caller.stories.era;
+    const conditions = { mode, rulesOf, era, precautions: policy, unwrap: orm.unwrap, vet: scope.vet };
     const result = await caller.stories.enter({ scope, state, call, play }, () => work(runner, state, conditions));
     await runner.transaction.commit();
     if (mode === "stub") for (const counts of [state.counters, state.sequences]) counts.commit();

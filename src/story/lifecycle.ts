@@ -4,6 +4,7 @@ import { turnTimedOut } from "../journal/turn-timeout.js";
 import { settlesWithin } from "../support/clock.js";
 import { assertDefined } from "../support/objects.js";
 import { messageOf } from "../support/words.js";
+import { signalStory } from "../support/workers-copy.js";
 import type { OpenStories, Place } from "./open-stories.js";
 import { Scope } from "./scope.js";
 
@@ -26,6 +27,7 @@ async function openStory(stories: OpenStories, { scope: parent, state }: Place, 
     : () => {};
   try {
     if (parent.status === "ended") throw parent.hasEnded();
+    signalStory();
     const checkpoint = await (outer ? outer.nest(request) : stories.rollback.begin(request));
     const scope = new Scope(checkpoint.connection, { parent, state, checkpoint, title, keepsRows, leave });
     parent.inner.add(scope);
@@ -130,6 +132,8 @@ async function finish(stories: OpenStories, scope: Scope, keepsRows: boolean): P
   }
   await attempt(() => checkpoint.end(keepsRows));
   if (!keepsRows) scope.ownWrites.length = scope.callsBefore;
+  if (!keepsRows && !stories.rollback.rewindsIds) stories.era++;
+  await attempt(signalStory);
   parent.inner.delete(scope);
   leave();
   if (!keepsRows) stories.observer.undone(scope);

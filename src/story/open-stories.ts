@@ -5,9 +5,12 @@ import type { Dialect } from "../ports/dialect.js";
 import type { Orm } from "../ports/orm.js";
 import type { Constraints } from "../run/constraints.js";
 import type { Runner } from "../run/runner.js";
+import { workersCopy } from "../support/workers-copy.js";
 import type { Rollback } from "./rollback.js";
 import { Scope } from "./scope.js";
 import type { Play } from "./script.js";
+
+const STORIES_PER_PROCESS = 10_000;
 
 /** Where a piece of the user's code is running. */
 export interface Place {
@@ -42,6 +45,8 @@ export class OpenStories {
   readonly root: Scope;
   /** A mother's first story reads the database's rules afresh, in case a migration has run. */
   hasBegun = false;
+  /** How many stories have been undone. With `rewindIds` it stays 0, so that invented ids come again too. */
+  era = 0;
   /** Opens a worker's shared story, which must be outermost, before the user begins one. */
   prelude: (() => Promise<unknown>) | undefined;
 
@@ -53,6 +58,8 @@ export class OpenStories {
     readonly dialect: Dialect,
   ) {
     this.root = new Scope(rollback.outside);
+    // The server has outlived the worker's earlier processes, and may remember their ids.
+    if (!rollback.rewindsIds) this.era = (workersCopy()?.restarts ?? 0) * STORIES_PER_PROCESS;
   }
 
   enter<T>(place: Place, work: () => T): T {

@@ -35,6 +35,7 @@ const identified = new WeakSet<Line>();
 export class Rollback {
   readonly outside: Connection;
   readonly turnTimeout: number;
+  readonly rewindsIds: boolean;
   readonly #orm: Orm;
   readonly #schema: Schema;
   readonly #options: RollbackOptions;
@@ -56,6 +57,7 @@ export class Rollback {
       hold: () => session.hold(patience),
     };
     this.turnTimeout = turnTimeout;
+    this.rewindsIds = rewindIds;
     this.#orm = orm;
     this.#schema = schema;
     this.#options = options;

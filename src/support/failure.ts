@@ -82,6 +82,8 @@ export function setUpAdvice(error: unknown): string | undefined {
   const failure = failureBehind(error);
   if (failure?.kind === "missing" && /_mother_(turn|journal|\d+)\b/.test(failure.message))
     return "The journal's tables were dropped, and its triggers were left. Run `npx mother clean`.";
+  if (failure?.kind === "unreachable" && !process.env.DATABASE_URL)
+    return "DATABASE_URL is not set. Set it in the environment or in an env file. If the client has its URL from elsewhere, check that URL, and that the database is running.";
   return failure && (failure.advice ?? ADVICE[failure.kind]);
 }
 

@@ -65,6 +65,11 @@ export function show(value: unknown): string {
   return inspect(value, { depth: 1, breakLength: Number.POSITIVE_INFINITY, maxArrayLength: 5 });
 }
 
+/** Without its middle, if it is too long. */
+export function shortened(text: string, width: number): string {
+  return text.length > width ? `${text.slice(0, width / 2)}…${text.slice(-width / 2)}` : text;
+}
+
 export function isSecret(field: string, value: unknown): boolean {
   return typeof value === "string" && /passw(or)?d/i.test(field);
 }

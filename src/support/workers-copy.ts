@@ -1,3 +1,4 @@
+import { appendFileSync, existsSync } from "node:fs";
 import { StoryError } from "../errors.js";
 
 /** A worker's copy, and where it came from. */
@@ -8,18 +9,29 @@ export interface WorkersCopy {
   readonly source: string | undefined;
   /** Where a test file can leave something for the run's later ones. */
   readonly folder?: string | undefined;
+  /** How many processes this worker has had before. */
+  readonly restarts?: number;
+  /** The file by which the worker's server learns that a story has begun or ended. */
+  readonly storyFile?: string | undefined;
 }
 
 /** The environment is the one thing that all of a worker's modules share. */
 const IN_COPY = "MOTHER_COPY";
 
-export function setWorkersCopy(copy: WorkersCopy): void {
-  process.env[IN_COPY] = JSON.stringify(copy);
+/** The variables that point a process at a copy. */
+export function environmentFor(copy: WorkersCopy): Record<string, string> {
+  return { [copy.variable]: copy.url, [IN_COPY]: JSON.stringify(copy) };
 }
 
 export function workersCopy(): WorkersCopy | undefined {
   const text = process.env[IN_COPY];
   return text ? JSON.parse(text) : undefined;
+}
+
+export function signalStory(): void {
+  const file = workersCopy()?.storyFile;
+  // Only its size counts, which a reader never sees half written.
+  if (file && existsSync(file)) appendFileSync(file, ".");
 }
 
 /** `culprit` is the line that overwrote the variable, if that is known. */

@@ -1,10 +1,12 @@
 import { join } from "node:path";
 import { BadBuilderError } from "../errors.js";
+import { isThenable } from "../support/objects.js";
 import { EMPTY_MODULE } from "../support/server-only.js";
 import type { JestOptions } from "./jest/settings.js";
 import type { DatabaseOptions } from "./worker-database.js";
 
 interface JestConfig {
+  preset?: string | null;
   globalSetup?: string | null;
   globalTeardown?: string | null;
   globals?: object;
@@ -15,16 +17,19 @@ interface JestConfig {
 }
 
 /**
- * Wraps a Jest config to give each worker its own copy of the database.
+ * Wraps a Jest config, or a function or promise that gives one, to give each worker its own copy of the database.
  *
  * @example
  * module.exports = withWorkerDatabases({ preset: "ts-jest" });
  */
 export function withWorkerDatabases<Config extends object>(config: Config, options: DatabaseOptions = {}): Config {
-  return wrapped(config, options) as Config;
+  const wrap = (settled: unknown) => wrapped(settled as JestConfig, options);
+  if (typeof config === "function")
+    return (async (...args: unknown[]) => wrap(await Reflect.apply(config, undefined, args))) as Config;
+  return (isThenable(config) ? Promise.resolve(config).then(wrap) : wrap(config)) as Config;
 }
 
-function wrapped(config: JestConfig, options: DatabaseOptions): JestConfig {
+function wrapped(config: JestConfig, options: DatabaseOptions, presets = [config.preset]): JestConfig {
   const { globalSetup, globalTeardown, setupFiles = [], setupFilesAfterEnv = [], projects } = config;
   if (projects) {
     // Jest runs a global set-up file once, for the first project that names it, so only that one's would be chained.
@@ -34,10 +39,16 @@ function wrapped(config: JestConfig, options: DatabaseOptions): JestConfig {
         "withWorkerDatabases: Jest's projects must be written out in this config, with globalSetup and globalTeardown beside the list and not in it.",
       );
     const { globalSetup: _, globalTeardown: __, ...rest } = config;
-    return { ...rest, projects: inline.map((one) => wrapped({ ...one, globalSetup, globalTeardown }, options)) };
+    const all = [config, ...inline].map(({ preset }) => preset);
+    return { ...rest, projects: inline.map((one) => wrapped({ ...one, globalSetup, globalTeardown }, options, all)) };
   }
   const ours = (name: string) => join(__dirname, "jest", `${name}.js`);
-  const motherOptions: JestOptions = { ...options, globalSetup, globalTeardown };
+  const motherOptions: JestOptions = {
+    ...options,
+    globalSetup,
+    globalTeardown,
+    presets: presets.flatMap((one) => one || []),
+  };
   return {
     ...config,
     globals: { ...config.globals, motherOptions },

@@ -1,27 +1,22 @@
 import { checkChild } from "../changes/child-check.js";
-import { changeLines } from "../changes/list.js";
+import { type Comparison, compareChanges } from "../changes/comparison.js";
 import { BadAttributesError, StoryError } from "../errors.js";
 import { findInternals, type Internals } from "../mother/internals.js";
 import { readChild } from "../mother/object-verbs.js";
 import type { Scope } from "../story/scope.js";
 import { elapsed, sleep } from "../support/clock.js";
-import { groupBy, isRecord } from "../support/objects.js";
-import { counted, show } from "../support/words.js";
+import { isRecord } from "../support/objects.js";
+import { counted, shortened, show } from "../support/words.js";
 import type { Nothing } from "../types/world.js";
 
 const MAX_LINES = 10;
-const MAX_WIDTH = 300;
+const MAX_WIDTH = 2000;
 const PAUSES = [20, 50, 100, 250];
 
 /** What Vitest and Playwright give a matcher as `this`. */
 interface MatcherState {
   readonly isNot?: boolean;
   readonly timeout?: number;
-}
-
-interface Line {
-  readonly text: string;
-  readonly forms: readonly string[];
 }
 
 interface Verdict {
@@ -62,11 +57,10 @@ export function matchersWith(patience: (state: MatcherState) => number): Nothing
         : options;
       return settled(this, options, async () => {
         const scope = story.scope.opening ? story.scope : story.innermost;
-        return changesVerdict(
-          lines.map((line) => (typeof line === "string" ? withArrows(line) : line)),
-          await changeLines(story.core, scope, filter),
-          scope,
-        );
+        const comparison = await compareChanges(story.core, scope, lines, filter);
+        // It would pass whatever the app had done.
+        if (this.isNot && comparison.slip) throw comparison.slip;
+        return changesVerdict(comparison, scope);
       });
     },
   };
@@ -90,21 +84,7 @@ async function childVerdict({ core, scope }: Internals, wanted: Parameters<typeo
   return { pass: false, text: [`${label} has other attributes (- expected, + stored):`, ...lines].join("\n") };
 }
 
-/** `->` is easier to type than the arrow. Quoted text stays as it is. */
-function withArrows(line: string): string {
-  return line.replace(/"(?:[^"\\]|\\.)*"|(?<= )->(?= )/g, (part) => (part === "->" ? "→" : part));
-}
-
-/** In any order. Each expected line stands for one change. */
-function changesVerdict(expected: readonly (string | RegExp)[], changes: readonly Line[], { objects }: Scope): Verdict {
-  const actual = changes.map(({ text }) => text);
-  const left = groupBy(changes, ({ text }) => text);
-  const loose = expected.filter((line) => typeof line !== "string" || left.get(line)?.pop() === undefined);
-  const extra = [...left.values()].flat();
-  const owners = assignLines(loose, extra);
-  const placed = new Set(owners.values());
-  const missing = loose.filter((_, index) => !placed.has(index));
-  const unexpected = extra.filter((_, index) => !owners.has(index)).map(({ text }) => text);
+function changesVerdict({ actual, missing, unexpected, slip }: Comparison, { objects }: Scope): Verdict {
   if (missing.length + unexpected.length === 0)
     return {
       pass: true,
@@ -119,30 +99,12 @@ function changesVerdict(expected: readonly (string | RegExp)[], changes: readonl
   ];
   const own = objects.find(({ label, outcome }) => outcome === "made" && missing.includes(`created ${label}`));
   if (own) lines.push(`The mother made ${own.label}, and her own writes are not among the changes.`);
+  if (slip) lines.push(slip.message);
   return { pass: false, text: lines.join("\n") };
 }
 
-/** Gives as many patterns as possible a line each. A loose pattern gives its line up for a stricter one. */
-function assignLines(patterns: readonly (string | RegExp)[], lines: readonly Line[]): Map<number, number> {
-  const owners = new Map<number, number>();
-  const place = (pattern: number, tried: Set<number>): boolean => {
-    const wanted = patterns[pattern] ?? "";
-    const fits = (form: string) => (typeof wanted === "string" ? form === wanted : form.search(wanted) !== -1);
-    const fitting = [...lines.keys()].filter((line) => !tried.has(line) && lines[line]?.forms.some(fits));
-    const line =
-      fitting.find((one) => !owners.has(one)) ??
-      fitting.find((one) => !tried.has(one) && place(owners.get(one) as number, tried.add(one)));
-    if (line !== undefined) owners.set(line, pattern);
-    return line !== undefined;
-  };
-  for (const pattern of patterns.keys()) place(pattern, new Set());
-  return owners;
-}
-
 function marked(sign: string, lines: readonly string[]): string[] {
-  const shown = lines
-    .slice(0, MAX_LINES)
-    .map((line) => (line.length > MAX_WIDTH ? `${line.slice(0, MAX_WIDTH)}…` : line));
+  const shown = lines.slice(0, MAX_LINES).map((line) => shortened(line, MAX_WIDTH));
   if (lines.length > MAX_LINES) shown.push(`… and ${lines.length - MAX_LINES} more`);
   return shown.map((line) => `${sign} ${line}`);
 }

@@ -1,7 +1,9 @@
-import { spawnSync } from "node:child_process";
-import { join } from "node:path";
 import { refreshMothers } from "../codegen/refresh.js";
-import { endRun, startRun } from "../copies/run.js";
+import { endRun } from "../copies/run.js";
+import { stableHash } from "../support/hash.js";
+import { messageOf, notice } from "../support/words.js";
+import { runProgram } from "./programs.js";
+import { makeTemplate } from "./template.js";
 import { type DatabaseOptions, planRun, pointAtCopy } from "./worker-database.js";
 
 export interface WorkerDatabase {
@@ -23,6 +25,16 @@ export interface WorkerDatabase {
 }
 
 const LABEL = "own";
+/** A process in which one of these differs from its parent's is a runner's worker, and needs a copy of its own. */
+const WORKER_IDS = [
+  "NODE_TEST_CONTEXT",
+  "CUCUMBER_WORKER_ID",
+  "MOCHA_WORKER_ID",
+  "JEST_WORKER_ID",
+  "VITEST_POOL_ID",
+  "TEST_WORKER_INDEX",
+  "TAP_CHILD_ID",
+];
 
 const databases = new Map<string | undefined, Promise<WorkerDatabase>>();
 
@@ -33,22 +45,30 @@ export function ownDatabase(options: DatabaseOptions): Promise<WorkerDatabase> {
 }
 
 async function copyForThisProcess(options: DatabaseOptions): Promise<WorkerDatabase> {
+  const { variable = "DATABASE_URL" } = options;
+  const ownerVariable = `MOTHER_OWNER_OF_${variable}`;
+  const owner = (url: string | undefined) =>
+    stableHash(JSON.stringify([url, options, WORKER_IDS.map((name) => process.env[name])]));
+  // `fork` passes `--import` on, and what the app forks belongs on the test's copy.
+  const inherited = process.env[variable];
+  if (inherited && process.env[ownerVariable] === owner(inherited)) return { url: inherited, drop: async () => {} };
+
   refreshMothers();
-  const run = planRun(options);
-  await startRun(run, LABEL);
-  const cwd = process.cwd();
-  // Nothing asynchronous can run at exit, so another process does it.
-  const dropAtExit = () =>
-    spawnSync(process.execPath, [join(__dirname, "drop-copies.js")], {
-      cwd,
-      env: { ...process.env, NODE_OPTIONS: "" },
-      input: JSON.stringify(run),
-      stdio: ["pipe", "ignore", "inherit"],
-      timeout: 60_000,
-    });
+  const [run, folder] = [planRun(options), process.cwd()];
+  await makeTemplate(run, options, { folder, label: LABEL });
+  const dropAtExit = () => {
+    try {
+      // Nothing asynchronous can run at exit, so another process does it.
+      runProgram("tend-copies.js", { run }, folder);
+    } catch (error) {
+      notice(messageOf(error));
+    }
+  };
   process.once("exit", dropAtExit);
+  const { url } = pointAtCopy(run, LABEL);
+  process.env[ownerVariable] = owner(url);
   return {
-    url: pointAtCopy(run, LABEL).url,
+    url,
     drop: async () => {
       process.off("exit", dropAtExit);
       databases.delete(options.variable);

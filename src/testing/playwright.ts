@@ -14,7 +14,10 @@ import { mainBaseURL, onServer, workersConfig } from "./playwright/addresses.js"
 import { attachFailure } from "./playwright/attachments.js";
 import { enterHub, settleServer } from "./playwright/hub-client.js";
 import { awaitingApiCalls, awaitingPageRequests } from "./playwright/pending-requests.js";
+import { reroute } from "./playwright/reroute.js";
+import { checkServerOptions } from "./playwright/server-options.js";
 import { type Config, HUB_VARIABLE, settings, type WorkerOptions } from "./playwright/settings.js";
+import { noticingStrays } from "./playwright/stray-requests.js";
 import { type FixtureOptions, failureReport, SharedStory } from "./stories.js";
 import { pointAtCopy } from "./worker-database.js";
 
@@ -80,6 +83,7 @@ function inRunner(config: Config, options: WorkerOptions): Config {
     throw new StoryError(
       "prisma-mother needs Playwright 1.22 or later, for fixtures with a time limit of their own. Upgrade @playwright/test.",
     );
+  checkServerOptions(config, options);
   // Here rather than in the global set-up, because Playwright lists tests without running that.
   refreshMothers();
   if (config.webServer && !options.server)
@@ -95,9 +99,13 @@ function inRunner(config: Config, options: WorkerOptions): Config {
 
 function inWorker(config: Config, { server }: WorkerOptions, slot: string): Config {
   const baseURL = mainBaseURL(config);
-  settings.admission ??= enterHub({ pid: process.pid, slot, server, baseURL, environment: process.env });
-  const { run, copy, serverURL } = settings.admission;
-  pointAtCopy(run, copy);
+  if (!settings.admission) {
+    settings.admission = enterHub({ pid: process.pid, slot, server, baseURL, environment: process.env });
+    if (settings.admission.route) reroute(settings.admission.route);
+  }
+  const { run, copy, serverURL, ports, restarts, storyFile } = settings.admission;
+  pointAtCopy(run, copy, { restarts, storyFile });
+  Object.assign(process.env, ports);
   // Playwright's own default for baseURL.
   if (serverURL) process.env.PLAYWRIGHT_TEST_BASE_URL = serverURL;
   return workersConfig(config, settings.admission);
@@ -118,7 +126,8 @@ export function storyFixtures<Story, Shared = undefined>(
   options: FixtureOptions<Story, Shared> = {},
 ): Fixtures<{ story: Story }, { shared: Shared; serverURL: string }> {
   const internals = internalsOf(mother);
-  const { slot = "", serverURL, isSetup = false } = settings.admission ?? {};
+  const { slot = "", serverURL, route, isSetup = false } = settings.admission ?? {};
+  const configured = mainBaseURL(settings.config ?? {});
   // Waiting for a turn or for the server has limits of its own, and isn't the test's time.
   const fixtures: Fixtures<
     { story: Story },
@@ -157,9 +166,11 @@ export function storyFixtures<Story, Shared = undefined>(
       },
       { auto: true, timeout: 0 },
     ],
-    baseURL: ({ baseURL }, use) =>
-      use(serverURL ? onServer(baseURL, serverURL, mainBaseURL(settings.config ?? {})) : baseURL),
-    context: ({ context }, use) => (serverURL ? use(context) : awaitingPageRequests(context, () => use(context))),
+    baseURL: ({ baseURL }, use) => use(serverURL && !route ? onServer(baseURL, serverURL, configured) : baseURL),
+    context: ({ context }, use, test) => {
+      if (!serverURL) return awaitingPageRequests(context, () => use(context));
+      return route ? use(context) : noticingStrays(context, configured, test, () => use(context));
+    },
     request: ({ request }, use) => (serverURL ? use(request) : awaitingApiCalls(request, () => use(request))),
   };
   // Untyped, and kept for fixtures that read its `url`.

@@ -1,6 +1,7 @@
 import { canCopy, locationOf, type Run } from "../copies/run.js";
 import { StoryError } from "../errors.js";
 import { type Internals, internalsOf } from "../mother/internals.js";
+import type { OpenStories } from "../story/open-stories.js";
 import { onCreateMother } from "../support/announcement.js";
 import { CallSite } from "../support/call-site.js";
 import { copyOf } from "../support/copy-name.js";
@@ -10,6 +11,12 @@ import { pointAtCopy } from "./worker-database.js";
 /** The last line that overwrote the variable. */
 let culprit: string | undefined;
 let isInSetup = false;
+const allStories = new Set<OpenStories>();
+
+/** Without isolation, a worker's shared story stays open from one file to the next. */
+export function hasOpenStory(): boolean {
+  return [...allStories].some(({ root }) => root.inner.size > 0);
+}
 
 /** Stops a worker whose client is connected to anything but its copy. */
 export async function checkConnection(mother: Internals): Promise<void> {
@@ -24,9 +31,12 @@ export async function checkConnection(mother: Internals): Promise<void> {
  * file are loaded: they may already write to the database. Gives the check to make before the first test.
  */
 export function enterCopy(run: Run, worker: string, folder?: string): () => Promise<void> {
-  const copy = pointAtCopy(run, worker, folder);
+  const copy = pointAtCopy(run, worker, { folder });
   const mothers: object[] = [];
-  onCreateMother((mother) => mothers.push(mother));
+  onCreateMother((mother) => {
+    mothers.push(mother);
+    allStories.add(internalsOf(mother).core.stories);
+  });
   isInSetup = true;
   // A test file may set the variable for a client that it mocks, so there only the source itself is refused.
   const stopWatching = watchVariable(copy, (value) => isInSetup || isSource(value, run));

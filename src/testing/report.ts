@@ -4,14 +4,15 @@ import type { Internals } from "../mother/internals.js";
 import { describe } from "../mother/log.js";
 import type { Scope } from "../story/scope.js";
 import { settlesWithin } from "../support/clock.js";
-import { messageOf } from "../support/words.js";
+import { messageOf, shortened } from "../support/words.js";
 
 const MAX_LINES = 100;
-const MAX_WIDTH = 240;
+const MAX_WIDTH = 1000;
 const PATIENCE = 2000;
 
 export interface StoryReport {
   readonly text: string;
+  readonly changes?: readonly string[];
   /** Absent where there is no journal to read. */
   readonly survey?: Survey;
 }
@@ -23,6 +24,7 @@ export async function storyReport({ core, scope }: Internals): Promise<StoryRepo
   if (outer?.objects.length) sections.push(section("Children of the outer story", childrenOf(outer)));
   sections.push(section("Children", childrenOf(scope)));
   let survey: Survey | undefined;
+  let changes: string[] = [];
   try {
     // A test that timed out may have left a call that never ends.
     if (
@@ -36,17 +38,12 @@ export async function storyReport({ core, scope }: Internals): Promise<StoryRepo
       .slice(0, MAX_LINES)
       .flatMap(({ kind: { model }, row }) => (model && row ? { model, key: model.identityOf(row) } : []));
     survey = scope.opening?.checkpoint.history && (await surveyChanges(core, scope, { extra }));
-    if (survey)
-      sections.push(
-        section(
-          "Changes",
-          linesOf(survey, false).map(({ text }) => text),
-        ),
-      );
+    changes = survey ? linesOf(survey, false).map(({ brief }) => brief) : [];
+    if (survey) sections.push(section("Changes", changes));
   } catch (error) {
     sections.push(`The changes couldn't be read: ${messageOf(error)}`);
   }
-  return { text: sections.join("\n"), survey };
+  return { text: sections.join("\n"), survey, changes };
 }
 
 function childrenOf({ objects }: Scope): string[] {
@@ -59,9 +56,7 @@ function childrenOf({ objects }: Scope): string[] {
 }
 
 function section(heading: string, lines: readonly string[]): string {
-  const shown = lines
-    .slice(0, MAX_LINES)
-    .map((line) => (line.length > MAX_WIDTH ? `${line.slice(0, MAX_WIDTH)}…` : line));
+  const shown = lines.slice(0, MAX_LINES).map((line) => shortened(line, MAX_WIDTH));
   if (lines.length > MAX_LINES) shown.push(`and ${lines.length - MAX_LINES} more`);
   return `${heading}:${shown.map((line) => `\n  ${line}`).join("") || " none"}`;
 }

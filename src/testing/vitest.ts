@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import type { Assertion } from "vitest" with { "resolution-mode": "import" };
 import { StoryError } from "../errors.js";
 import { internalsOf } from "../mother/internals.js";
@@ -69,6 +69,7 @@ interface Context {
     readonly concurrent?: boolean;
     readonly result?: { readonly state: string; readonly errors?: { message: string }[] };
   };
+  onTestFinished(work: () => Promise<void>, timeout: number): void;
 }
 
 type Use<T> = (value: T) => Promise<void>;
@@ -99,14 +100,29 @@ export function storyFixtures<Story, Shared = undefined>(
   // Vitest runs `beforeAll` hooks before it sets up a worker's fixtures.
   if (options.shared) internals.core.stories.prelude = () => shared.openFirst();
   // Vitest reads a fixture's needs from the names that its first parameter takes apart.
-  const story = async ({ task, shared: _ }: Context & { shared?: unknown }, use: Use<Story>) => {
+  const story = async ({ task, onTestFinished, shared: _ }: Context & { shared?: unknown }, use: Use<Story>) => {
     if (task.concurrent) {
       throw new StoryError(
         `"${task.name}" is concurrent, and a worker's tests share one database, on which stories take turns. Remove .concurrent: test files still run in parallel.`,
       );
     }
-    const own = await internals.begin(task.name);
+    // Vitest counts this as the test's time. After a time-out it goes on without us, and would still run the test.
+    const refuseLateStart = () => {
+      if (task.result?.state === "fail") throw new StoryError(`"${task.name}" timed out before its story had begun.`);
+    };
+    refuseLateStart();
+    const beginning = internals.begin(task.name);
+    onTestFinished(
+      () =>
+        beginning.then(
+          (late) => late.end(),
+          () => {},
+        ),
+      0,
+    );
+    const own = await beginning;
     try {
+      refuseLateStart();
       await use(own.handle as Story);
       const error = task.result?.state === "fail" ? task.result.errors?.at(-1) : undefined;
       if (error) error.message += `\n\n${(await failureReport(own)).text}\n`;
@@ -125,7 +141,7 @@ export function storyFixtures<Story, Shared = undefined>(
 
 interface TestConfig {
   globalSetup?: string | string[];
-  provide?: object;
+  provide?: { motherOptions?: object };
 }
 
 /**
@@ -140,12 +156,16 @@ export function workerDatabases(options: DatabaseOptions = {}): { name: string; 
     name: "prisma-mother",
     enforce: "pre",
     resolveId: (name: string) => (name === "server-only" ? EMPTY_MODULE : undefined),
+    // A project that extends the root's config may have another root.
+    configResolved({ configFile, test }: { configFile?: string; test?: TestConfig }) {
+      if (configFile) Object.assign(test?.provide?.motherOptions ?? {}, { folder: dirname(configFile) });
+    },
     config(config: { test?: TestConfig }) {
       config.test ??= {};
       const { globalSetup = [], provide } = config.test;
       // The copy is made after the user's own set-up has migrated.
       config.test.globalSetup = [globalSetup, join(__dirname, "vitest/global-setup.mjs")].flat();
-      config.test.provide = { ...provide, motherOptions: options };
+      config.test.provide = { ...provide, motherOptions: { ...options } };
     },
   };
   return plugin;

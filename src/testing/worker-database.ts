@@ -5,7 +5,7 @@ import { newRun, type Run, workerUrl } from "../copies/run.js";
 import { StoryError } from "../errors.js";
 import type { Project } from "../ports/project.js";
 import { readEnvFiles } from "../support/environment.js";
-import { setWorkersCopy, type WorkersCopy } from "../support/workers-copy.js";
+import { environmentFor, type WorkersCopy } from "../support/workers-copy.js";
 
 export interface DatabaseOptions {
   /**
@@ -22,6 +22,20 @@ export interface DatabaseOptions {
    * workerDatabases({ source: "file:./test.db" });
    */
   readonly source?: string;
+  /**
+   * Seed files to play once in a run, into the template of the workers' copies. Their paths start at the config's folder.
+   *
+   * @example
+   * workerDatabases({ seed: ["seeds/base.yml"] });
+   */
+  readonly seed?: readonly string[];
+  /**
+   * The file that exports the mother who plays the `seed`. `mothers/index.ts` by default.
+   *
+   * @example
+   * workerDatabases({ seed: ["seeds/base.yml"], mother: "test/mother.ts" });
+   */
+  readonly mother?: string;
 }
 
 /** `configured` is the variable's value in the runner's own config. */
@@ -48,9 +62,8 @@ function withFileFound(url: string, project: Project): string {
   return found ? `file:${found}${query}` : url;
 }
 
-export function pointAtCopy(run: Run, worker: string, folder?: string): WorkersCopy {
-  const copy = { variable: run.variable, url: workerUrl(run, worker), source: run.marker.source, folder };
-  process.env[run.variable] = copy.url;
-  setWorkersCopy(copy);
+export function pointAtCopy(run: Run, worker: string, more?: Partial<WorkersCopy>): WorkersCopy {
+  const copy = { variable: run.variable, url: workerUrl(run, worker), source: run.marker.source, ...more };
+  Object.assign(process.env, environmentFor(copy));
   return copy;
 }

@@ -15,6 +15,15 @@ export interface Invention {
   readonly mustDiffer?: boolean;
   /** Whether text should be one word of letters, for a trigger or policy that has refused more. */
   readonly isPlain?: boolean;
+  /** How many stories have been undone. An id is never invented again, because the app may have cached its row. */
+  readonly era?: number;
+}
+
+/** What an invented id ends in, from the second story on. */
+export const STORY_SUFFIX = /(?<=-\d+)-story\d+\b/g;
+
+export function isIdLike({ name }: Column): boolean {
+  return /^(id|ID|uuid)$|[a-z](Id|ID|Uuid)$|_(id|uuid)$/.test(name);
 }
 
 /** Readable texts, longest first. The short ones hold a hyphen, so that they never equal a base-36 number. */
@@ -25,11 +34,16 @@ const NAME_LIKE = /^(name|title|(full|display|first)_?name|label|subject)$/i;
 const HANDLE_LIKE = /(slug|user_?name|handle|login|nick_?name)$/i;
 const LINK_LIKE = /(url|uri|link|website|href)$/i;
 
-export function inventText(column: Column, { n, name, mustDiffer = false, isPlain }: Invention): string {
+export function inventText(column: Column, { n, name, mustDiffer = false, isPlain, era = 0 }: Invention): string {
   const room = maxLength(column);
   const isId = column.model.identity.includes(column);
+  const isRenewed =
+    era > 0 &&
+    (isId || column.model.uniques.some((one) => one.includes(column))) &&
+    (isIdLike(column) || isUuid(column));
+  const serial = isRenewed ? `${n}-story${era + 1}` : String(n);
   if (isUuid(column) || (room >= 36 && (/uuid$/i.test(column.name) || (isId && room === 36)))) {
-    return uuidFrom(stableHash(column.model.name, column.name, String(n)));
+    return uuidFrom(stableHash(column.model.name, column.name, serial));
   }
   switch (column.native) {
     case "Inet":
@@ -44,7 +58,7 @@ export function inventText(column: Column, { n, name, mustDiffer = false, isPlai
     case "Other":
       return textOfType(column.otherType ?? "", String(n)) ?? plainWord(n);
     case "ObjectId":
-      return stableHash(column.model.name, String(n)).slice(0, 24);
+      return stableHash(column.model.name, serial).slice(0, 24);
   }
   const style = getOrCreate(styles, column, () => styleOf(column, isId));
   const meant = meaningfulTexts(column, n, mustDiffer);
@@ -55,7 +69,8 @@ export function inventText(column: Column, { n, name, mustDiffer = false, isPlai
       : meant.length > 0
         ? [...meant, ...style(n, name)]
         : style(n, name);
-  const fitting = texts.find((text) => text.length <= room);
+  const renewed = isRenewed ? texts.map((text) => text.replace(new RegExp(`(?<=-)${n}$`), serial)) : [];
+  const fitting = (isRenewed ? [...renewed, ...texts] : texts).find((text) => text.length <= room);
   return fitting ?? fixedWidth(n.toString(36), room);
 }
 

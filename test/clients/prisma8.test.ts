@@ -281,7 +281,7 @@ test("a fault of the set-up names Prisma 8's own fix", async () => {
   const unmigrated = open(empty.url);
   onTestFinished(() => Promise.all([unmigrated.close(), closed.close()]).then(empty.drop));
   await expect(motherWith({ prisma: unmigrated }).spawnUser("Ann")).rejects.toThrow("npx prisma db migrate");
-  await expect(motherWith({ prisma: closed }).spawnUser("Ann")).rejects.toThrow("The database can't be reached");
+  await expect(motherWith({ prisma: closed }).spawnUser("Ann")).rejects.toThrow(/check that .*is running/i);
   expect(() => motherWith({ prisma: {} })).toThrow("createMother({ prisma: db })");
 });
 

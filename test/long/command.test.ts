@@ -194,6 +194,10 @@ onEach((provider) => {
     const { stderr, code } = await mother(["spawn", "Joe"], { DATABASE_URL });
     expect([code, stderr]).toEqual([1, expect.stringMatching(/^\w+: [^\n]*\nThe database can't be reached\..*\n$/)]);
     expect((await mother(["clean", "--debug"], { DATABASE_URL })).output).not.toContain("hunter2");
+    if (provider !== "postgresql") return;
+    // Without a URL, the driver goes by these.
+    const unset = { DATABASE_URL: "", PGHOST: "127.0.0.1", PGPORT: String(await freePort()) };
+    expect((await mother(["spawn", "Joe"], unset)).stderr).toContain("DATABASE_URL is not set.");
   });
 });
 

@@ -8,7 +8,7 @@ import { BIN, blogProject } from "../support/project.js";
 import { withConnection } from "../support/sql.js";
 
 const CONFIG = `import { workerDatabases } from "prisma-mother/vitest";
-export default { plugins: [workerDatabases()], test: { include: ["*.test.ts"], testTimeout: 60000, hookTimeout: 60000, setupFiles: ["prisma/client.ts"], server: { deps: { external: [/\\/dist\\//] } } } };`;
+export default { plugins: [workerDatabases()], test: { include: ["*.test.ts"], testTimeout: 60000, hookTimeout: 60000, setupFiles: ["prisma/client.ts"], server: { deps: { external: [/\\/dist\\/.*js$/] } } } };`;
 
 const head = (options = "{}") => `import { test as base, beforeAll, describe, expect } from "vitest";
 import { appendFileSync } from "node:fs";
@@ -85,7 +85,7 @@ onEach((provider) => {
       const place = readFileSync("files").length;
       beforeAll(async () => { if (place === 3) await prisma.$executeRawUnsafe(${JSON.stringify(`CREATE TRIGGER wrote ${body}`)}); });
       test("sees it", async ({ story }) =>
-        expect((await story.spawnComment("Joe's Comment on Post about Birds")).author.zip === "wrote").toBe(place >= 3));`;
+        expect((await story.spawnComment("Joe's Comment on Post about Birds")).author.zip === "wrote").toBe(place === 3));`;
     const project = blogProject(db, {
       "vitest.config.ts": CONFIG,
       ...Object.fromEntries([1, 2, 3, 4].map((n) => [`${n}.test.ts`, suite])),
@@ -95,6 +95,90 @@ onEach((provider) => {
     expect(output).toMatch(/Tests +4 passed/);
     expect(readdirSync(TMPDIR).filter((name) => name.startsWith("prisma-mother"))).toEqual([]);
   });
+
+  const leaving = (name) => `${head()}
+    beforeAll(async () => {
+      await mother.spawnUser("${name}");
+      await prisma.user.updateMany({ where: { name: "Source" }, data: { name: "Source after ${name}" } });
+    });
+    test("starts from the seed", async ({ story }) => {
+      expect(await names()).toEqual(["Source after ${name}", "Ann", "${name}"]);
+      expect((await story.findPost("Birds")).authorId).toBe((await story.findUser("Ann")).id);
+    });`;
+  const ways = {
+    sqlite: [["--no-isolate"], ["--no-isolate", "WAL"]],
+    postgresql: [["--isolate"], ["--no-isolate"]],
+    mysql: [["--no-isolate"]],
+  };
+  test.each(ways[provider].map((way) => [way]))(
+    "each file starts from the seed, whatever an earlier one left: %j",
+    async ([isolation, journalMode]) => {
+      const db = await source(provider);
+      if (journalMode === "WAL") await db.sql.run("PRAGMA journal_mode = WAL");
+      const before = await db.dump();
+      const project = blogProject(db, {
+        "vitest.config.ts": CONFIG.replace("workerDatabases()", 'workerDatabases({ seed: ["seeds/base.yml"] })'),
+        "seeds/base.yml": "posts:\n  Birds: { author: Ann }",
+        ...Object.fromEntries(["Ida", "Max", "Zoe"].map((name) => [`${name}.test.ts`, leaving(name)])),
+      });
+      const { output } = await db.whileDisconnected(() => vitest(project, [isolation, "--maxWorkers=1"]));
+      expect(output).toMatch(/Tests +3 passed/);
+      expect([await db.dump(), await project.copies()]).toEqual([before, []]);
+    },
+  );
+
+  if (provider !== "sqlite")
+    test("a copy in which only stories wrote is kept for the next file", async () => {
+      const db = await source(provider);
+      const suite = `${head()} test("writes", async ({ story }) => {
+        await prisma.user.updateMany({ data: { zip: "1" } });
+        appendFileSync("ids", (await story.imagine("user")).id + " ");
+      });`;
+      const project = blogProject(db, { "vitest.config.ts": CONFIG, "a.test.ts": suite, "b.test.ts": suite });
+      await db.whileDisconnected(() => vitest(project, ["--maxWorkers=1"]));
+      expect(readFileSync(join(project.folder, "ids"), "utf8")).toBe("2 3 ");
+    });
+
+  if (provider === "sqlite")
+    test("a seed that is wrong, or whose client isn't on the copy, stops the run and writes nothing", async () => {
+      const db = await source(provider);
+      const project = blogProject(db, {
+        "vitest.config.ts": CONFIG.replace("workerDatabases()", 'workerDatabases({ seed: ["a.yml"], mother: "m.ts" })'),
+        "m.ts": 'export { mother } from "./mothers/index.js";',
+        "a.yml": "users:\n  Ann: { zap: 1 }",
+        "a.test.ts": SUITE,
+      });
+      expect((await vitest(project)).output).toMatch(/The seed couldn't be played[\s\S]*a\.yml:2/);
+      writeFiles(project.folder, {
+        "a.yml": "users:\n  Ann:",
+        "m.ts": `process.env.DATABASE_URL = "${db.url}"; export const { mother } = await import("./mothers/index.js");`,
+      });
+      expect((await vitest(project)).output).toContain("not to this worker's copy");
+      expect([await db.counts(), await project.copies()]).toEqual([{ User: 1 }, []]);
+    });
+
+  if (provider === "postgresql")
+    test("a test that times out while its story begins never runs, and leaves no story open", async () => {
+      const db = await source(provider);
+      const suite = `${head()} import pg from "pg";
+        beforeAll(async () => {
+          const other = new pg.Client(process.env.DATABASE_URL);
+          await other.connect();
+          await other.query('BEGIN; LOCK "User"');
+          setTimeout(() => other.end(), 1500);
+        });
+        let hasRun = false;
+        test("waits", { timeout: 200 }, () => { hasRun = true; });
+        test("is clean", ({ story }) => story.spawnUser("Joe"));
+        base("is in no story", async () => {
+          expect([hasRun, await names()]).toEqual([false, ["Source"]]);
+          await expect(mother.changes()).rejects.toThrow("none is open");
+        });`;
+      const project = blogProject(db, { "vitest.config.ts": CONFIG, "a.test.ts": suite });
+      const { output } = await db.whileDisconnected(() => vitest(project));
+      expect(output).toMatch(/Tests +1 failed \| 2 passed/);
+      expect(output).not.toContain("Unhandled");
+    });
 
   test("failures and timeouts leave the next test clean, carry their story, and can be kept", async () => {
     const db = await source(provider);

@@ -19,6 +19,7 @@ test("a pnpm workspace, set up from its root, with an extended client and the ro
     "packages/db/package.json": json({
       name: "db",
       type: "module",
+      exports: { ".": "./src/index.ts", "./mothers": "./mothers/index.ts" },
       dependencies: { "@prisma/client": "6.19" },
       devDependencies: { prisma: "6.19", "prisma-mother": `file:${pack}`, typescript: "5.9" },
     }),
@@ -49,7 +50,7 @@ export default base.$extends({ query: { user: { create: ({ args, query }) => que
     }),
     "packages/web/vitest.config.ts":
       'import { workerDatabases } from "prisma-mother/vitest";\nexport default { plugins: [workerDatabases()] };',
-    "packages/web/a.test.ts": `import { mother } from "db/mothers/index";
+    "packages/web/a.test.ts": `import { mother } from "db/mothers";
       import { storyFixtures } from "prisma-mother/vitest";
       import { expect, test } from "vitest";
       test.extend(storyFixtures(mother))("is sealed", async ({ story }) => expect((await story.createUser("Joe")).zip).toBe("sealed"));`,
@@ -228,8 +229,9 @@ const cache = globalThis as { prisma?: PrismaClient };\nconst prisma = cache.pri
   const { output } = await app.attempt("MODE=dev npx playwright test --max-failures=1");
   const line = /^ *(distDir: .*)/m.exec(output)?.[1];
   expect(line, output).toBeDefined();
-  writeFiles(app.folder, { "next.config.js": `module.exports = { ${line} };` });
-  expect(await app.run("MODE=dev npx playwright test")).toContain("4 passed");
+  writeFiles(app.folder, { "next.config.js": `module.exports = (phase) => ({ ${line} });` });
+  for (const NODE_ENV of ["development", "test"])
+    expect(await app.run(`NODE_ENV=${NODE_ENV} MODE=dev npx playwright test`)).toContain("4 passed");
 
   await app.run("rm -r generated && npx next build");
   expect(await app.run("MODE=start npx playwright test")).toContain("4 passed");

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { StoryError } from "../../errors.js";
 import type { Copier, Copy, Marker } from "../../ports/copies.js";
 import type { Sql } from "../../ports/sql.js";
+import { stableHash } from "../../support/hash.js";
 import { groupBy, type Row } from "../../support/objects.js";
 import { databaseOf, readMarker, ServerCopier, sqlOver } from "../shared/copies.js";
 import { databasesWith, readColumns, readObjects, readTriggers, readTriggerText } from "./catalog.js";
@@ -66,6 +67,17 @@ export class MysqlCopier extends ServerCopier implements Copier {
         );
       }
       await this.tools.settleStory((settings) => new MysqlJournal(db, settings));
+    });
+  }
+
+  fingerprint(url: string): Promise<string> {
+    return this.#connectedTo(url, async (db) => {
+      const objects = [...(await readObjects(db)), ...(await readTriggers(db))].filter(
+        ({ name }) => !JOURNAL_OBJECT.test(name),
+      );
+      const tables = objects.flatMap((one) => ("type" in one && one.type === "TABLE" ? one.name : [])).sort();
+      const sums = tables.length > 0 ? await db.query(`CHECKSUM TABLE ${tables.map(backtickName).join(", ")}`) : [];
+      return stableHash(...objects.map(({ name }) => name).sort(), ...sums.map(({ Checksum }) => String(Checksum)));
     });
   }
 

@@ -19,6 +19,16 @@ interface Connection {
 const IN_USE = "55006";
 const TIME_LIMIT = 600_000;
 
+/** The sum of the rows' hashes doesn't depend on their order, which an undo changes. */
+const FINGERPRINT = `SELECT md5(coalesce(string_agg(concat(c.oid, c.relname, c.relnatts,
+    (SELECT string_agg(tgname, ',' ORDER BY tgname) FROM pg_trigger WHERE tgrelid = c.oid AND tgname !~ '^_mother_'),
+    CASE WHEN c.relkind = 'r' AND has_table_privilege(c.oid, 'SELECT') THEN query_to_xml(
+      format('SELECT count(*), sum(hashtextextended(ROW(t.*)::text COLLATE "C", 0)) FROM ONLY %s t', c.oid::regclass), false, true, '') END
+  ), ',' ORDER BY c.oid), '')) AS fingerprint
+  FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+  WHERE c.relkind IN ('r', 'p', 'v', 'm') AND c.relname !~ '^_mother_'
+    AND n.nspname !~ '^(pg_|information_schema$|_mother)' AND has_schema_privilege(n.oid, 'USAGE')`;
+
 export class PostgresCopier extends ServerCopier implements Copier {
   /** It takes no lock, which a pooler would leave on a connection that others go on using. */
   copy(from: string, marker: Marker, label: string, isOurs: boolean): Promise<void> {
@@ -51,6 +61,10 @@ export class PostgresCopier extends ServerCopier implements Copier {
       for (const { home } of homes.rows)
         await this.tools.settleStory((settings) => new PostgresJournal(db, settings, home));
     });
+  }
+
+  fingerprint(url: string): Promise<string | undefined> {
+    return this.#connectedTo(url, async (connection) => (await connection.query(FINGERPRINT)).rows[0]?.fingerprint);
   }
 
   list(): Promise<Copy[]> {

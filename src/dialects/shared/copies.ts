@@ -49,6 +49,15 @@ export abstract class ServerCopier {
     return withDatabase(this.source, copyName(databaseOf(this.source), run, label));
   }
 
+  abstract copy(from: string, marker: Marker, label: string, isOurs: boolean): Promise<void>;
+
+  abstract drop(name: string): Promise<void>;
+
+  async restore(from: string, marker: Marker, label: string): Promise<void> {
+    await this.drop(databaseOf(this.urlOf(marker.run, label)));
+    await this.copy(from, marker, label, true);
+  }
+
   protected driver<T>(name: string): T {
     const driver = this.tools.findDriver<T>(name);
     if (driver) return driver;

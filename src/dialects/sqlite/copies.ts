@@ -1,13 +1,17 @@
 import {
+  closeSync,
   copyFileSync,
   createReadStream,
   existsSync,
   mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
+  readSync,
   realpathSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
@@ -27,6 +31,9 @@ type Driver = new (
   prepare(sql: string): { all(...values: unknown[]): Row[]; run(...values: unknown[]): { changes: number | bigint } };
   close(): void;
 };
+
+/** The header's size, and the places in it of the file format's versions and of the counters of changes. */
+const [HEADER, WAL_MODE, COUNTERS] = [100, 18, [24, 40, 92]];
 
 /** Each copy has a folder among the temporary files. */
 export class SqliteCopier implements Copier {
@@ -65,13 +72,8 @@ export class SqliteCopier implements Copier {
   async settle(url: string): Promise<void> {
     const file = fileOf(url);
     if (!(await mentionsJournal(file)) && !(await mentionsJournal(`${file}-wal`))) return;
-    const { findDriver, settleStory } = this.tools;
-    const Database =
-      findDriver<Driver>("better-sqlite3") ??
-      findDriver<Driver>("libsql") ??
-      findDriver<{ DatabaseSync: Driver }>("node:sqlite")?.DatabaseSync;
-    if (!Database) return;
-    const database = new Database(file);
+    const database = this.#open(file);
+    if (!database) return;
     const db = sqlOver(
       async (sql, values) =>
         /^\s*(SELECT|PRAGMA \w+$)/.test(sql)
@@ -80,10 +82,31 @@ export class SqliteCopier implements Copier {
       kindOf,
     );
     try {
-      await settleStory((settings) => new SqliteJournal(db, settings));
+      await this.tools.settleStory((settings) => new SqliteJournal(db, settings));
     } finally {
       database.close();
     }
+  }
+
+  /** Copying the file is quicker than reading its rows. */
+  async fingerprint(): Promise<undefined> {}
+
+  /** Into the same file, where an open connection notices by the counters in the header that all has changed. */
+  async restore(from: string, marker: Marker, label: string): Promise<void> {
+    const [source, target] = [fileOf(from), fileOf(this.urlOf(marker.run, label))];
+    if (![source, target].every((file) => this.#emptiesWal(file))) {
+      await this.drop(dirname(target));
+      return this.copy(from, marker, label);
+    }
+    const [old, header] = [headerOf(target), headerOf(source)];
+    if (header.length < HEADER || old.length < HEADER) return copyFileSync(source, target);
+    // A connection can't leave WAL mode unasked.
+    old.copy(header, WAL_MODE, WAL_MODE, WAL_MODE + 2);
+    for (const at of COUNTERS)
+      header.writeUInt32BE((Math.max(old.readUInt32BE(at), header.readUInt32BE(at)) + 1) >>> 0, at);
+    copyFileSync(source, target);
+    writeFileSync(target, header, { flag: "r+" });
+    rmSync(`${target}-journal`, { force: true });
   }
 
   async list(): Promise<Copy[]> {
@@ -99,6 +122,36 @@ export class SqliteCopier implements Copier {
 
   opener(url: string): string {
     return `sqlite3 ${JSON.stringify(fileOf(url))}`;
+  }
+
+  #open(file: string): InstanceType<Driver> | undefined {
+    const { findDriver } = this.tools;
+    const Database =
+      findDriver<Driver>("better-sqlite3") ??
+      findDriver<Driver>("libsql") ??
+      findDriver<{ DatabaseSync: Driver }>("node:sqlite")?.DatabaseSync;
+    return Database && new Database(file);
+  }
+
+  /** False if there is no driver to do it, or a transaction is in the way. */
+  #emptiesWal(file: string): boolean {
+    const isEmpty = () => !statSync(`${file}-wal`, { throwIfNoEntry: false })?.size;
+    const database = isEmpty() ? undefined : this.#open(file);
+    try {
+      database?.prepare("PRAGMA wal_checkpoint(TRUNCATE)").all();
+    } finally {
+      database?.close();
+    }
+    return isEmpty();
+  }
+}
+
+function headerOf(file: string): Buffer {
+  const [descriptor, header] = [openSync(file, "r"), Buffer.alloc(HEADER)];
+  try {
+    return header.subarray(0, readSync(descriptor, header));
+  } finally {
+    closeSync(descriptor);
   }
 }
 

@@ -28,6 +28,7 @@ export interface DraftTools {
   readonly sequences: StoryState["sequences"];
   readonly outbox: Outbox;
   readonly ancestry: Ancestry;
+  readonly era: number;
   /** The fields whose functions have run in this call without needing a saved parent. */
   readonly selfContained: Set<string>;
 }
@@ -112,9 +113,9 @@ export class Draft implements Values {
 
   /** The value to try first. A start or an end keeps to its side of the other. */
   invented(column: Column): unknown {
-    const { rules } = this.#tools;
+    const { rules, era } = this.#tools;
     const plain = (one: Column) =>
-      rules.invent(one, { n: this.n, name: this.#node.name?.text, isPlain: this.#isPlain });
+      rules.invent(one, { n: this.n, name: this.#node.name?.text, isPlain: this.#isPlain, era });
     const span = !rules.hasInventor(column) && spanOf(column);
     if (!span) return plain(column);
     const isEnd = span.end === column;

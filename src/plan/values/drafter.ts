@@ -41,7 +41,8 @@ export class Drafter {
     ancestry: Ancestry,
     private readonly uniques: UniqueValues,
   ) {
-    this.#tools = { rules: catalog.rules, sequences: state.sequences, outbox, ancestry, selfContained: new Set() };
+    const { era = 0 } = conditions;
+    this.#tools = { rules: catalog.rules, sequences: state.sequences, outbox, ancestry, era, selfContained: new Set() };
   }
 
   /** Numbers a new object and stacks its sources of values, weakest first. */

@@ -15,7 +15,8 @@ export function onServer(url: string | undefined, serverURL: string, main: strin
 }
 
 /** A worker's config: each `baseURL` leads to its own server. */
-export function workersConfig(config: Config, { serverURL, setupURLs }: Admission): Config {
+export function workersConfig(config: Config, { serverURL, setupURLs, route }: Admission): Config {
+  if (route) return { ...config, use: { ...config.use, proxy: { server: route.proxyURL } } };
   if (!serverURL) return config;
   const main = mainBaseURL(config);
   const moved = (use: Config["use"]) => ({

@@ -1,8 +1,7 @@
-import { execFileSync } from "node:child_process";
 import { request } from "node:http";
-import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { StoryError } from "../../errors.js";
+import { runProgram } from "../programs.js";
 import type { Arrival } from "./hub.js";
 import { type Admission, HUB_VARIABLE } from "./settings.js";
 
@@ -15,13 +14,7 @@ interface Answer<T> {
 
 /** A config is evaluated synchronously, so the worker waits for a program to make the call. */
 export function enterHub(arrival: Arrival): Admission {
-  const env = { ...process.env, NODE_OPTIONS: "" };
-  const answer = execFileSync(process.execPath, [join(__dirname, "enter-hub.js")], {
-    env,
-    input: JSON.stringify(arrival),
-    encoding: "utf8",
-  });
-  return resultOf(JSON.parse(answer));
+  return resultOf(JSON.parse(runProgram("playwright/enter-hub.js", arrival)));
 }
 
 export async function settleServer(slot: string): Promise<string> {

@@ -1,13 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { endRun, makeWorkerCopy, type Run, workerUrl } from "../../copies/run.js";
 import { StoryError } from "../../errors.js";
+import { getOrCreate } from "../../support/objects.js";
 import { Queue } from "../../support/queue.js";
 import { messageOf } from "../../support/words.js";
 import { AppServer } from "./app-server.js";
+import { freePort } from "./ports.js";
 import type { Admission, ServerOptions } from "./settings.js";
 import { type Role, WorkerWatch } from "./setup-projects.js";
 
@@ -49,7 +54,14 @@ export class Hub implements Calls {
   /** The labels of the copies that were made of the setup's, oldest first. */
   readonly #bases: string[] = [];
 
-  constructor(run: Run, roles: ReadonlyMap<string, Role>) {
+  readonly #configFolder: string;
+  readonly #folder = mkdtempSync(join(tmpdir(), "prisma-mother-run-"));
+  /** By slot and name. They outlast a worker, as its server does. */
+  readonly #ports = new Map<string, Promise<number>>();
+  readonly #arrivals = new Map<string, number>();
+
+  constructor(run: Run, roles: ReadonlyMap<string, Role>, configFolder: string) {
+    this.#configFolder = configFolder;
     this.#run = run;
     this.#roles = roles;
   }
@@ -85,9 +97,17 @@ export class Hub implements Calls {
       if (isSetup) this.#setupWorkers.push(arrival.pid);
       return label;
     });
-    const serverURL = arrival.server && (await this.#serve(slot, copy, arrival.server, arrival)).url;
+    const restarts = this.#arrivals.get(slot) ?? 0;
+    this.#arrivals.set(slot, restarts + 1);
+    const { server } = arrival;
+    const ports: Record<string, string> = {};
+    for (const name of server?.ports ?? [])
+      ports[name] = String(await getOrCreate(this.#ports, `${slot} ${name}`, freePort));
+    const app = server && (await this.#serve(slot, copy, { ...server, env: { ...server.env, ...ports } }, arrival));
+    const { url: serverURL, route, storyFile } = app ?? {};
     if (isSetup && serverURL) this.#setupURLs.add(serverURL);
-    return { run: this.#run, copy, slot, serverURL, isSetup, setupURLs: [...this.#setupURLs] };
+    const setupURLs = [...this.#setupURLs];
+    return { run: this.#run, copy, slot, serverURL, route, ports, restarts, storyFile, isSetup, setupURLs };
   }
 
   async settle(slot: string): Promise<string> {
@@ -101,6 +121,7 @@ export class Hub implements Calls {
     this.#workers.stop();
     this.#listener.close().closeAllConnections();
     await Promise.all([...this.#servers.keys()].map((slot) => this.#stop(slot)));
+    rmSync(this.#folder, { recursive: true, force: true });
     await this.#copying.run(() => endRun(this.#run));
   }
 
@@ -146,7 +167,8 @@ export class Hub implements Calls {
     const stopped = this.#stop(slot);
     // Last, because `env: { ...process.env }` in the config holds the source's URL.
     const own = { [this.#run.variable]: workerUrl(this.#run, copy), MOTHER_WORKER: slot };
-    const app = new AppServer({ ...options, env: { ...environment, ...options.env, ...own } }, baseURL);
+    const site = { baseURL, configFolder: this.#configFolder, folder: mkdtempSync(join(this.#folder, `${slot}-`)) };
+    const app = new AppServer({ ...options, env: { ...environment, ...options.env, ...own } }, site);
     const started = stopped.then(() => app.start());
     this.#servers.set(slot, { key, app, started });
     await started;

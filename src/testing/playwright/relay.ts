@@ -3,22 +3,36 @@ import { createServer, type IncomingMessage, request, type ServerResponse } from
 import { type AddressInfo, connect } from "node:net";
 import type { Duplex } from "node:stream";
 
+export const MAX_HEADERS = 2 ** 17;
+
 /** Stands before a worker's app and knows which requests it is still working on, even those the browser gave up. */
 export class Relay {
   target = { host: "127.0.0.1", port: 0 };
   /** Each answer that the app still owes, and who waits for it. */
   readonly #inFlight = new Map<Promise<unknown>, ServerResponse>();
+  readonly #longPaths: readonly RegExp[];
   #isDraining = false;
   readonly #tunnels = new Set<Duplex>();
   readonly #server = createServer(
-    { keepAliveTimeout: 0, requestTimeout: 0, maxHeaderSize: 2 ** 17 },
+    { keepAliveTimeout: 0, requestTimeout: 0, maxHeaderSize: MAX_HEADERS },
     (incoming, outgoing) => this.#forward(incoming, outgoing),
   );
+
+  /** `longRequests` are the paths whose answers nobody waits for. */
+  constructor(longRequests: readonly string[] = []) {
+    const escaped = (path: string) => path.replace(/\/$/, "").replace(/[\\^$.+()[\]{}|]/g, "\\$&");
+    this.#longPaths = longRequests.map((path) => new RegExp(`^${escaped(path).replaceAll("*", "[^/?]*")}($|[/?])`));
+  }
 
   async listen(host: string): Promise<number> {
     this.#server.on("upgrade", (incoming, socket, head) => this.#tunnel(incoming, socket, head));
     await once(this.#server.listen(0, host), "listening");
     return (this.#server.address() as AddressInfo).port;
+  }
+
+  /** The paths that the app hasn't answered yet. */
+  get unanswered(): string[] {
+    return [...new Set([...this.#inFlight.values()].map(({ req }) => String(req.url).replace(/\?.*/, "")))];
   }
 
   /** Cuts off the clients, and resolves when the app has answered all that reached it. */
@@ -46,13 +60,13 @@ export class Relay {
       method: incoming.method,
       path: incoming.url,
       headers: incoming.headers,
-      maxHeaderSize: 2 ** 17,
+      maxHeaderSize: MAX_HEADERS,
     });
     const answered = new Promise<unknown>((resolve) => {
       upstream.on("close", () => resolve(undefined));
       upstream.on("error", (error) =>
         outgoing.headersSent
-          ? outgoing.destroy()
+          ? outgoing.writableEnded || outgoing.destroy()
           : outgoing.writeHead(502).end(`The app didn't answer: ${error.message}`),
       );
       upstream.on("response", (response) => {
@@ -69,7 +83,8 @@ export class Relay {
     });
     this.#inFlight.set(answered, outgoing);
     answered.then(() => this.#inFlight.delete(answered));
-    outgoing.on("close", () => incoming.complete || upstream.destroy());
+    const isLong = this.#longPaths.some((path) => path.test(incoming.url ?? ""));
+    outgoing.on("close", () => (incoming.complete && !isLong) || upstream.destroy());
     incoming.pipe(upstream);
   }
 

@@ -2,17 +2,19 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { refreshMothers } from "../../codegen/refresh.js";
-import { endRun, type Run, startRun } from "../../copies/run.js";
+import { endRun, type Run } from "../../copies/run.js";
 import { groupBy } from "../../support/objects.js";
 import { messageOf } from "../../support/words.js";
+import { makeWatchedTemplate } from "../template.js";
 import { type DatabaseOptions, planRun } from "../worker-database.js";
 import type { Provided } from "./worker.js";
 
 /** The part of Vitest's TestProject that is used here. */
 interface Project {
   readonly config: {
+    readonly root: string;
     readonly env?: Partial<Record<string, string>>;
-    readonly provide?: { readonly motherOptions?: DatabaseOptions };
+    readonly provide?: { readonly motherOptions?: DatabaseOptions & { readonly folder?: string } };
     readonly browser?: { readonly enabled?: boolean };
     readonly sequence: { setupFiles?: string };
     setupFiles: string[];
@@ -26,14 +28,39 @@ interface Project {
   onTestsRerun(work: () => Promise<void>): void;
 }
 
-const [FIRST, LAST] = ["first-setup.mjs", "last-setup.mjs"].map((file) =>
-  join(__dirname, file).replaceAll("\\", "/"),
-) as [string, string];
+const [FIRST, LAST] = ["first.mts", "last.mts"].map((file) => join(__dirname, file).replaceAll("\\", "/")) as [
+  string,
+  string,
+];
 
-const newFolder = () => mkdtempSync(join(tmpdir(), "prisma-mother-run-"));
+type Teardown = () => Promise<void>;
 
-/** The global set-up of a config that has the plugin. The root's also serves the projects that don't have it themselves. */
-export async function setUpProjects(own: Project): Promise<() => Promise<void>> {
+/** The projects whose own set-up came before the root's, until that has run. */
+const waiting = new WeakMap<Project, Project[] | "over">();
+
+/** The global set-up of a config that has the plugin. No copy is made before the root's set-up has migrated the source. */
+export async function setUpProjects(own: Project): Promise<Teardown | undefined> {
+  const root = own.vitest.getRootProject();
+  const earlier = waiting.get(root) ?? [];
+  if (earlier === "over" || !root.config.provide?.motherOptions) return serve(own);
+  waiting.set(root, own === root ? "over" : [...earlier, own]);
+  if (own !== root) return undefined;
+  const teardowns: Teardown[] = [];
+  const end = async () => {
+    waiting.delete(root);
+    for (const teardown of teardowns) await teardown();
+  };
+  try {
+    for (const project of [root, ...earlier]) teardowns.push(await serve(project));
+  } catch (error) {
+    await end();
+    throw error;
+  }
+  return end;
+}
+
+/** The root also serves the projects that don't have the plugin themselves. */
+async function serve(own: Project): Promise<Teardown> {
   const { vitest } = own;
   const options = own.config.provide?.motherOptions ?? {};
   const isServed = (project: Project) =>
@@ -43,11 +70,13 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
   vitest.config.sequence.setupFiles = "list";
 
   const withSetup = served.filter(({ config }) => config.setupFiles.length > 0);
-  refreshMothers();
-  const runs = new Map<Run, readonly Project[]>();
-  let folder = newFolder();
-  const provide = (run: Run, failure?: string) => {
-    for (const project of runs.get(run) ?? [])
+  const { variable = "DATABASE_URL" } = options;
+  const runs = [...groupBy(served, ({ config }) => config.env?.[variable] ?? own.config.env?.[variable])].map(
+    ([url, projects]) => ({ run: planRun(options, url), projects }),
+  );
+  let folder = "";
+  const provide = (projects: readonly Project[], run: Run, failure?: string) => {
+    for (const project of projects)
       project.provide("motherRun", {
         run,
         folder,
@@ -56,38 +85,34 @@ export async function setUpProjects(own: Project): Promise<() => Promise<void>> 
         failure,
       });
   };
+  const start = async () => {
+    folder = mkdtempSync(join(tmpdir(), "prisma-mother-run-"));
+    refreshMothers();
+    for (const { run, projects } of runs) {
+      const env = { ...own.config.env, ...projects[0]?.config.env };
+      provide(projects, await makeWatchedTemplate(run, options, { folder: options.folder ?? own.config.root, env }));
+    }
+  };
   const end = async () => {
     rmSync(folder, { recursive: true, force: true });
-    for (const run of runs.keys()) await endRun(run);
+    for (const { run } of runs) await endRun(run);
   };
-  const { variable = "DATABASE_URL" } = options;
   try {
-    for (const [url, projects] of groupBy(
-      served,
-      ({ config }) => config.env?.[variable] ?? own.config.env?.[variable],
-    )) {
-      const run = planRun(options, url);
-      await startRun(run);
-      runs.set(run, projects);
-      provide(run);
-    }
+    await start();
   } catch (error) {
-    await end();
+    await end().catch(() => {});
     throw error;
   }
   for (const { config } of served)
     config.setupFiles = [FIRST, ...config.setupFiles, ...(config.setupFiles.length > 0 ? [LAST] : [])];
 
   // In watch mode, the source may have been migrated since.
-  own.onTestsRerun(async () => {
-    rmSync(folder, { recursive: true, force: true });
-    folder = newFolder();
-    for (const run of runs.keys()) {
-      const copying = endRun(run)
-        .then(() => startRun(run))
-        .then(() => refreshMothers());
-      provide(run, await copying.then(() => undefined, messageOf));
-    }
-  });
+  own.onTestsRerun(() =>
+    end()
+      .then(start)
+      .catch((error) => {
+        for (const { run, projects } of runs) provide(projects, run, messageOf(error));
+      }),
+  );
   return end;
 }

@@ -1,8 +1,8 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { makeWorkerCopy, type Run } from "../../copies/run.js";
+import { makeWorkerCopy, type Run, refreshWorkerCopy } from "../../copies/run.js";
 import { StoryError } from "../../errors.js";
-import { endSetup, enterCopy } from "../redirection.js";
+import { endSetup, enterCopy, hasOpenStory } from "../redirection.js";
 
 /** What the runner gives each of a project's workers. */
 export interface Provided {
@@ -28,7 +28,7 @@ export async function startWorker(
   if (!existsSync(made)) {
     await makeWorkerCopy(run, worker);
     writeFileSync(made, "");
-  }
+  } else if (!hasOpenStory()) await refreshWorkerCopy(run, worker);
   const check = enterCopy(run, worker, folder);
   if (!hasSetup) endSetup();
   return check;

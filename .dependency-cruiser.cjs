@@ -1,6 +1,19 @@
 /** From the bottom up. A folder may import only those before it. docs/architecture.md says what each is for. */
 const BELOW_PORTS = ["support", "schema", "identifier", "values", "types", "attributes", "builder"];
-const ABOVE_PORTS = ["plan", "run", "journal", "copies", "story", "changes", "mother", "codegen", "testing", "cli"];
+const ABOVE_PORTS = [
+  "plan",
+  "run",
+  "journal",
+  "copies",
+  "story",
+  "changes",
+  "seed",
+  "export",
+  "mother",
+  "codegen",
+  "testing",
+  "cli",
+];
 const LAYERS = [...BELOW_PORTS, "ports", ...ABOVE_PORTS];
 
 const within = (...folders) => `^src/(${folders.join("|")})/`;
@@ -30,7 +43,9 @@ module.exports = {
     // The core is handed its client and its dialect. Copies have only a URL to choose by.
     rule(
       "core-chooses-an-adapter",
-      { path: within(...BELOW_PORTS, "ports", "plan", "run", "journal", "story", "changes", "mother") },
+      {
+        path: within(...BELOW_PORTS, "ports", "plan", "run", "journal", "story", "changes", "seed", "export", "mother"),
+      },
       { path: within("orm", "dialects") },
     ),
     rule(

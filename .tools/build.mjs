@@ -36,7 +36,12 @@ for (const entry of Object.values(exports).filter((target) => target.require)) {
   writeFileSync(entry.import.types, `export * from "./${basename(file)}";\n`);
 }
 // Vitest evaluates a TypeScript setup file for every test file. Without isolation, Node would load any other only once.
+// The other is for a config that leaves the package to Node.
 for (const step of ["first", "last"])
-  writeFileSync(`dist/testing/vitest/${step}.mts`, `import { ${step} } from "./file-setup.mjs";\n\nawait ${step}();\n`);
+  for (const extension of ["mts", "mjs"])
+    writeFileSync(
+      `dist/testing/vitest/${step}.${extension}`,
+      `import { ${step} } from "./file-setup.mjs";\n\nawait ${step}();\n`,
+    );
 for (const file of Object.values(bin)) chmodSync(file, 0o755);
 writeFileSync("dist/stamp", stamp);

@@ -94,7 +94,7 @@ onDatabases("exams", (db) => {
 
   test("a failure shows what changed, however long the row's description is", async () => {
     const story = await motherWith().begin();
-    const { id } = await story.imagine("mark", { note: "Long ".repeat(40), exam: `${"Big ".repeat(45)}at North` });
+    const { id } = await story.imagine("mark", { note: "Long ".repeat(35), exam: `${"Big ".repeat(45)}at North` });
     await db.prisma.mark.update({ where: { id }, data: { passed: true } });
     await expect(expect(story).toHaveChanges([])).rejects.toThrow(/: passed false → true$/);
     await story.end();

@@ -1,15 +1,19 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
+import { isAbsolute, relative } from "node:path";
 import { BadAttributesError } from "../errors.js";
 import { messageOf } from "../support/words.js";
+import { Source } from "./source.js";
 
-const MAX_BYTES = 16 * 1024 * 1024;
+const MEGABYTE = 1024 * 1024;
 
-/** A text file as editors and spreadsheets save it, with `\n` for every line end. One that isn't Unicode `isGuessed`. */
-export function readTextFile(path: string, shown: string): { text: string; isGuessed: boolean } {
+/** A text file as editors and spreadsheets save it, with `\n` for every line end. */
+export function readSource(path: string, maxMegabytes: number): Source {
+  const fromHere = relative(process.cwd(), path);
+  const shown = fromHere.startsWith("..") || isAbsolute(fromHere) ? path : fromHere;
   let bytes: Buffer | undefined;
   try {
-    if (statSync(path).size <= MAX_BYTES) bytes = readFileSync(path);
+    if (statSync(path).size <= maxMegabytes * MEGABYTE) bytes = readFileSync(path);
   } catch (cause) {
     throw new BadAttributesError(`${shown} can't be read: ${messageOf(cause)}. Check the path and its permissions.`, {
       cause,
@@ -17,7 +21,7 @@ export function readTextFile(path: string, shown: string): { text: string; isGue
   }
   if (!bytes)
     throw new BadAttributesError(
-      `${shown} is over 16 MB. Keep named children there, and make bulk rows with imagineMany().`,
+      `${shown} is over ${maxMegabytes} MB. Split it, or make bulk rows with imagineMany().`,
     );
   const text = decode(bytes, shown)
     .replace(/\r+\n|\r/g, "\n")
@@ -27,7 +31,7 @@ export function readTextFile(path: string, shown: string): { text: string; isGue
   while (text[end - 1] === "\0" || text[end - 1] === "\x1a") end--;
   if (text.slice(0, end).includes("\0"))
     throw new BadAttributesError(`${shown} holds NUL bytes, so it is not text. Save it as UTF-8.`);
-  return { text: text.slice(0, end), isGuessed: !wideEncoding(bytes) && !isUtf8(bytes) };
+  return new Source(shown, text.slice(0, end), !wideEncoding(bytes) && !isUtf8(bytes));
 }
 
 /** Loaded on demand: nearly all files are UTF-8. */

@@ -1,16 +1,19 @@
 import { type Column, describeColumn, type Model, type Relation } from "../schema/model.js";
-import { dictionary, type Row } from "../support/objects.js";
+import { dictionary, getOrCreate, type Row } from "../support/objects.js";
 import { didYouMean, loosely, messageOf } from "../support/words.js";
 import { type Context, isComputed, markChanging } from "../values/computed.js";
 import { maxLength } from "../values/limits.js";
 import type { ValueRules } from "../values/rules.js";
 import { Unreadable } from "../values/unreadable.js";
+import { mapAll } from "./faults.js";
+import { doubtConnect, doubtMention } from "./foreign-syntax.js";
+import { LABEL, Label, Labelled, REFERENCE, Reference } from "./labels.js";
 import { counts, fillPlaceholders, hasPlaceholders } from "./placeholders.js";
 import { doubtFolded, type Entry, entriesOf, FORGOTTEN_DASHES, fault, isNull, type Scalar, type Tree } from "./tree.js";
 import { transientInput, untyped } from "./untyped.js";
 
 /** What a mapping's keys may name. Without a model, anything. */
-interface Shape {
+export interface Shape {
   readonly model: Model | undefined;
   readonly transient: Row;
   readonly slots?: readonly { readonly name: string; readonly sibling?: Shape | undefined }[];
@@ -34,19 +37,6 @@ export class Mention {
   ) {}
 }
 
-/** In a seed file, `$as` gives a row a label, and `$ref` refers to the row that has one. */
-export const [LABEL, REFERENCE] = ["$as", "$ref"] as const;
-
-export class Reference {
-  constructor(
-    readonly text: string,
-    readonly at: string,
-    readonly path: readonly string[],
-    /** What the row must be. */
-    readonly model: Model | undefined,
-  ) {}
-}
-
 export const TRAITS = "$traits";
 
 /** The key that names traits among attributes. A field or an input called `traits` wins. */
@@ -61,6 +51,8 @@ type Path = readonly string[];
 export class FieldReader {
   readonly #rules: ValueRules;
   readonly #allowsReferences: boolean;
+  /** Where each column was given each relative date. */
+  readonly #relativeDates = new Map<string, string[]>();
 
   constructor(rules: ValueRules, allowsReferences = false) {
     this.#rules = rules;
@@ -70,11 +62,11 @@ export class FieldReader {
   read(shape: Shape, tree: Tree, path: Path): Attributes {
     const values = dictionary();
     const places = dictionary<string>();
-    for (const entry of entriesOf(tree, path, "`field: value` lines")) {
+    mapAll(entriesOf(tree, path, "`field: value` lines"), (entry) => {
       const here = [...path, entry.key];
       const name = [TRAITS, traitsKey(shape)].includes(entry.key) ? TRAITS : fieldNamed(shape, entry, here);
       if (name in values) {
-        if (entry.merged) continue;
+        if (entry.merged) return;
         throw fault(entry, here, `${name} is already set at ${places[name]}. Keep one of them.`);
       }
       const column = shape.model?.columns.get(name);
@@ -84,7 +76,7 @@ export class FieldReader {
       else if (name === TRAITS) values[name] = traitNames(shape, entry.value, here);
       else values[name] = transientInput(entry.value, here, name, shape.transient[name]);
       places[name] = entry.at;
-    }
+    });
     return { values, places };
   }
 
@@ -100,7 +92,7 @@ export class FieldReader {
     }
     if (!column.list) return this.#single(column, tree, path);
     if (tree.type !== "list") throw fault(tree, path, `${describeColumn(column)} is a list. Write [one, two].`);
-    const items = tree.items.map((item, index) =>
+    const items = mapAll(tree.items, (item, index) =>
       this.#column({ ...column, list: false, optional: false }, item, [...path, String(index)]),
     );
     return items.some(isComputed)
@@ -110,6 +102,7 @@ export class FieldReader {
 
   #single(column: Column, tree: Tree, path: Path): unknown {
     if (column.members && tree.type === "mapping") return this.#composite(column, column.members, tree, path);
+    if (column.type === "Json") doubtConnect(tree);
     if (column.type === "Json" && !(tree.type === "scalar" && this.#rules.hasReader(column)))
       return untyped(tree, column.name);
     if (tree.type !== "scalar")
@@ -119,9 +112,12 @@ export class FieldReader {
         `${describeColumn(column)} takes one value, not a ${tree.type}. If this is text, put quotes around it.`,
       );
     if (tree.binary && column.type === "Bytes") return new Uint8Array(Buffer.from(tree.text, "base64"));
-    if (!hasPlaceholders(tree.text)) {
+    if (column.relations.length > 0) doubtMention(tree);
+    if (tree.literal || !hasPlaceholders(tree.text)) {
       const value = this.#text(column, tree.text, tree, path);
-      return isComputed(value) ? markChanging(value) : value;
+      if (!isComputed(value)) return value;
+      getOrCreate(this.#relativeDates, `${describeColumn(column)} ${tree.text}`, (): string[] => []).push(tree.at);
+      return markChanging(value);
     }
     const compute = (context: Context) => {
       const value = this.#text(
@@ -175,7 +171,7 @@ export class FieldReader {
     if (only?.key === "add" && others.length === 0)
       return { add: this.#relation(relation, target, only.value, [...path, "add"]) };
     if (tree.type === "list")
-      return tree.items.map((item, index) => this.#related(relation, target, item, [...path, String(index)]));
+      return mapAll(tree.items, (item, index) => this.#related(relation, target, item, [...path, String(index)]));
     if (tree.type === "scalar" && /^\d+$/.test(tree.text)) return Number(tree.text);
     if (tree.type === "scalar" && tree.folded) throw fault(tree, path, FORGOTTEN_DASHES);
     throw fault(tree, path, `${relation.model.name}.${relation.name} takes a count or a list. Write 3, or [one, two].`);
@@ -185,10 +181,14 @@ export class FieldReader {
     const [only, ...others] = tree.type === "mapping" && this.#allowsReferences ? tree.entries : [];
     if (only?.key === REFERENCE && only.value.type === "scalar" && others.length === 0)
       return new Reference(only.value.text, only.at, path, relation.target);
-    if (tree.type === "mapping")
-      return (
-        slotsIn(target, tree, path) ?? this.read(target ?? { model: relation.target, transient: {} }, tree, path).values
-      );
+    if (tree.type === "mapping") {
+      const label = this.#allowsReferences ? labelIn(tree.entries, LABEL, path, relation.target) : undefined;
+      const own = label ? { ...tree, entries: tree.entries.filter(({ key }) => key !== LABEL) } : tree;
+      const value =
+        slotsIn(target, own, path) ?? this.read(target ?? { model: relation.target, transient: {} }, own, path).values;
+      if (this.#allowsReferences) this.#refuseMovingName(target, own.entries, value, path);
+      return label ? new Labelled(new Label(label), value) : value;
+    }
     if (tree.type === "list")
       throw fault(
         tree,
@@ -196,9 +196,33 @@ export class FieldReader {
         `expected one ${relation.target.kind}, but found a list. Write its identifier or its attributes.`,
       );
     doubtFolded(tree);
-    if (!hasPlaceholders(tree.text)) return new Mention(tree.text, tree.at, path);
+    doubtMention(tree);
+    if (tree.literal || !hasPlaceholders(tree.text)) return new Mention(tree.text, tree.at, path);
     return (context: Context) => new Mention(fillPlaceholders(tree.text, relation.name, context), tree.at, path);
   }
+
+  /** All of a template's slots name a child, unless one is a relative date. That would silently be a second row. */
+  #refuseMovingName({ slots = [], model }: Partial<Shape> = {}, entries: readonly Entry[], values: Row, path: Path) {
+    const isName = slots.length > 1 && entries.length === slots.length && slots.every(({ name }) => name in values);
+    for (const { key, value } of isName ? entries : []) {
+      const column = model?.columns.get(key);
+      const places =
+        column && value.type === "scalar" && this.#relativeDates.get(`${describeColumn(column)} ${value.text}`);
+      if (places && places.length > 1)
+        throw fault(
+          value,
+          [...path, key],
+          `a relative date names no row, so this wouldn't be the one at ${places[0]}. Give that one ${LABEL}: label, and write { ${REFERENCE}: label } here.`,
+        );
+    }
+  }
+}
+
+/** The label that a mapping has under `key`. */
+export function labelIn(entries: readonly Entry[], key: string, path: Path, model: Model | undefined) {
+  const value = entries.find((entry) => entry.key === key)?.value;
+  if (value && value.type !== "scalar") throw fault(value, [...path, key], "a label is text. Put quotes around it.");
+  return value && new Reference(value.text, value.at, [...path, key], model);
 }
 
 function traitNames(shape: Shape, tree: Tree, path: Path): string[] {
@@ -238,8 +262,9 @@ export function noSuchField(model: Model, name: string, transients: readonly str
   return `${model.name} has no field "${name}".${advice}`;
 }
 
-function fieldNamed({ model, transient }: Shape, entry: Entry, path: Path): string {
-  const { key } = entry;
+export function fieldNamed({ model, transient }: Shape, entry: Omit<Entry, "value">, path: Path): string {
+  const { key, error } = entry;
+  if (error) throw error;
   if (!model || model.columns.has(key) || model.relations.has(key) || Object.hasOwn(transient, key)) return key;
   const names = [...model.fieldNames, ...Object.keys(transient)];
   const mapped = (name: string) => model.columns.get(name)?.mapped ?? name;

@@ -7,9 +7,9 @@ import { getOrCreate } from "../support/objects.js";
 import { loosely, messageOf, noticeOnce } from "../support/words.js";
 import { nearestPackage } from "../support/workspace.js";
 
-const READABLE = /\.(ya?ml|json)$/i;
+const READABLE = /\.(ya?ml|json|[ct]sv)$/i;
 /** Also what an editor makes of such a name, such as users.yml.txt. */
-const CANDIDATE = /(\.(ya?ml|json))+(\.\w+)?$|\.txt$/i;
+const CANDIDATE = /(\.(ya?ml|json|[ct]sv))+(\.\w+)?$|\.txt$/i;
 const MAX_DEPTH = 4;
 
 /** The folder of canned attributes, and which file belongs to which kind. */
@@ -27,8 +27,8 @@ export class AttributeFolder {
   /** A YAML file at the top wins, because people keep other sets of files in subfolders. */
   fileFor(kind: string): string | undefined {
     const files = this.#list().filter((file) => this.#belongsTo(file, kind));
-    const ranked = [/^[^/]*\.ya?ml$/i, /^[^/]*\.json$/i, READABLE].map((pattern) =>
-      files.filter((file) => pattern.test(file)),
+    const ranked = [/^[^/]*\.ya?ml$/i, /^[^/]*\.json$/i, /\.(ya?ml|json)$/i, /^[^/]*\.[ct]sv$/i, READABLE].map(
+      (pattern) => files.filter((file) => pattern.test(file)),
     );
     const [file, ...rivals] = ranked.find((some) => some.length > 0) ?? [];
     const listed = [file, ...rivals].join(" and ");
@@ -44,6 +44,8 @@ export class AttributeFolder {
       (one) => !READABLE.test(one) && !one.includes("/") && (!file || /\.txt$/i.test(one)),
     ))
       noticeOnce(`${join(this.path, misnamed)} is not read, because its name doesn't end in .yml. Rename it.`);
+    for (const table of files.filter((one) => one !== file && !rivals.includes(one) && /^[^/]*\.[ct]sv$/i.test(one)))
+      noticeOnce(`${join(this.path, table)} is not read, because ${file} is. Merge them into one file.`);
     return file && rivals.length === 0 ? join(this.path, file) : undefined;
   }
 

@@ -7,11 +7,6 @@ export function hasPlaceholders(text: string): boolean {
   return text.search(PLACEHOLDER) >= 0;
 }
 
-/** Text that reads back as itself. */
-export function withoutPlaceholders(text: string): string {
-  return text.replace(PLACEHOLDER, "$$$&");
-}
-
 export function counts(text: string): boolean {
   return /(?<!\$)\$COUNT\b/.test(text);
 }

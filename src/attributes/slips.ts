@@ -1,3 +1,4 @@
+import { foreignSyntaxIn } from "./foreign-syntax.js";
 import type { Source } from "./source.js";
 import { fault } from "./tree.js";
 
@@ -34,6 +35,8 @@ interface Written {
   /** Without quotes or a tag. */
   readonly isPlain: boolean;
   readonly isKey: boolean;
+  /** How it is written, if not as the source has it between `start` and `end`. */
+  readonly raw?: string;
 }
 
 /** A scalar's text without what can't have been meant. Refuses or reports the rest. */
@@ -49,9 +52,11 @@ export function withoutSlips(source: Source, written: Written, path: () => reado
         `YAML takes ${comment} for a comment. If it is part of the value, put quotes around the value. If not, put a space after the #.`,
       );
   }
+  const raw = written.raw ?? source.text.slice(start, end);
+  const foreign = foreignSyntaxIn(raw, isPlain, isKey);
+  if (foreign) source.doubt(start, foreign);
   if (!/\P{ASCII}/u.test(text)) return text;
 
-  const raw = source.text.slice(start, end);
   const refuse = (problem: string) => fault({ at: source.at(start) }, path(), problem);
   if (source.isGuessed && FOREIGN.test(raw))
     throw refuse("the file is not UTF-8, and this text is not Western European either. Save the file as UTF-8.");

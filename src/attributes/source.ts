@@ -22,6 +22,11 @@ export class Source {
     return `${this.name}:${line + 1}:${offset - Number(this.#lineStarts[line]) + 1}`;
   }
 
+  /** The offset at which a line begins, counting lines from 1. */
+  startOf(line: number): number {
+    return this.#lineStarts[line - 1] ?? this.text.length;
+  }
+
   lineAt(offset: number): string {
     const line = this.#lineOf(offset);
     return this.text.slice(this.#lineStarts[line], this.#lineStarts[line + 1]);

@@ -17,6 +17,8 @@ export interface Scalar extends Located {
   readonly binary: boolean;
   /** Unquoted over several lines, which is how a list reads whose dashes were forgotten. */
   readonly folded: boolean;
+  /** Data, in which `$NAME` is no placeholder. */
+  readonly literal?: boolean;
 }
 
 export interface List extends Located {
@@ -24,7 +26,7 @@ export interface List extends Located {
   readonly items: readonly Tree[];
 }
 
-interface Mapping extends Located {
+export interface Mapping extends Located {
   readonly type: "mapping";
   readonly entries: readonly Entry[];
 }
@@ -34,6 +36,8 @@ export interface Entry extends Located {
   readonly value: Tree;
   /** Came through `<<`, and so gives way to the mapping's own entries. */
   readonly merged?: boolean;
+  /** For a table's cell that can't be read. It is thrown with the faults of the others. */
+  readonly error?: BadAttributesError;
 }
 
 export const FORGOTTEN_DASHES =
@@ -54,6 +58,11 @@ export function fault({ at }: Located, path: readonly string[], problem: string,
     `${at}: ${path.length > 0 ? `${path.join(".")}: ` : ""}${problem}`,
     cause ? { cause } : undefined,
   );
+}
+
+export function brokenEntry(error: unknown, at: string): Entry {
+  if (!(error instanceof BadAttributesError)) throw error;
+  return { at, key: "", error, value: { type: "list", at, items: [] } };
 }
 
 /** A mapping's entries; an empty value has none. */

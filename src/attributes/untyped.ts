@@ -29,12 +29,18 @@ export function transientInput(tree: Tree, path: readonly string[], name: string
   }
 }
 
+/** The same, where `$NAME` is text like any other. */
+export function literally(tree: Tree): unknown {
+  return toJson(tree, "", (text) => text);
+}
+
 function toJson(tree: Tree, place: string, readText: (text: string, place: string) => string): unknown {
   if (tree.type === "list") return tree.items.map((item, index) => toJson(item, `${place}.${index}`, readText));
   if (tree.type === "mapping")
     return Object.fromEntries(
       entriesOf(tree, [], "").map(({ key, value }) => [key, toJson(value, `${place}.${key}`, readText)]),
     );
+  if (tree.literal && !tree.plain) return tree.text;
   if (!tree.plain) return readText(tree.text, place);
   if (isNull(tree)) return null;
   if (/^(true|false)$/i.test(tree.text)) return tree.text.toLowerCase() === "true";

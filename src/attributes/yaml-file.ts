@@ -1,5 +1,4 @@
-import { isAbsolute, relative } from "node:path";
-import { readTextFile } from "./decode.js";
+import { AT_LABEL, ERB } from "./foreign-syntax.js";
 import { parseLeniently, parseQuickly, type SyntaxFault } from "./parsers.js";
 import { NO_BREAK_SPACE } from "./slips.js";
 import { Source } from "./source.js";
@@ -11,11 +10,8 @@ const LARGE = 128 * 1024;
 const MAX_LENIENT = 1_500_000;
 
 /** A YAML or JSON file's documents. */
-export function readYamlDocuments(path: string): Tree[] {
-  const fromHere = relative(process.cwd(), path);
-  const name = fromHere.startsWith("..") || isAbsolute(fromHere) ? path : fromHere;
-  const { text, isGuessed } = readTextFile(path, name);
-  const written = new Source(name, text, isGuessed);
+export function readYamlDocuments(written: Source): Tree[] {
+  const { name, text, isGuessed } = written;
   const first = parse(written);
   if (Array.isArray(first)) return first;
   const spaced = text
@@ -25,6 +21,9 @@ export function readYamlDocuments(path: string): Tree[] {
   const source = spaced === text ? written : new Source(name, spaced, isGuessed);
   const second = source === written ? first : parse(source);
   if (Array.isArray(second)) return second;
+  // A line of ERB breaks the YAML around it, where the parser then looks for the cause.
+  const template = /^[ \t]*<%/m.exec(source.text);
+  if (template) throw fault({ at: source.at(template.index) }, [], ERB);
   throw fault({ at: source.at(second.offset) }, [], adviceFor(source, second));
 }
 
@@ -55,6 +54,8 @@ function withSpaces(text: string): string {
 
 function adviceFor(source: Source, { offset, message }: SyntaxFault): string {
   const line = source.lineAt(offset);
+  if (line.includes("<%")) return ERB;
+  if (/[:,[-] *@[\w*]/.test(line)) return `${AT_LABEL} If it is text, put quotes around it.`;
   if (line.includes(":\u00a0")) return NO_BREAK_SPACE;
   if (line.startsWith("```")) return "a Markdown code fence is not YAML. Remove the ``` lines.";
   if (/\btabs?\b/i.test(message))

@@ -1,7 +1,7 @@
+import { mapAll } from "../attributes/faults.js";
 import { type Attributes, FieldReader, TRAITS } from "../attributes/fields.js";
 import type { AttributeFolder } from "../attributes/folder.js";
-import { type Entry, entriesOf, fault } from "../attributes/tree.js";
-import { readYamlDocuments } from "../attributes/yaml-file.js";
+import { type Entry, fault } from "../attributes/tree.js";
 import { BadChildIdentifierError } from "../errors.js";
 import { parse } from "../identifier/parse.js";
 import type { Reading } from "../identifier/template.js";
@@ -9,6 +9,7 @@ import { cleanName } from "../identifier/text.js";
 import { getOrCreate } from "../support/objects.js";
 import type { ValueRules } from "../values/rules.js";
 import { splitTraits, withTraits } from "./call-values.js";
+import { cannedEntries } from "./canned-entries.js";
 import type { Kind } from "./kind.js";
 import type { Kinds } from "./kinds.js";
 import type { Trait } from "./traits.js";
@@ -25,6 +26,9 @@ export interface CannedChild extends CannedEntry {
   readonly at: string;
 }
 
+/** What a seed file's entry says of a child, wherever the seed first needs it. */
+export type Listed = (kind: Kind, reading: Reading) => CannedChild | undefined;
+
 interface CannedFile {
   readonly kind: string;
   readonly defaults: CannedEntry | undefined;
@@ -39,7 +43,10 @@ export class Canned {
   readonly #files = new Map<string, CannedFile | null>();
   readonly #lineages = new Map<Kind, CannedFile[]>();
 
-  constructor(kinds: Kinds, folder: AttributeFolder, rules: ValueRules) {
+  readonly #listed: Listed | undefined;
+
+  constructor(kinds: Kinds, folder: AttributeFolder, rules: ValueRules, listed?: Listed) {
+    this.#listed = listed;
     this.#kinds = kinds;
     this.folder = folder;
     this.fields = new FieldReader(rules);
@@ -67,6 +74,12 @@ export class Canned {
 
   /** A child's entries in those files. */
   entriesFor(kind: Kind, reading: Reading): CannedChild[] {
+    const entries = this.#inFiles(kind, reading);
+    const listed = this.#listed?.(kind, reading);
+    return listed ? [...entries, listed] : entries;
+  }
+
+  #inFiles(kind: Kind, reading: Reading): CannedChild[] {
     const files = this.filesOf(kind);
     if (files.length === 0) return [];
     // An entry that leaves out its tenant serves the child of that name in each.
@@ -79,8 +92,7 @@ export class Canned {
   #read(kind: Kind, path: string): CannedFile {
     const children = new Map<string, CannedChild>();
     let defaults: CannedEntry | undefined;
-    const expected = "names, each with its attributes below it";
-    for (const entry of readYamlDocuments(path).flatMap((tree) => entriesOf(tree, [], expected))) {
+    mapAll(cannedEntries(kind, path), (entry) => {
       const { values, places } = this.fields.read(kind, entry.value, [entry.key]);
       const asked = splitTraits(kind, values);
       const fromTraits = asked.traits.flatMap(({ attributes }) => Object.keys(attributes));
@@ -92,7 +104,7 @@ export class Canned {
       if (entry.key.toUpperCase() === "DEFAULTS") {
         if (defaults) throw fault(entry, [entry.key], "the file has DEFAULTS twice. Keep one of them.");
         defaults = attributes;
-        continue;
+        return;
       }
       const reading = readName(kind, entry);
       const earlier = children.get(caseBlind(reading));
@@ -103,7 +115,7 @@ export class Canned {
           `this is the same child as "${earlier.text}" at ${earlier.at}. Keep one of them.`,
         );
       children.set(caseBlind(reading), { ...attributes, text: entry.key, reading, at: entry.at });
-    }
+    });
     return { kind: kind.name, defaults, children };
   }
 }

@@ -2,7 +2,7 @@ import { AttributeFolder } from "../attributes/folder.js";
 import type { Schema } from "../schema/schema.js";
 import type { Row } from "../support/objects.js";
 import { type ValueRule, ValueRules } from "../values/rules.js";
-import { Canned } from "./canned.js";
+import { Canned, type Listed } from "./canned.js";
 import { Kinds } from "./kinds.js";
 
 export interface Recipes {
@@ -13,6 +13,7 @@ export interface Recipes {
   readonly tenants?: readonly string[];
   /** For rows that have been through their hooks once already. */
   readonly skipsHooks?: boolean;
+  readonly listed?: Listed;
   readonly values: Readonly<Record<string, ValueRule | undefined>> | undefined;
 }
 
@@ -29,6 +30,11 @@ export class Catalog {
     this.recipes = recipes;
     this.rules = new ValueRules(schema, recipes.values);
     this.kinds = new Kinds(schema, this.rules, recipes.builders, recipes.tenants, recipes.skipsHooks);
-    this.canned = new Canned(this.kinds, new AttributeFolder(recipes.attributes, this.kinds.names), this.rules);
+    this.canned = new Canned(
+      this.kinds,
+      new AttributeFolder(recipes.attributes, this.kinds.names),
+      this.rules,
+      recipes.listed,
+    );
   }
 }

@@ -42,8 +42,6 @@ export class Naming {
     private readonly state: StoryState,
     private readonly outbox: Outbox,
     private readonly cast: Cast,
-    /** `present` takes only names by which any process would find the row as it is now. */
-    private readonly time: "past" | "present",
   ) {
     this.#namer = new Namer(catalog.canned, (kind) => kind);
     this.#kinds = groupBy(catalog.kinds.all(), ({ model }) => model);
@@ -56,8 +54,8 @@ export class Naming {
     const special = (this.#kinds.get(member.model) ?? []).filter(
       ({ template }) => template?.text !== plain.template?.text,
     );
-    const isMetAsSpecial = this.time === "past" && met && member.before && special.includes(met);
-    for (const kind of new Set([isMetAsSpecial ? met : plain, plain, ...(this.time === "past" ? special : [])])) {
+    const isMetAsSpecial = met && member.before && special.includes(met);
+    for (const kind of new Set([isMetAsSpecial ? met : plain, plain, ...special])) {
       const node = yield* this.#nodeOf(member, kind);
       if (node) return node.name;
     }
@@ -133,11 +131,10 @@ export class Naming {
     const label = this.#metAs(member);
     const met = label?.kind.template?.text === kind.template?.text ? label : undefined;
     const asMet = met && new Node(kind, met, new RowCell(member.model, member.row));
-    const isPast = this.time === "past";
-    let node = isPast && member.before ? asMet : undefined;
-    for (const row of new Set([(isPast && member.before) || member.row, member.row]))
+    let node = member.before ? asMet : undefined;
+    for (const row of new Set([member.before ?? member.row, member.row]))
       node ??= yield* this.#backwards(kind, row, met);
-    nodes.set(member, node ?? ((isPast && asMet) || null));
+    nodes.set(member, node ?? asMet ?? null);
     return nodes.get(member) ?? null;
   }
 
@@ -161,7 +158,7 @@ export class Naming {
       const key = node && keys?.find((one) => holds(node.cell, one));
       if (!node?.name || !key) continue;
       const isSecret = (field: string) => holdsSecret(assertDefined(kind.model).column(field));
-      if (this.time === "past" && Object.keys(key).some(isSecret)) return undefined;
+      if (Object.keys(key).some(isSecret)) return undefined;
       this.keyFields.set(node.name, Object.keys(key));
       return node;
     }

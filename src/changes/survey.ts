@@ -27,8 +27,6 @@ interface SurveyOptions {
   readonly includesOwn?: boolean;
   /** Rows to name besides, by their primary keys. */
   readonly extra?: readonly { readonly model: Model; readonly key: Row }[];
-  /** Whether names must find the rows as they are now, in any process. */
-  readonly isForSeed?: boolean;
 }
 
 export interface Changed {
@@ -72,7 +70,7 @@ export async function surveyChanges(caller: Caller, scope: Scope, options: Surve
   );
   return runReading(caller, scope, function* ({ outbox }, state) {
     const cast = yield* Cast.of(net, extra, stories.orm.isIntercepted);
-    const naming = new Naming(catalog, state, outbox, cast, options.isForSeed ? "present" : "past");
+    const naming = new Naming(catalog, state, outbox, cast);
     const names = new Map<Member, Name | undefined>();
     for (const member of cast.members.values()) names.set(member, yield* naming.nameOf(member));
     const changed = [...cast.members.values()].flatMap((member) => changeOf(member, filter) ?? []);

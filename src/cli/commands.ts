@@ -2,6 +2,7 @@ import type { Internals } from "../mother/internals.js";
 import { check } from "./check.js";
 import { clean } from "./clean.js";
 import { explain } from "./explain.js";
+import { exportCommand, ROW_LIMIT } from "./export.js";
 import { generate } from "./generate.js";
 import { init } from "./init/init.js";
 import { seed } from "./seed.js";
@@ -25,6 +26,13 @@ export const OPTIONS = {
     value: "NAME",
     help: "The environment variable with the database's URL (default: DATABASE_URL)",
   },
+  "dry-run": { type: "boolean", help: "Report every fault of every file, and the counts; write nothing" },
+  id: { type: "string", multiple: true, value: "ID", help: "A row's primary key, in place of its name" },
+  out: { type: "string", value: "FILE", help: "The file to write (default: KIND.yml)" },
+  keep: { type: "string", multiple: true, value: "NAMES", help: "Kinds and kind.fields whose values stay as they are" },
+  mask: { type: "string", multiple: true, value: "NAMES", help: "More kind.fields to mask, such as numbers and dates" },
+  "no-mask": { type: "boolean", help: "Keep all values" },
+  limit: { type: "string", value: "ROWS", help: `Stop at this many rows (default: ${ROW_LIMIT})` },
   force: { type: "boolean", help: "Write under NODE_ENV=production. For clean: keep a dead story's rows" },
   debug: { type: "boolean", help: "Print errors with their stacks" },
   help: { type: "boolean", short: "h", help: "Show this help" },
@@ -32,7 +40,11 @@ export const OPTIONS = {
 } as const;
 
 export type Options = {
-  readonly [Name in keyof typeof OPTIONS]?: (typeof OPTIONS)[Name]["type"] extends "string" ? string : boolean;
+  readonly [Name in keyof typeof OPTIONS]?: (typeof OPTIONS)[Name] extends { multiple: true }
+    ? string[]
+    : (typeof OPTIONS)[Name]["type"] extends "string"
+      ? string
+      : boolean;
 };
 
 interface Invocation {
@@ -72,10 +84,17 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   },
   seed: {
     operands: "[FILE...]",
-    summary: "Spawn a YAML file's children, play a module's scenario, or spawn every canned child",
-    options: ["mother", "force"],
-    examples: ["mother seed", "mother seed seeds/demo.yml seeds/busy-blog.ts"],
-    run: async ({ load, operands }) => seed((await load()).mother, operands),
+    summary: "Fill the database from YAML, JSON and CSV files, scenarios and folders, or with every canned child",
+    options: ["mother", "dry-run", "force"],
+    examples: ["mother seed", "mother seed seeds/", "mother seed seeds/users.csv seeds/busy-blog.ts --dry-run"],
+    run: async ({ load, operands, options }) => seed((await load()).mother, operands, options["dry-run"]),
+  },
+  export: {
+    operands: "KIND IDENTIFIER...",
+    summary: "Write a row, what belongs to it and what that needs to a seed file, masked; only read the database",
+    options: ["mother", "id", "out", "keep", "mask", "no-mask", "limit"],
+    examples: ["mother export project Acme --out seeds/acme.yml --keep project.plan", "mother export user --id 7"],
+    run: ({ load, operands, options }) => exportCommand(async () => (await load()).mother, operands, options),
   },
   explain: {
     operands: "IDENTIFIER...",

@@ -6,10 +6,8 @@ import { checkConnection } from "../testing/redirection.js";
 import { SEEDS_COPY } from "../testing/template.js";
 import { COMMANDS, OPTIONS, type Options } from "./commands.js";
 import { commandHelp, generalHelp } from "./help.js";
-import { CommandError, print, printError } from "./output.js";
+import { CommandError, print, printError, UsageError } from "./output.js";
 import { loadEnvironment, loadMother, motherFile } from "./project.js";
-
-class UsageError extends CommandError {}
 
 async function main(): Promise<unknown> {
   const { values: options, positionals } = parse();
@@ -33,7 +31,12 @@ async function main(): Promise<unknown> {
     throw new UsageError(`Give an identifier, such as "Joe's Comment on Post about Birds", or --kind user Scott.`);
 
   loadEnvironment();
-  if (process.env.NODE_ENV === "production" && command.options.includes("force") && !options.force) {
+  if (
+    process.env.NODE_ENV === "production" &&
+    command.options.includes("force") &&
+    !options.force &&
+    !options["dry-run"]
+  ) {
     throw new CommandError(
       `NODE_ENV is production, and ${name} writes to the database. Add --force if that is what you want.`,
     );

@@ -7,6 +7,9 @@ import { messageOf } from "../support/words.js";
 /** A fault in how the command was used, or in the project's set-up. */
 export class CommandError extends Error {}
 
+/** Ends the command with code 2. */
+export class UsageError extends CommandError {}
+
 export function hasColour(stream: NodeJS.WriteStream = process.stdout): boolean {
   return Boolean(stream.isTTY) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
 }

@@ -1,94 +1,110 @@
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
-import { Reference } from "../attributes/fields.js";
+import { mapAll, throwAll } from "../attributes/faults.js";
+import { fault } from "../attributes/tree.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import type { Internals } from "../mother/internals.js";
 import { describe } from "../mother/log.js";
-import { Namer } from "../plan/name/names.js";
+import { findExactly } from "../plan/find/row-index.js";
 import type { Outcome } from "../plan/node.js";
-import { play } from "../story/scenario.js";
-import { isScript, type Script } from "../story/script.js";
-import { elapsed } from "../support/clock.js";
-import { groupBy } from "../support/objects.js";
+import type { SeedItem } from "../seed/item.js";
+import { listingOf, readSeed, type SeedPart, writeSeed } from "../seed/seed.js";
+import { runReading } from "../story/call.js";
+import { isScript } from "../story/script.js";
+import { getOrCreate, groupBy } from "../support/objects.js";
 import { table } from "../support/table.js";
-import { notice } from "../support/words.js";
+import { counted, notice, showFields } from "../support/words.js";
 import { shown } from "../support/workspace.js";
-import { CommandError, print } from "./output.js";
+import { print } from "./output.js";
+import { progressLine } from "./progress.js";
 import { loadModule } from "./project.js";
-import { readSeedFile, type SeedFile, type SeedItem } from "./seed-file.js";
-import { seedItems } from "./seed-items.js";
 
-const PROGRESS_PAUSE = 5000;
+export async function seed(mother: Internals, paths: readonly string[], isDry = false): Promise<void> {
+  const { catalog } = mother.core;
+  const parts =
+    paths.length > 0
+      ? await readSeed(catalog, paths, loadModule)
+      : [listingOf(catalog, [{ file: "", isExact: false, items: cannedChildren(catalog) }])];
+  const nothing =
+    paths.length > 0
+      ? "There was nothing to seed."
+      : `There are no canned children in ${shown(catalog.canned.folder.path)}.`;
+  print((await (isDry ? rehearse(mother, parts) : write(mother, parts))) ?? nothing);
+}
 
-export async function seed(mother: Internals, files: readonly string[]): Promise<void> {
-  const { core, scope } = mother;
-  // Everything is read, and every identifier parsed, before anything is written.
-  const parts: (SeedFile | Script)[] =
-    files.length === 0 ? [{ items: cannedChildren(core.catalog), isExact: false }] : [];
-  for (const file of files) parts.push(...(await readPart(core.catalog, file)));
-  const namer = new Namer(core.catalog.canned, (kind) => kind);
-  for (const { kind, id } of parts.flatMap((part) => (isScript(part) ? [] : part.items)))
-    if (id !== undefined && !(id instanceof Reference)) namer.name(kind, id);
-
-  const seen = new Map<string, { kind: string; outcome: Outcome }>();
+/** Gives the table of what was made and found. */
+async function write({ core, scope }: Internals, parts: readonly SeedPart[]): Promise<string | undefined> {
+  const counts = new Map<string, Record<Outcome, number>>();
+  const seen = new Map<string, Outcome>();
   const showProgress = progressLine();
+  let done = 0;
+  const tally = (kind: string, outcome: Outcome, step = 1) => {
+    getOrCreate(counts, kind, () => ({ made: 0, found: 0, updated: 0 }))[outcome] += step;
+    done += step;
+  };
   core.log.watch(({ met }) => {
     for (const node of met) {
-      const id = describe(node);
-      if ((seen.get(id)?.outcome ?? "found") === "found")
-        seen.set(id, { kind: node.kind.name, outcome: node.outcome ?? "found" });
+      const [id, outcome = "found"] = [describe(node), node.outcome];
+      const earlier = seen.get(id);
+      if (earlier && (earlier !== "found" || outcome === "found")) continue;
+      if (earlier) tally(node.kind.name, earlier, -1);
+      tally(node.kind.name, outcome);
+      seen.set(id, outcome);
     }
-    showProgress(`Seeding: ${seen.size} done`);
+    showProgress(`Seeding: ${done} done`);
   });
   showProgress("Seeding");
   try {
-    for (const part of parts) await (isScript(part) ? play(core, scope, part) : seedItems(core, scope, part));
+    await writeSeed(core, scope, parts, (kind, outcome) => {
+      tally(kind, outcome);
+      if (done % 1000 === 0) showProgress(`Seeding: ${done} done`);
+    });
   } finally {
+    core.log.watch(undefined);
     showProgress("");
   }
-
-  if (seen.size === 0)
-    return print(
-      files.length === 0
-        ? `There are no canned children in ${shown(core.catalog.canned.folder.path)}.`
-        : "There was nothing to seed.",
-    );
   const outcomes = (["made", "found", "updated"] as const).filter(
-    (outcome) => outcome !== "updated" || [...seen.values()].some((one) => one.outcome === outcome),
+    (outcome) => outcome !== "updated" || [...counts.values()].some(({ updated }) => updated > 0),
   );
-  const rows = [...groupBy(seen.values(), ({ kind }) => kind)].map(([kind, all]) => [
-    kind,
-    ...outcomes.map((outcome) => all.filter((one) => one.outcome === outcome).length),
+  const rows = [...counts].map(([kind, own]) => [kind, ...outcomes.map((outcome) => own[outcome])]);
+  return rows.length > 0 ? table([["kind", ...outcomes], ...rows]) : undefined;
+}
+
+/** Gives the table of what the files list, once each foreign key in them is known to lead somewhere. */
+async function rehearse({ core, scope }: Internals, parts: readonly SeedPart[]): Promise<string | undefined> {
+  const items = parts.flatMap((part) => ("order" in part ? part.order.placed.map(({ item }) => item) : []));
+  const exported = parts.flatMap((part) => ("tables" in part ? part.tables : []));
+  const scripts = parts.filter(isScript);
+  // A row that is listed without its id may still get the one that is asked for.
+  const mayBeMade = new Set([
+    ...exported.map(({ model }) => model),
+    ...items.flatMap(({ kind: { model }, attributes = {} }) =>
+      model?.identity.every(({ name }) => name in attributes) ? [] : model,
+    ),
   ]);
-  print(table([["kind", ...outcomes], ...rows]));
-}
-
-/** One line that a terminal rewrites. In a log, a line every few seconds, so that a short run prints none. */
-function progressLine(): (text: string) => void {
-  let last = elapsed();
-  return (text) => {
-    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
-    else if (text && elapsed() - last > PROGRESS_PAUSE) {
-      last = elapsed();
-      process.stderr.write(`${text}\n`);
-    }
-  };
-}
-
-async function readPart(catalog: Catalog, file: string): Promise<(SeedFile | Script)[]> {
-  if (!existsSync(file))
-    throw new CommandError(`There is no file ${file}. Give a YAML file, or a module that exports a scenario.`);
-  if (!/\.[cm]?[jt]sx?$/.test(file)) return [readSeedFile(catalog, resolve(file))];
-  const exports = await loadModule(resolve(file));
-  const scripts = isScript(exports.default) ? [exports.default] : Object.values(exports).filter(isScript);
-  if (scripts.length > 0) return scripts;
-  throw new CommandError(`${file} exports no scenario. Add: export default scenario(async (story) => { … });`);
+  const strays = parts.flatMap((part) => ("directory" in part && scripts.length === 0 ? part.directory.strays : []));
+  const sought = strays.filter(({ model }) => !mayBeMade.has(model));
+  const found = sought.length > 0 ? await runReading(core, scope, () => findExactly(sought)) : [];
+  throwAll(
+    sought
+      .filter((_, index) => found[index]?.length === 0)
+      .map((one) =>
+        fault(one, [], `no ${one.model.kind} has ${showFields(one.key)}, in the files or in the database.`),
+      ),
+  );
+  const kinds = [
+    ...items.map(({ kind }) => kind.name),
+    ...exported.flatMap(({ model, rows }) => rows.map(() => model.kind)),
+  ];
+  const rows = [...groupBy(kinds, (kind) => kind)].map(([kind, all]) => [kind, all.length]);
+  if (rows.length + scripts.length === 0) return undefined;
+  const unplayed = scripts.length > 0 ? `${counted(scripts.length, "scenario")} would be played. ` : "";
+  return `${table([["kind", "listed"], ...rows])}\n\n${unplayed}Nothing was written.`;
 }
 
 /** Parents first, so that a canned post's author is a canned user rather than an imagined one. */
 function cannedChildren({ kinds, canned }: Catalog): SeedItem[] {
   for (const file of canned.folder.strays()) notice(`no kind reads ${file}, so it is not seeded.`);
+  mapAll(kinds.names, (kind) => canned.ownFile(kind));
   const visited = new Set<Kind>();
   const visit = (kind: Kind): SeedItem[] => {
     if (visited.size === visited.add(kind).size) return [];
@@ -97,7 +113,7 @@ function cannedChildren({ kinds, canned }: Catalog): SeedItem[] {
       .flatMap((relation) => visit(kind.related(relation)));
     return [
       ...parents,
-      ...[...(canned.ownFile(kind.name)?.children.values() ?? [])].map(({ text }) => ({ kind, id: text })),
+      ...[...(canned.ownFile(kind.name)?.children.values() ?? [])].map(({ text, at }) => ({ kind, id: text, at })),
     ];
   };
   return kinds.all().flatMap(visit);

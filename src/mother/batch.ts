@@ -1,11 +1,11 @@
 import { pluralsOf } from "../attributes/folder.js";
-import type { Kind } from "../builder/kind.js";
+import { readBatchKey } from "../builder/batch-key.js";
 import type { Kinds } from "../builder/kinds.js";
 import { BadChildIdentifierError } from "../errors.js";
 import { isSlotsOf } from "../plan/name/names.js";
 import type { Wanted } from "../plan/request.js";
 import { isRecord, type Row } from "../support/objects.js";
-import { didYouMean, show } from "../support/words.js";
+import { show } from "../support/words.js";
 
 interface Batch {
   readonly wanted: readonly Wanted[];
@@ -36,13 +36,4 @@ export function readBatch(batch: Row, kinds: Kinds): Batch {
     return [key, (results) => Object.fromEntries(Object.keys(value).map((id, index) => [id, results[start + index]]))];
   });
   return { wanted, shape: (results) => Object.fromEntries(shapes.map(([key, shape]) => [key, shape(results)])) };
-}
-
-/** A kind such as `sheep` or `settings` is its own plural. */
-export function readBatchKey(key: string, kinds: Kinds): { kind: Kind; many: boolean } {
-  if (kinds.has(key)) return { kind: kinds.get(key), many: pluralsOf(key)[0] === key };
-  const kind = kinds.ofPlural(key);
-  if (kind) return { kind, many: true };
-  const keys = kinds.names.flatMap((name) => [name, ...pluralsOf(name).slice(0, 1)]);
-  throw new BadChildIdentifierError(`"${key}" is no kind, nor the plural of one.${didYouMean(key, keys)}`);
 }

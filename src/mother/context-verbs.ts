@@ -16,6 +16,7 @@ import { LayeredMap } from "../support/layered-map.js";
 import { isRecord, lazyRow, type Row } from "../support/objects.js";
 import { show } from "../support/words.js";
 import type { MotherCore } from "./core.js";
+import { seedScript } from "./seed-script.js";
 
 /** The calls that change what a story knows. */
 export function contextVerbs(core: MotherCore, scope: Scope) {
@@ -75,7 +76,15 @@ export function contextVerbs(core: MotherCore, scope: Scope) {
       state().casts.set(kinds.get(role).name, kinds.get(part).name);
     },
 
-    play: (script: unknown, options?: Row) => new CallSite().watch(() => play(core, scope, script, options)),
+    play: (script: unknown, options?: Row) =>
+      new CallSite().watch(() =>
+        play(
+          core,
+          scope,
+          typeof script === "string" || script instanceof URL ? seedScript(core, script) : script,
+          options,
+        ),
+      ),
   };
 }
 

@@ -42,7 +42,7 @@ export class Log implements Observer {
   }
 
   /** For the command's counts, whatever the option says. */
-  watch(watcher: (report: Report) => void): void {
+  watch(watcher: ((report: Report) => void) | undefined): void {
     this.#watcher = watcher;
   }
 

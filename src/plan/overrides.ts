@@ -1,3 +1,4 @@
+import type { Label } from "../attributes/labels.js";
 import type { Asked } from "../builder/call-values.js";
 import type { Kind, Layer } from "../builder/kind.js";
 import type { Relation } from "../schema/model.js";
@@ -31,6 +32,8 @@ export interface Overrides extends Asked, Demands {
 export interface Relative extends Asked {
   readonly kind: Kind;
   readonly node?: Node;
+  /** In a seed file, what is to learn its row. */
+  readonly label?: Label | undefined;
 }
 
 interface Attachment {

@@ -6,7 +6,8 @@ import { NotPersistedError, ObjectExistsError, ObjectNotFoundError } from "../er
 import type { Unsaved } from "../ports/orm.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
-import { isIdentifier } from "./name/graph.js";
+import { wholeKeysIn } from "./find/whole-keys.js";
+import { type Graph, isIdentifier } from "./name/graph.js";
 import { isIncomplete } from "./name/names.js";
 import { Node } from "./node.js";
 import { isEmpty, NO_OVERRIDES, type Overrides, overrideLayers } from "./overrides.js";
@@ -24,7 +25,7 @@ const LOOK_AHEAD = 200;
  * resumed with the facts. What the call changes in its story, it writes to `state`.
  */
 export function* plan(request: Request, catalog: Catalog, state: StoryState, conditions: Conditions): Plan<Report> {
-  const planners = plannersFor(catalog, state, conditions);
+  const planners = plannersFor(catalog, state, { ...conditions, findsByKey: request.findsByKey });
   const { characters, notices } = planners;
   const { nodes, unsaved } =
     "wanted" in request
@@ -110,8 +111,9 @@ function* unnamed(
   const current = request.verb === "get" ? yield* characters.current(kind) : undefined;
   const planUnsaved = { build, attributesFor }[request.verb as string];
   const [nodes, unsaved]: [Node[], Unsaved[]] = [[], []];
-  for (const attributes of request.each) {
-    const overrides = overridesOf(kind, attributes, request, catalog);
+  const each = request.each.map((attributes) => overridesOf(kind, attributes, request, catalog));
+  if (request.findsByKey) yield* lookAheadOfRows(planners, kind, each);
+  for (const overrides of each) {
     if (planUnsaved) unsaved.push(yield* planUnsaved(planners, new Node(kind), overrides));
     else nodes.push(current ?? (yield* objects.imagine(kind, overrides)));
   }
@@ -131,18 +133,31 @@ function overridesOf(kind: Kind, attributes: unknown, request: Request, { rules 
 function* lookAhead({ finder, graph }: Planners, { canned }: Catalog, children: [Node, Overrides][]): Plan<void> {
   yield* finder.findWithSiblings(children.map(([node]) => node));
   if (children.length === 1) return;
-  const mentions = ({ kind }: Node, values: Row) =>
-    Object.keys(values).flatMap((field) => {
-      const relation = kind.model?.relations.get(field);
-      const ids = relation ? [values[field]].flat().filter(isIdentifier) : [];
-      return ids.flatMap((id) => (relation ? graph.named(kind.related(relation), id) : []));
-    });
-  const mentioned = children.flatMap(([node, { attributes }]) => mentions(node, attributes));
+  const mentioned = children.flatMap(([{ kind }, { attributes }]) => mentions(graph, kind, attributes));
   for (const node of graph.children) {
     if (!node.row && node.name?.canned.length)
-      mentioned.push(...mentions(node, merge(node.kind, standingLayers(node.kind, canned, node.name.canned))));
+      mentioned.push(
+        ...mentions(graph, node.kind, merge(node.kind, standingLayers(node.kind, canned, node.name.canned))),
+      );
   }
   yield* finder.findWithSiblings(mentioned);
+}
+
+/** The same for a seed's unnamed rows: their keys, and the children that they name. */
+function* lookAheadOfRows({ finder, graph, rows }: Planners, kind: Kind, each: readonly Overrides[]): Plan<void> {
+  const { model } = kind;
+  if (!model) return;
+  yield* rows.lookUp(each.flatMap(({ attributes }) => wholeKeysIn(kind, attributes).map((key) => ({ model, key }))));
+  const mentioned = each.flatMap(({ attributes }) => mentions(graph, kind, attributes));
+  yield* finder.findWithSiblings(mentioned.filter(({ name }) => !name?.isPerTenant));
+}
+
+function mentions(graph: Graph, kind: Kind, values: Row): Node[] {
+  return Object.keys(values).flatMap((field) => {
+    const relation = kind.model?.relations.get(field);
+    const ids = relation ? [values[field]].flat().filter(isIdentifier) : [];
+    return ids.flatMap((id) => (relation ? graph.named(kind.related(relation), id) : []));
+  });
 }
 
 /** Writes what is left, and leaves each result with its row as the database has it now. */

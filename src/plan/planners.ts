@@ -66,7 +66,7 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     characters,
     uniques,
   });
-  const parents = new Parents({ outbox, chooser, named, supplier, uniques });
+  const parents = new Parents({ conditions, rows, outbox, chooser, named, supplier, uniques });
   const updater = new Updater({ objects, ancestry, agreer, graph, outbox, finder, relatives });
   const dependents = new Dependents({ objects, mode, rows, outbox, characters, relatives, updater });
   const locator = new Locator({ state, graph, outbox, finder, ancestry, chooser, supplier });

@@ -22,8 +22,10 @@ export interface CallOptions {
   readonly include?: unknown;
 }
 
-export type Request = CallOptions &
-  (
+export type Request = CallOptions & {
+  /** Whether attributes that hold a whole unique key mean the row that has it, as they do in a seed. */
+  readonly findsByKey?: boolean;
+} & (
     | { readonly verb: "spawn" | "create" | "find"; readonly wanted: readonly Wanted[] }
     | {
         readonly verb: "get" | "imagine" | "build" | "attributesFor" | "stub";
@@ -60,6 +62,8 @@ export interface Conditions {
   rulesOf(model: Model): TableRules;
   /** Reads an error that the user's code got from the client. */
   unwrap(error: unknown): Failure;
+  /** As the request says. */
+  readonly findsByKey?: boolean | undefined;
   /** How many stories' invented ids must not come again. */
   readonly era?: number;
   /** Throws if this call may not make an object of the kind. */

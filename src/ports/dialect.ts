@@ -4,6 +4,7 @@ import type { Check, TableRules } from "../schema/rules.js";
 import type { Schema } from "../schema/schema.js";
 import type { KindOf } from "../support/failure.js";
 import type { Row } from "../support/objects.js";
+import type { StoredRow } from "../values/stored-text.js";
 import type { Copies } from "./copies.js";
 import type { JournalSettings, JournalStore } from "./journal.js";
 import type { Orm, Session } from "./orm.js";
@@ -24,6 +25,15 @@ interface Inserts {
   advanceCounter?(session: Session, column: Column): Promise<void>;
 }
 
+/** Rows as the database prints them, which is the only way to some values. A key's value may be `Stored`. */
+export interface Texts {
+  /** The rows that hold one of the keys, which all have the same fields. */
+  read(db: Sql, model: Model, rules: TableRules, keys: readonly Row[], limit: number): Promise<StoredRow[]>;
+  write(db: Sql, model: Model, rules: TableRules, key: Row, values: Row): Promise<void>;
+  /** The statements that make a new transaction refuse writes, and those that come before its end. */
+  readonly readOnly: { readonly begin: readonly string[]; readonly end: readonly string[] };
+}
+
 /** All that a mother stands on. */
 export interface Ports {
   readonly schema: Schema;
@@ -40,6 +50,7 @@ export interface Dialect {
   readonly kindOf: KindOf;
   readonly rules?: Rules;
   readonly inserts?: Inserts;
+  readonly texts?: Texts;
   journal?(db: Sql, settings: JournalSettings): JournalStore;
   readonly copies?: Copies;
 }

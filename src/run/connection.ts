@@ -12,3 +12,19 @@ export interface Connection {
   readonly isPrivate: boolean;
   hold(): Promise<Held<Session>>;
 }
+
+export function withoutExtensions(connection: Connection): Connection {
+  const { usersClient, line, isPrivate } = connection;
+  const hold = () => connection.hold().then(plainly);
+  return { usersClient, line, isPrivate, hold, session: plainSession(connection.session) };
+}
+
+export function plainSession(session: Session): Session {
+  const { plainStore, sql, usersClient } = session;
+  const hold = (maxWait?: number) => session.hold(maxWait).then(plainly);
+  return { store: plainStore, plainStore, sql, usersSql: sql, usersClient, hold };
+}
+
+function plainly(held: Held<Session>): Held<Session> {
+  return { inner: plainSession(held.inner), commit: () => held.commit(), rollback: () => held.rollback() };
+}

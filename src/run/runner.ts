@@ -73,6 +73,11 @@ export class Runner {
     return step.value;
   }
 
+  /** For statements that go past the stores, so that they too count as the mother's own writes. */
+  async beforeOwnStatements(): Promise<void> {
+    await this.options.own?.openStretch(this.transaction.session);
+  }
+
   /** Readies the database for a call that the user's code makes in the middle of this one. */
   async makeWay(): Promise<void> {
     // A function that didn't await its call has returned already, and the planner has gone on.

@@ -16,6 +16,10 @@ export function isPerson({ name, columns, uniques }: Model): boolean {
   return !GROUP.test(phrase(name)) && (hasOwnEmail || [...columns.keys()].some((one) => PERSONAL.test(phrase(one))));
 }
 
+export function isGroup({ name }: Model): boolean {
+  return GROUP.test(phrase(name)) || /^(space|project|group|club|site)s?$/.test(phrase(name));
+}
+
 export function leadsToPerson({ name, target }: Relation): boolean {
   return isPerson(target) || ROLE.test(phrase(name));
 }

@@ -7,6 +7,7 @@ import type { Plan } from "../plan/round.js";
 import { commitLayer, layerAbove, type StoryState } from "../plan/story-state.js";
 import { Refused } from "../plan/write/refusal.js";
 import { MAX_LEAD } from "../plan/write/rising-times.js";
+import { withoutExtensions } from "../run/connection.js";
 import { OwnWrites } from "../run/own-writes.js";
 import { resultsOf } from "../run/results.js";
 import { type KnownConflicts, RetryPolicy } from "../run/retry-policy.js";
@@ -36,6 +37,8 @@ interface Terms {
   readonly mode: Mode;
   readonly policy: RetryPolicy;
   readonly deadline: CallDeadline;
+  /** Whether it goes beneath the user's extensions. */
+  readonly isPlain?: boolean;
 }
 
 /** Runs a call in its turn, all or nothing, and again if a refusal may not recur. */
@@ -77,11 +80,36 @@ export async function runCall(
       }
     }
   });
+  return deadline.race(tracked(scope, result));
+}
+
+/** Runs work on stored values as one call: in its turn, all or nothing, and beneath the user's extensions. */
+export function runBeneath<T>(caller: Caller, own: Scope, work: (runner: Runner) => Promise<T>): Promise<T> {
+  const { stories } = caller;
+  const place = stories.placeFor(own);
+  const { scope, call: outer } = place;
+  const { line, session, isPrivate } = scope.connection;
+  const deadline = stories.rollback.deadline(scope.connection);
+  if (!isPrivate) stories.rollback.joinDatabase();
+  const result = line.run(async () => {
+    if (!outer && !scope.opening) await stories.rollback.recover();
+    await outer?.runner.makeWay();
+    if (!stories.constraints.isRead) await line.waitingFor(stories.constraints.read(session));
+    const terms = { mode: "write", policy: new RetryPolicy(caller.conflicts, false), deadline, isPlain: true } as const;
+    return carryOut(caller, place, terms, async (runner) => {
+      await runner.transaction.writer();
+      return work(runner);
+    });
+  });
+  return deadline.race(tracked(scope, result));
+}
+
+/** A call that is given up still has to take its rows back before its story ends. */
+function tracked<T>(scope: Scope, result: Promise<T>): Promise<T> {
   scope.calls.add(result);
-  // A call that is given up still has to take its rows back before its story ends.
   const forget = () => scope.calls.delete(result);
   result.then(forget, forget);
-  return deadline.race(result);
+  return result;
 }
 
 /** Runs a plan that only reads. What the user's functions ask of the mother meanwhile is only pretended. */
@@ -124,11 +152,11 @@ async function attempt(caller: Caller, place: Place, request: Request, terms: Te
 async function carryOut<T>(
   caller: Caller,
   place: Place,
-  { mode, policy, deadline }: Terms,
+  { mode, policy, deadline, isPlain }: Terms,
   work: (runner: Runner, state: StoryState, conditions: Conditions) => Promise<T>,
 ): Promise<T> {
   const { scope, play } = place;
-  const { connection } = scope;
+  const connection = isPlain ? withoutExtensions(scope.connection) : scope.connection;
   const guard = () => {
     if (scope.status === "ended") throw scope.hasEnded();
     deadline.guard();

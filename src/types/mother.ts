@@ -324,6 +324,13 @@ export interface Verbs<W extends World> {
     scenario: Scenario<Options, Results>,
     ...options: Nothing extends Options ? [options?: NoInfer<Options>] : [options: NoInfer<Options>]
   ): Promise<Results>;
+  /**
+   * Plays a seed file or a folder of them, once per story. A relative path starts at the working directory.
+   *
+   * @example
+   * await story.play("seeds/acme.yml");
+   */
+  play(path: string | URL): Promise<void>;
 
   /**
    * Runs `work` in a story, which rolls back when it returns or throws.

@@ -75,6 +75,8 @@ export class ValueRules {
 
   read(column: Column, text: string): unknown {
     const own = this.#find(column, "read");
+    // Not in `readText`, or "Infinity" in a sentence would be a number.
+    if (!own && column.type === "Float" && /^(-?Infinity|NaN)$/.test(text)) return Number(text);
     if (!own) return readText(column, plainText(column, text));
     let value: unknown;
     try {

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { inspect } from "node:util";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { COMMENT } from "../support/blog.js";
@@ -184,21 +185,118 @@ onEach((provider) => {
     },
   );
 
-  test("values of every type survive an export", async () => {
+  test("values of every type survive an export, as new rows and as updates", async () => {
     const db = await ownDatabase("ledger", provider);
     const project = blogProject(db, { "mothers/index.ts": TENANTED.replace(/, tenant: .*/s, " });") });
-    const data = `{ slot: 1, rank: 2, text: "a\\n$NAME", bytes: new Uint8Array([0, 255]), big: -(2n ** 62n), amount: "0.0000001", ratio: 1e-200, flag: false,
-      data: { a: ["1", 1e300, null, "true", { $ref: "$COUNT" }] }, colour: "green", at: new Date(5), owner: { create: { id: 7, code: "007" } } }`;
-    const lines = [".begin", `void (await prisma.item.create({ data: ${data} }))`, ".export scene.yml", ".commit"];
-    expect(await command(project, ["repl"], lines)).toMatchObject({ stderr: "", code: 0 });
-    const before = await db.dump();
-    await db.prisma.owner.deleteMany();
+    const literal = (value) =>
+      inspect(value, { depth: null, breakLength: Number.POSITIVE_INFINITY, maxStringLength: null });
+    const hard = fc.oneof(
+      text,
+      fc.string({ unit: "grapheme", maxLength: 8 }).filter((one) => !one.includes("\0")),
+      fc.constantFrom("\ufeffid", "<%= a %>", ":b", "$LABEL", "a\u2028b\u0085", "~", "#", "a\r\n", "\\n", "y"),
+    );
+    const json = fc.letrec((tie) => ({
+      value: fc.oneof(
+        { maxDepth: 2 },
+        hard,
+        fc.constantFrom(null, true, 1e300, -0.5),
+        fc.array(tie("value"), { maxLength: 2 }),
+        fc.dictionary(fc.oneof(hard, fc.constantFrom("<<", "$stored", "$ref")), tie("value"), {
+          maxKeys: 2,
+          noNullPrototype: true,
+        }),
+      ),
+    })).value;
+    const floats = [
+      1e-200,
+      0.1,
+      ...(provider === "postgresql" ? [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY] : []),
+    ];
+    const orNull = (values, write = literal) => fc.option(values.map(write), { nil: "null", freq: 4 });
+    const data = fc
+      .record({
+        text: orNull(hard),
+        bytes: orNull(fc.uint8Array({ maxLength: 4 }), (bytes) => `new Uint8Array([${bytes}])`),
+        big: orNull(fc.bigInt(-(2n ** 62n), 2n ** 62n)),
+        amount: orNull(fc.constantFrom("0.0000001", "-12.5", "100")),
+        ratio: orNull(fc.constantFrom(...floats)),
+        flag: orNull(fc.boolean()),
+        data: fc.oneof(
+          fc.constantFrom("Prisma.DbNull", "Prisma.JsonNull"),
+          json.filter((one) => one !== null).map(literal),
+        ),
+        colour: orNull(fc.constantFrom("red", "green")),
+        at: orNull(date, (one) => `new Date(${+one})`),
+        ...(provider === "postgresql" && {
+          list: fc.option(fc.array(hard, { maxLength: 2 }).map(literal), { nil: "undefined" }),
+        }),
+      })
+      .map((fields) =>
+        Object.entries(fields)
+          .map(([field, value]) => `${field}: ${value}`)
+          .join(", "),
+      );
+    const samples = fc.sample(data, { seed: 20_261_225, numRuns: SCENES * 12 });
+    const [old, updates, made] = [0, 1, 2].map((part) => samples.filter((_, index) => index % 3 === part));
+    const create = (fields, slot) =>
+      `void (await prisma.item.create({ data: { ownerId: 7, slot: ${slot}, rank: ${slot}, ${fields} } }))`;
+    const fine = provider === "sqlite" ? "2020-01-02T03:04:05.678901+00:00" : "2020-01-02 03:04:05.678901";
+    const sql = `UPDATE Item SET at = '${fine}', data = '[12345678901234567890123]' WHERE slot IN (0, 1000)`;
+    const setUp = [
+      `const Prisma = require("@prisma/client/runtime/client")`,
+      'void (await prisma.owner.create({ data: { id: 7, code: "007" } }))',
+      ...old.map(create),
+    ];
+    const story = [
+      ...updates.map(
+        (fields, slot) => `void (await prisma.item.updateMany({ where: { slot: ${slot} }, data: { ${fields} } }))`,
+      ),
+      ...made.map((fields, index) => create(fields, 1000 + index)),
+      `void (await prisma.$executeRawUnsafe(${JSON.stringify(provider === "postgresql" ? sql.replace("Item", '"Item"') : sql)}))`,
+      "void (await prisma.owner.create({ data: { id: 8, code: '8', staff: { connect: { id: 7 } }, bossId: 7, labels: { create: { id: 1 } } } }))",
+      "void (await prisma.part.create({ data: { ownerId: 7, slot: 1 } }))",
+    ];
+    const play = async (lines) =>
+      expect(await command(project, ["repl"], [setUp[0], ...lines])).toMatchObject({ stderr: "", code: 0 });
+    await play([...setUp.slice(1), ".begin", ...story, ".export scene.yml", ".rollback"]);
     expect(await command(project, ["seed", "scene.yml"])).toMatchObject({ stderr: "", code: 0 });
-    expect(await db.dump()).toEqual(before);
+    const seeded = await db.dump();
+    expect((await command(project, ["seed", "scene.yml"])).stdout).toMatch(/^kind +made +found\n(\w+ +0 +\d+\n)+$/);
+    expect(await db.dump()).toEqual(seeded);
+
+    // The same story again, kept this time.
+    await db.prisma.owner.updateMany({ data: { bossId: null } });
+    for (const kind of ["owner", "label"]) await db.prisma[kind].deleteMany();
+    await play([
+      ...setUp.slice(1),
+      ...story.slice(0, -1),
+      "void (await prisma.part.create({ data: { id: 1, ownerId: 7, slot: 1 } }))",
+    ]);
+    expect(seeded).toEqual(await db.dump());
+  });
+
+  test("an export changes no namesake, nor a row that has got its id since", async () => {
+    const db = await ownDatabase("blog", provider);
+    const project = blogProject(db);
+    const write = (email, body) =>
+      `void (await prisma.user.create({ data: { id: 1, name: "Sam", email: "${email}", posts: { create: { id: 1, title: "Tea", body: "${body}" } } } }))`;
+    await command(project, ["repl"], [".begin", write("new", "Mine"), ".export scene.yml", ".rollback"]);
+    const old = await db.prisma.user.create({
+      data: { id: 1, name: "Sam", email: "old", posts: { create: { id: 1, title: "Tea", body: "Theirs" } } },
+    });
+    for (const _ of ["makes", "finds"]) {
+      expect(await command(project, ["seed", "scene.yml"])).toMatchObject({ stderr: "", code: 0 });
+      const posts = await db.prisma.post.findMany({ include: { author: true }, orderBy: { id: "asc" } });
+      expect([old.id, ...posts.map(({ body, author }) => [body, author.email])]).toEqual([
+        1,
+        ["Theirs", "old"],
+        ["Mine", "new"],
+      ]);
+    }
   });
 });
 
-test(".changes lists everyone's writes, and .export writes identifiers and overwrites nothing", async () => {
+test(".changes lists everyone's writes, and .export writes whole rows and overwrites nothing", async () => {
   const db = await ownDatabase("blog", "sqlite");
   const project = blogProject(db, {
     "attributes/users.yml": "",
@@ -225,19 +323,16 @@ test(".changes lists everyone's writes, and .export writes identifiers and overw
     `created comment "${COMMENT}"\ncreated post "Post about Birds"\ncreated session (user "Joe")\nupdated user "Joe": zip null → "9"\nWrote 4 rows to my scene.yml.`,
   );
   expect(stderr).toMatch(/No story is open.*\n.*my scene.yml exists, and is left as it is/);
-  expect(readFileSync(join(project.folder, "my scene.yml"), "utf8")).toBe(`$exact: true
+  const written = readFileSync(join(project.folder, "my scene.yml"), "utf8");
+  expect(written.replace(/"20[^"]*Z"/g, "TIME").split("sessions:")[0]).toBe(`$exact: rows
 users:
-  Joe:
+  - id: 1
+    name: Joe
     email: joe@example.com
-    zip: "9"
-sessions:
-  - user: Joe
-posts:
-  Post about Birds:
-    author: Joe
-    body: Example Body 1
-comments:
-  ${COMMENT}:
-    body: Example Body 1
+    role: member
+    zip: 9
+    joinedAt: TIME
+    managerId: null
+    $was: { zip: null }
 `);
 });

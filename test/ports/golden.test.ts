@@ -57,6 +57,24 @@ onEach((provider) => {
     expect(await contentsOf(db.prisma)).toEqual(JSON.parse(sample("rows.json", "2")));
   });
 
+  test("a folder of version 3's lists and export gives the rows that it always gave, also the second time", async () => {
+    const db = await ownDatabase("blog", provider);
+    const { options } = blogProject(db);
+    for (const _ of ["makes", "finds"]) {
+      const seeded = await run(process.execPath, [BIN.mother, "seed", join(GOLDEN, "../3/seeds")], options);
+      expect(seeded).toMatchObject({ stderr: "", code: 0 });
+      const users = await db.prisma.user.findMany({
+        orderBy: { name: "asc" },
+        select: {
+          ...{ name: true, email: true, zip: true, role: true, manager: { select: { name: true } } },
+          ...{ sessions: { select: { id: true } }, posts: { select: { id: true, title: true } } },
+          ...{ comments: { select: { id: true, postId: true } }, votes: { select: { commentId: true } } },
+        },
+      });
+      expect(users).toEqual(JSON.parse(sample("rows.json", "3")));
+    }
+  });
+
   const isOracles = async () =>
     provider === "mysql" &&
     !(await withConnection(servers.mysql, ({ query }) => query("SELECT VERSION() AS v")))[0].v.includes("MariaDB");

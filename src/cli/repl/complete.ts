@@ -14,6 +14,9 @@ export function complete(line: string, catalog: Catalog, commands: readonly stri
       commands.map((command) => `.${command}`),
     );
 
+  const [, kind] = /^\.(?:list|describe) (\w*)$/.exec(line) ?? [];
+  if (kind !== undefined) return matching(kind, catalog.kinds.names);
+
   const [, path, member] = /([\w$]+(?:\.[\w$]+)*)\.([\w$]*)$/.exec(line) ?? [];
   const owner = path?.split(".").reduce<unknown>((object, key) => Reflect.get(Object(object), key), globalThis);
   if (owner && member !== undefined) return matching(member, membersOf(owner));

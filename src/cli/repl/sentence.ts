@@ -4,6 +4,8 @@ import { normalize, unquote } from "../../identifier/text.js";
 import type { Internals } from "../../mother/internals.js";
 import type { Wanted } from "../../plan/request.js";
 import { kindOf } from "../../plan/story-state.js";
+import { messageOf } from "../../support/words.js";
+import { CommandError } from "../output.js";
 import { type Evaluator, isValid } from "./evaluate.js";
 
 /** Code often quotes a sentence, and would then fit its template. */
@@ -14,8 +16,36 @@ export function looksLikeCode(line: string): boolean {
   return OPENS_LIKE_CODE.test(line);
 }
 
-/** The child that a line names, or nothing if the line is JavaScript. */
-export async function readSentence(
+/** The child that a line names, with the attributes in braces after it. Nothing if the line is JavaScript. */
+export async function readSentence(line: string, mother: Internals, evaluator: Evaluator): Promise<Wanted | undefined> {
+  const { kinds } = mother.core.catalog;
+  const isCode = isValid(line) || (looksLikeCode(line) && !kinds.has(line.split(/\s/, 1)[0] ?? ""));
+  const brace = isCode ? -1 : withoutQuoted(line).indexOf("{");
+  const words = brace < 0 ? line : line.slice(0, brace).replace(/[\s,]+$/, "");
+  const wanted =
+    brace > 0 && kinds.has(words)
+      ? { kind: kinds.get(words), id: undefined }
+      : await readWords(words, mother, evaluator);
+  if (!wanted?.kind) return wanted;
+  const advice = `Attributes go in braces at the end, as in user Zed { city: "Bern" }. If this is all a name, put quotes around it.`;
+  const field = /(?<![^\s,([])-{0,2}([\w$]+)\s*[:=]|\}/g;
+  const stray = [...withoutQuoted(words).matchAll(field)].find(
+    ([, name]) => !name || (wanted.kind?.model && wanted.kind.hasField(name)),
+  );
+  if (stray) throw new CommandError(`"${stray[0]}" would become part of the name. ${advice}`);
+  if (brace < 0) return wanted;
+  const attributes = await evaluator.run(`(${line.slice(brace).replace(/;$/, "")})`).catch((error) => {
+    throw new CommandError(`${line.slice(brace)} is no JavaScript object: ${messageOf(error)}. ${advice}`);
+  });
+  return { ...wanted, attributes };
+}
+
+/** Of the same length, with nothing inside its double quotes. */
+function withoutQuoted(line: string): string {
+  return line.replace(/"(?:[^"]|"")*"/g, (quoted) => '"'.repeat(quoted.length));
+}
+
+async function readWords(
   line: string,
   { core, innermost }: Internals,
   evaluator: Evaluator,

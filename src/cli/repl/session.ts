@@ -3,17 +3,20 @@ import { sep } from "node:path";
 import { inspect } from "node:util";
 import { linesOf } from "../../changes/list.js";
 import { surveyChanges } from "../../changes/survey.js";
+import { exportStory } from "../../export/story.js";
 import { unquote } from "../../identifier/text.js";
 import { findInternals, Internals } from "../../mother/internals.js";
 import { describe } from "../../mother/log.js";
 import { knownCurrent } from "../../plan/relate/current.js";
+import { runCall } from "../../story/call.js";
 import { table } from "../../support/table.js";
 import { counted, didYouMean } from "../../support/words.js";
-import { exportStory } from "../export.js";
 import { CommandError, hasColour, print, printError } from "../output.js";
 import { loadMother } from "../project.js";
+import { seed } from "../seed.js";
 import { tree } from "../tree.js";
 import { Evaluator } from "./evaluate.js";
+import { describeKind, listRows } from "./kinds.js";
 import { readSentence } from "./sentence.js";
 
 export const COMMANDS = {
@@ -22,6 +25,9 @@ export const COMMANDS = {
   commit: "End the innermost story and keep its rows",
   changes: "List what anyone has written since .begin",
   export: "Write the open story's rows to a seed file: .export FILE",
+  play: "Seed a file or a folder: .play FILE",
+  list: "Show a kind's rows with their names: .list KIND",
+  describe: "Show a kind's fields, relations and traits: .describe KIND",
   kinds: "List the kinds and their templates",
   current: "List the current characters",
   reload: "Read edited builders and YAML again",
@@ -78,7 +84,11 @@ export class Session {
   async #evaluate(line: string): Promise<void> {
     const wanted = line.includes("\n") ? undefined : await readSentence(line, this.mother, this.#evaluator);
     if (wanted) {
-      const { nodes, met } = await this.mother.spawn([wanted]);
+      const { kind, id, attributes } = wanted;
+      const { core, scope } = this.mother;
+      const { nodes, met } = await (kind && id === undefined
+        ? runCall(core, scope, { verb: "imagine", kind, each: [attributes] })
+        : this.mother.spawn([wanted]));
       for (const node of nodes) print(tree(node, met));
       return;
     }
@@ -99,7 +109,12 @@ export class Session {
       throw new CommandError("No story is open. Open one with .begin.");
     if (/^(changes|export)$/.test(name) && innermost.connection.isPrivate)
       throw new CommandError(`This story is a transaction. ${IN_TRANSACTION}`);
-    if (operand && name !== "export" && name in COMMANDS) throw new CommandError(`.${name} takes nothing after it.`);
+    const usage = /: (\.\w+ [A-Z]+)$/.exec(COMMANDS[name as keyof typeof COMMANDS] ?? "")?.[1];
+    if (operand && !usage && name in COMMANDS) throw new CommandError(`.${name} takes nothing after it.`);
+    if (usage && !operand)
+      throw new CommandError(`Name the ${usage.endsWith("FILE") ? "file" : "kind"}, as in ${usage}.`);
+    const { kinds } = core.catalog;
+    const kind = () => (kinds.has(operand) ? undefined : kinds.ofPlural(operand)) ?? kinds.get(operand);
     switch (name) {
       case "begin": {
         const story = await this.mother.begin("the REPL", await core.stories.rollback.safeStrategy());
@@ -121,7 +136,13 @@ export class Session {
         return print(lines.map(({ text }) => text).join("\n") || "Nothing has changed.");
       }
       case "export":
-        return print(await exportStory(this.mother, unquote(operand) ?? operand));
+        return print(await exportStory(core, innermost, unquote(operand) ?? operand));
+      case "play":
+        return seed(this.mother, [unquote(operand) ?? operand]);
+      case "list":
+        return print(await listRows(this.mother, kind()));
+      case "describe":
+        return print(describeKind(kind()));
       case "kinds":
         return print(
           table(core.catalog.kinds.all().map(({ name: kind, template }) => [kind, template?.text ?? "any name"])),

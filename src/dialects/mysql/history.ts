@@ -8,6 +8,7 @@ import { snapshotName } from "../shared/journal.js";
 import { differsFromSnapshot } from "./parts/snapshots.js";
 import { backtickName } from "./parts/text.js";
 import { isKeyless, type Layout } from "./survey.js";
+import { asText } from "./texts.js";
 import { firstStates, sameKey } from "./triggers.js";
 import { touchedTables } from "./undo.js";
 
@@ -60,13 +61,4 @@ export async function readDifferences(
     );
   }
   return differences.flat();
-}
-
-function asText(value: string, type: string): string {
-  const bits = /^bit\((\d+)/.exec(type)?.[1];
-  if (bits) return `LPAD(HEX(${value}), ${2 * Math.ceil(Number(bits) / 8)}, '0')`;
-  // As text, a FLOAT has only six digits.
-  if (type.startsWith("float")) return `CAST(${value} + 0E0 AS CHAR)`;
-  const isBinary = /^((var)?binary|\w*blob|geom|(multi)?(point|linestring|polygon))/.test(type);
-  return `CAST(${isBinary ? `HEX(${value})` : value} AS CHAR)`;
 }

@@ -6,12 +6,14 @@ import { kindOf } from "./failures.js";
 import { advanceCounter, insertRaw } from "./inserts.js";
 import { PostgresJournal } from "./journal.js";
 import { readRules, TRIAL } from "./rules.js";
+import { texts } from "./texts.js";
 
 export const postgres: Dialect = {
   traits: USUAL_TRAITS,
   kindOf,
   rules: { read: readRules, judge: judgeWith(TRIAL) },
   inserts: { raw: insertRaw, advanceCounter },
+  texts,
   journal: (db, settings) => new PostgresJournal(db, settings),
   copies: { scheme: /^postgres(ql)?:\/\//, copier: (source, tools) => new PostgresCopier(source, tools) },
 };

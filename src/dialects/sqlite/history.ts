@@ -5,6 +5,7 @@ import { Model } from "../../schema/model.js";
 import { quoteName } from "../../support/sql-text.js";
 import { differencesOfStates, type RecordedState } from "../shared/differences.js";
 import { cells } from "./parts/cells.js";
+import { asText } from "./texts.js";
 import { type Recording, touchedTables } from "./undo.js";
 
 export async function readPosition(db: Sql): Promise<bigint> {
@@ -46,9 +47,6 @@ export async function readDifferences(
   return differences.flat();
 }
 
-/** A cast would round a real number. An exponent shows the reader that it was one. */
 function asTexts(values: readonly string[]): string {
-  const text = (value: string) =>
-    `CASE typeof(${value}) WHEN 'blob' THEN hex(${value}) WHEN 'real' THEN replace(printf('%!.20e', ${value}), 'Inf', '9e999') ELSE CAST(${value} AS TEXT) END`;
-  return values.map((value, cell) => `${text(value)} AS c${cell}`).join(", ");
+  return values.map((value, cell) => `${asText(value)} AS c${cell}`).join(", ");
 }

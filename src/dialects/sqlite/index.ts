@@ -6,6 +6,7 @@ import { kindOf } from "./failures.js";
 import { insertRaw } from "./inserts.js";
 import { SqliteJournal } from "./journal.js";
 import { readRules, TRIAL } from "./rules.js";
+import { texts } from "./texts.js";
 
 export const sqlite: Dialect = {
   traits: {
@@ -20,6 +21,7 @@ export const sqlite: Dialect = {
   kindOf,
   rules: { read: readRules, judge: judgeWith(TRIAL) },
   inserts: { raw: insertRaw },
+  texts,
   journal: (db, settings) => new SqliteJournal(db, settings),
   copies: { scheme: /^file:/, copier: (source, tools) => new SqliteCopier(source, tools) },
 };

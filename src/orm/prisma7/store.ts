@@ -45,6 +45,9 @@ export class PrismaStore extends ModelStore {
   protected sortOf(model: Model, row: NewRow): unknown {
     // Prisma opens a transaction of its own for several rows.
     if (this.setting.transactions.areMissing) return row;
+    // It also takes all infinite numbers of one statement for the same.
+    for (const field in row.data)
+      if (typeof row.data[field] === "number" && !Number.isFinite(row.data[field])) return row;
     return this.#returnsRows(model) || tellingValues(model, row) ? "alike" : row;
   }
 

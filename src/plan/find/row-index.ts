@@ -102,13 +102,18 @@ export class RowIndex {
     const [own] = this.holding(model, values);
     const key = concrete(values);
     if (own || !key) return own;
-    const asked = Object.keys(key).map((field) => [field, signatureOf(model.column(field), key[field])]);
-    const question = model.name + JSON.stringify(asked);
-    if (!this.#lookedUp.has(question)) {
-      const [[row] = []] = yield* findExactly([{ model, key }]);
-      this.#lookedUp.set(question, row ? this.cellOf(model, row) : null);
-    }
+    const question = questionOf({ model, key });
+    if (!this.#lookedUp.has(question)) yield* this.lookUp([{ model, key }]);
     return this.#lookedUp.get(question) ?? undefined;
+  }
+
+  /** Asks for many unique keys at once, so that `withKey` needn't. */
+  *lookUp(sought: readonly Sought[]): Plan<void> {
+    const found = yield* findExactly(sought);
+    for (const [index, one] of sought.entries()) {
+      const row = found[index]?.[0];
+      this.#lookedUp.set(questionOf(one), row ? this.cellOf(one.model, row) : null);
+    }
   }
 
   /** Reads rows again by their primary key; a row that is gone is cleared. */
@@ -139,6 +144,11 @@ interface Sought {
   readonly key: Row;
   /** What the row must match besides. */
   readonly related?: readonly Related[] | undefined;
+}
+
+function questionOf({ model, key }: Sought): string {
+  const asked = Object.keys(key).map((field) => [field, signatureOf(model.column(field), key[field])]);
+  return model.name + JSON.stringify(asked);
 }
 
 /** For each key, the rows that hold exactly its values, with one lookup for each model and filter. */

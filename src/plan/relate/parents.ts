@@ -5,7 +5,10 @@ import { isComputed } from "../../values/computed.js";
 import { refuseDisagreement } from "../agree/shared-columns.js";
 import type { TenantChooser } from "../agree/tenants.js";
 import { foreignKey, type RowCell } from "../cell.js";
+import type { RowIndex } from "../find/row-index.js";
+import { rowByKey } from "../find/whole-keys.js";
 import type { Node } from "../node.js";
+import type { Conditions } from "../request.js";
 import type { Plan } from "../round.js";
 import type { Draft } from "../values/draft.js";
 import type { UniqueValues } from "../values/unique-values.js";
@@ -14,6 +17,8 @@ import { leaveBlank, type NamedParents } from "./named-parents.js";
 import { blankReference, isSlot, type Supplier } from "./supplier.js";
 
 interface Parts {
+  readonly conditions: Conditions;
+  readonly rows: RowIndex;
   readonly outbox: Outbox;
   readonly chooser: TenantChooser;
   readonly named: NamedParents;
@@ -30,7 +35,8 @@ export class Parents {
     const hasTenants = node.kind.tenancy.levels.length > 0;
     if (hasTenants) for (const parent of node.parents.values()) yield* this.parts.chooser.takeFrom(node, parent);
     const open = node.kind.owningRelations.filter((relation) => !node.parents.has(relation));
-    const meant = hasTenants || open.length > 0 ? yield* this.#choose(node, draft, open) : undefined;
+    const mayMeanRow = hasTenants || open.length > 0 || this.parts.conditions.findsByKey;
+    const meant = mayMeanRow ? yield* this.#choose(node, draft, open) : undefined;
     if (meant) return meant;
     yield* refuseDisagreement(node, draft, this.parts.outbox);
     for (const [relation, parent] of node.parents) {
@@ -53,7 +59,7 @@ export class Parents {
   }
 
   *#choose(node: Node, draft: Draft, all: readonly Relation[]): Plan<RowCell | undefined> {
-    const { named, supplier, chooser, uniques } = this.parts;
+    const { named, supplier, chooser, uniques, conditions, rows } = this.parts;
     const { sources } = draft;
     const isOpen = (relation: Relation) => !node.parents.has(relation);
     for (const relation of node.tenantsFrom) {
@@ -78,7 +84,9 @@ export class Parents {
       if (value === undefined) unnamed.push(relation);
       else yield* named.one(node, draft, relation, value);
     }
-    const meant = node.tenants && (yield* uniques.rowMeant(node, draft));
+    const meant = conditions.findsByKey
+      ? yield* rowByKey(node, draft.overrides, rows)
+      : node.tenants && (yield* uniques.rowMeant(node, draft));
     if (meant) return meant;
     for (const relation of supplier.inOrder(node, unnamed))
       if (isOpen(relation)) yield* supplier.supply(node, draft, relation);

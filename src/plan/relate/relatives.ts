@@ -1,3 +1,4 @@
+import { type Label, Labelled } from "../../attributes/labels.js";
 import { readAsked, withTraits } from "../../builder/call-values.js";
 import type { Kind } from "../../builder/kind.js";
 import { checkedCount, isAddition, originOfValue } from "../../builder/layers.js";
@@ -40,6 +41,8 @@ export class Relatives {
   constructor(private readonly parts: Parts) {}
 
   *readOne(owner: Node, relation: Relation, value: unknown): Plan<Relative> {
+    if (value instanceof Labelled)
+      return { ...(yield* this.readOne(owner, relation, value.value)), label: value.label };
     const { graph, characters } = this.parts;
     const kind = owner.kind.related(relation);
     const standing = (node: Node) => ({ ...NO_OVERRIDES, kind, node: Object.assign(node, { isRelative: true }) });
@@ -82,12 +85,9 @@ export class Relatives {
   }
 
   /** Finds or makes it. */
-  reach(
-    owner: Node,
-    relation: Relation,
-    { kind, node, attributes, traits }: Relative,
-    more: Partial<Overrides> = {},
-  ): Plan<Node> {
+  reach(owner: Node, relation: Relation, relative: Relative, more: Partial<Overrides> = {}): Plan<Node> {
+    const { kind, node, attributes, traits, label } = relative;
+    if (label) return labelling(label, this.reach(owner, relation, { ...relative, label: undefined }, more));
     const askedBy = { node: owner, field: relation.name, optional: !relation.required };
     const origin = originOfValue(owner.draft?.layers ?? [], relation.name);
     const overrides = { attributes, traits, origin, tenants: tenantsBelow(owner), ...more };
@@ -151,6 +151,7 @@ export class Relatives {
       for (const row of spare.holding(node?.row ? model.identityOf(node.row) : values)) {
         if (!node && !(yield* this.fits(relative.kind, values, row, owner))) continue;
         matches.set(relative, row);
+        if (relative.label) relative.label.holder = { row };
         spare.take(row);
         break;
       }
@@ -204,4 +205,10 @@ export class Relatives {
       );
     return { ...NO_OVERRIDES, kind, node };
   }
+}
+
+function* labelling(label: Label, reaching: Plan<Node>): Plan<Node> {
+  const node = yield* reaching;
+  label.holder = node;
+  return node;
 }

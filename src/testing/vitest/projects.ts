@@ -13,6 +13,7 @@ import type { Provided } from "./worker.js";
 interface Project {
   readonly config: {
     readonly root: string;
+    readonly server?: { readonly deps?: { readonly external?: readonly (string | RegExp)[] } };
     readonly env?: Partial<Record<string, string>>;
     readonly provide?: { readonly motherOptions?: DatabaseOptions & { readonly folder?: string } };
     readonly browser?: { readonly enabled?: boolean };
@@ -28,10 +29,14 @@ interface Project {
   onTestsRerun(work: () => Promise<void>): void;
 }
 
-const [FIRST, LAST] = ["first.mts", "last.mts"].map((file) => join(__dirname, file).replaceAll("\\", "/")) as [
-  string,
-  string,
-];
+/** Vitest evaluates TypeScript for each test file, even without isolation. Node, which can't load it, does so once. */
+function setupFile(step: "first" | "last", { server }: Project["config"]): string {
+  const path = join(__dirname, `${step}.mts`).replaceAll("\\", "/");
+  const isExternal = server?.deps?.external?.some((one) =>
+    typeof one === "string" ? path.includes(one) : one.test(path),
+  );
+  return isExternal ? path.replace(/mts$/, "mjs") : path;
+}
 
 type Teardown = () => Promise<void>;
 
@@ -104,7 +109,11 @@ async function serve(own: Project): Promise<Teardown> {
     throw error;
   }
   for (const { config } of served)
-    config.setupFiles = [FIRST, ...config.setupFiles, ...(config.setupFiles.length > 0 ? [LAST] : [])];
+    config.setupFiles = [
+      setupFile("first", config),
+      ...config.setupFiles,
+      ...(config.setupFiles.length > 0 ? [setupFile("last", config)] : []),
+    ];
 
   // In watch mode, the source may have been migrated since.
   own.onTestsRerun(() =>

@@ -1,0 +1,124 @@
+import { Labelled, Reference } from "../attributes/labels.js";
+import type { CannedChild, Listed } from "../builder/canned.js";
+import type { Recipes } from "../builder/catalog.js";
+import { namingColumn, shortNamingColumn } from "../builder/identity.js";
+import { MotherError } from "../errors.js";
+import { keyColumns } from "../plan/find/key.js";
+import type { Request } from "../plan/request.js";
+import { type Caller, runCall } from "../story/call.js";
+import type { Scope } from "../story/scope.js";
+import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
+import { type Directory, nameKey } from "./directory.js";
+import { isAttributes, relativesIn, type SeedItem } from "./item.js";
+import type { Order, Placed } from "./order.js";
+
+/** Items per call: each call is all or nothing, and is one step of progress. */
+const STEP = 2000;
+
+export interface Seeder extends Caller {
+  with(recipes: Partial<Recipes>): Seeder;
+}
+
+/** Makes items in their order, as many in each call as can share one. */
+export class ItemWriter {
+  readonly #seeders = new Map<boolean, Seeder>();
+  readonly #listed: Listed | undefined;
+
+  constructor(
+    private readonly seeder: Seeder,
+    private readonly directory: Directory,
+    private readonly order: Order,
+  ) {
+    const entries = new Map<string, CannedChild>();
+    for (const [item, name] of directory.names) {
+      const values = directory.isAlone(item) ? this.#cannedValues(item, name.text) : {};
+      const { text, reading } = name;
+      const places = Object.fromEntries(Object.keys(values).map((field) => [field, item.at]));
+      if (Object.keys(values).length > 0)
+        entries.set(nameKey(name), { values, places, traits: [], text, reading, at: item.at });
+    }
+    if (entries.size > 0) this.#listed = (kind, reading) => entries.get(nameKey({ kind, reading }));
+  }
+
+  async write(scope: Scope): Promise<void> {
+    const { placed } = this.order;
+    for (let start = 0, end = 1; start < placed.length; start = end++) {
+      const first = assertDefined(placed[start]);
+      while (end < placed.length && end - start < STEP && this.#canJoin(first, assertDefined(placed[end]))) end++;
+      const items = placed.slice(start, end).map(({ item }) => item);
+      await this.#writeStep(scope, items, first.section.isExact).catch((error) => {
+        throw withPlace(error, items);
+      });
+    }
+  }
+
+  async #writeStep(scope: Scope, items: readonly SeedItem[], skipsHooks: boolean): Promise<void> {
+    const { seeder } = this;
+    const listed = this.#listed;
+    const caller =
+      skipsHooks || listed ? getOrCreate(this.#seeders, skipsHooks, () => seeder.with({ skipsHooks, listed })) : seeder;
+    const wanted = items.map(({ kind, id, attributes }) => ({
+      kind: caller.catalog.kinds.get(kind.name),
+      id: this.#resolved(id),
+      isRow: id instanceof Reference,
+      attributes: this.#resolved(attributes),
+    }));
+    const { kind, id } = assertDefined(wanted[0]);
+    const request: Request =
+      id === undefined
+        ? { verb: "imagine", kind, each: wanted.map(({ attributes }) => attributes) }
+        : { verb: "spawn", wanted };
+    const { objects } = await runCall(caller, scope, { ...request, findsByKey: true });
+    for (const [index, { label }] of items.entries()) if (label) label.holder = { row: objects[index] };
+  }
+
+  #canJoin(first: Placed, { item, section }: Placed): boolean {
+    const { kind, id, attributes } = item;
+    const isAlike = first.item.id === undefined ? id === undefined && kind === first.item.kind : id !== undefined;
+    if (!isAlike || section.file !== first.section.file) return false;
+    if (this.directory.targets.size === 0) return true;
+    const values = [id, ...[...relativesIn(kind, attributes)].map(([, value]) => value)];
+    return values.every((value) => !(value instanceof Reference) || this.directory.targets.get(value)?.holder);
+  }
+
+  #resolved(value: unknown): unknown {
+    if (this.directory.targets.size === 0) return value;
+    if (value instanceof Reference) return assertDefined(this.directory.targets.get(value)?.holder?.row);
+    if (value instanceof Labelled) return new Labelled(value.label, this.#resolved(value.value));
+    if (Array.isArray(value)) return value.map((item) => this.#resolved(item));
+    if (!isAttributes(value)) return value;
+    return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, this.#resolved(part)]));
+  }
+
+  /** What holds for a child wherever it is named: a key that isn't its label, and parents that it needs before its turn. */
+  #cannedValues(item: SeedItem, text: string): Row {
+    const { kind, attributes = {} } = item;
+    const { model, key, isKeyedBySlots } = kind;
+    const naming = model && !key && !isKeyedBySlots ? (namingColumn(model) ?? shortNamingColumn(model)) : undefined;
+    const own = [...keyColumns(kind), ...(naming ? [naming.name] : [])].filter((field) => attributes[field] !== text);
+    const parents = this.order.namedEarly.has(item)
+      ? kind.owningRelations.flatMap((relation) => [relation, ...relation.from].map(({ name }) => name))
+      : [];
+    const isReferring = (value: unknown) =>
+      value instanceof Reference || isAttributes(value) || value instanceof Labelled;
+    return Object.fromEntries(
+      [...own, ...parents]
+        .filter((field) => attributes[field] !== undefined && !kind.slots.some(({ name }) => name === field))
+        .map((field) => [
+          field,
+          isReferring(attributes[field]) ? () => this.#resolved(attributes[field]) : attributes[field],
+        ]),
+    );
+  }
+}
+
+/** The planner knows nothing of files. */
+function withPlace(error: unknown, items: readonly SeedItem[]): unknown {
+  if (!(error instanceof MotherError) || /^.+:\d+: /.test(error.message)) return error;
+  const isNamed = ({ id }: SeedItem) => error.message.includes(`"${(id as { text?: string } | undefined)?.text}"`);
+  const [first, last] = [items.find(isNamed) ?? items[0], items.find(isNamed) ?? items.at(-1)];
+  const place =
+    first?.at === last?.at ? first?.at : `${first?.at} to line ${/:(\d+)(:\d+)?$/.exec(last?.at ?? "")?.[1]}`;
+  if (place) error.message = `${place}: ${error.message}`;
+  return error;
+}

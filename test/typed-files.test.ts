@@ -107,7 +107,7 @@ test("a seed file takes capitals, counts, records and labels, and refuses what l
     "seed.yml:2:3: users: YAML reads these lines as one text",
   );
   expect((await seed("users: [Joe]\nposts:\n  - author: { $ref: ann }")).stderr).toContain(
-    "seed.yml:3:15: posts.0.author: nothing above has $as: ann",
+    "seed.yml:3:15: posts.0.author: nothing has $as: ann",
   );
   expect(await db.counts()).toEqual({});
 

@@ -20,7 +20,8 @@ export {
   StoryError,
 } from "./errors.js";
 export type { WorkerDatabase } from "./testing/own-database.js";
-export { realistic } from "./values/realistic.js";
+export { between, type Draw, existing, many, maybe, oneOf } from "./values/draws/draw.js";
+export { realistic } from "./values/lifelike/realistic.js";
 export { sequence } from "./values/sequence.js";
 
 /**

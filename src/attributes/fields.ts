@@ -1,10 +1,12 @@
 import { type Column, describeColumn, type Model, type Relation } from "../schema/model.js";
-import { dictionary, getOrCreate, type Row } from "../support/objects.js";
+import { dictionary, getOrCreate, isRecord, type Row } from "../support/objects.js";
 import { didYouMean, loosely, messageOf } from "../support/words.js";
-import { type Context, isComputed, markChanging } from "../values/computed.js";
+import { type Computed, type Context, isComputed, markChanging } from "../values/computed.js";
+import { isDraw } from "../values/draws/draw.js";
 import { maxLength } from "../values/limits.js";
 import type { ValueRules } from "../values/rules.js";
 import { Unreadable } from "../values/unreadable.js";
+import { readDraw, SIGNS, signOf } from "./draws.js";
 import { mapAll } from "./faults.js";
 import { doubtConnect, doubtMention } from "./foreign-syntax.js";
 import { LABEL, Label, Labelled, REFERENCE, Reference } from "./labels.js";
@@ -74,13 +76,23 @@ export class FieldReader {
       if (column) values[name] = this.#column(column, entry.value, here);
       else if (relation) values[name] = this.#relation(relation, shape.related?.(relation), entry.value, here);
       else if (name === TRAITS) values[name] = traitNames(shape, entry.value, here);
-      else values[name] = transientInput(entry.value, here, name, shape.transient[name]);
+      else values[name] = this.#input(name, shape.transient[name], entry.value, here);
       places[name] = entry.at;
     });
     return { values, places };
   }
 
+  /** Where the default is an object, the input is data, as a Json column is. */
+  #input(name: string, byDefault: unknown, tree: Tree, path: Path): unknown {
+    const sign = !isRecord(byDefault) && signOf(tree);
+    const value = (part: Tree, here: Path) => this.#input(name, byDefault, part, here);
+    return sign ? readDraw(tree, sign, path, { field: "plain", value }) : transientInput(tree, path, name, byDefault);
+  }
+
   #column(column: Column, tree: Tree, path: Path): unknown {
+    const sign = (column.type !== "Json" || column.members) && signOf(tree);
+    if (sign)
+      return readDraw(tree, sign, path, { field: column, value: (part, here) => this.#column(column, part, here) });
     if (isNull(tree)) {
       if (column.list) return [];
       if (column.optional || column.type === "Json") return null;
@@ -95,8 +107,8 @@ export class FieldReader {
     const items = mapAll(tree.items, (item, index) =>
       this.#column({ ...column, list: false, optional: false }, item, [...path, String(index)]),
     );
-    return items.some(isComputed)
-      ? markChanging((context) => items.map((item) => (isComputed(item) ? item(context) : item)))
+    return items.some(isRun)
+      ? markChanging((context) => items.map((item) => (isRun(item) ? item(context) : item)))
       : items;
   }
 
@@ -141,7 +153,7 @@ export class FieldReader {
     });
     if (!parts.some(([, part]) => isComputed(part))) return Object.fromEntries(parts);
     return markChanging((context) =>
-      Object.fromEntries(parts.map(([name, part]) => [name, isComputed(part) ? part(context) : part])),
+      Object.fromEntries(parts.map(([name, part]) => [name, isRun(part) ? part(context) : part])),
     );
   }
 
@@ -166,7 +178,7 @@ export class FieldReader {
         throw fault(tree, path, `${relation.model.name}.${relation.name} is required. Name one, or remove the line.`);
       return relation.list ? [] : null;
     }
-    if (!relation.list) return this.#related(relation, target, tree, path);
+    if (!relation.list || signOf(tree)) return this.#related(relation, target, tree, path);
     const [only, ...others] = tree.type === "mapping" ? tree.entries : [];
     if (only?.key === "add" && others.length === 0)
       return { add: this.#relation(relation, target, only.value, [...path, "add"]) };
@@ -178,6 +190,17 @@ export class FieldReader {
   }
 
   #related(relation: Relation, target: Shape | undefined, tree: Tree, path: Path): unknown {
+    const sign = signOf(tree);
+    if (sign) {
+      const isItem = (part: Tree) =>
+        part.type === "mapping" || (part.type === "scalar" && !isNull(part) && !/^\d+$/.test(part.text));
+      return readDraw(tree, sign, path, {
+        field: relation,
+        value: (part, here) =>
+          isItem(part) ? this.#related(relation, target, part, here) : this.#relation(relation, target, part, here),
+        attributes: (part, here) => this.read(target ?? { model: relation.target, transient: {} }, part, here).values,
+      });
+    }
     const [only, ...others] = tree.type === "mapping" && this.#allowsReferences ? tree.entries : [];
     if (only?.key === REFERENCE && only.value.type === "scalar" && others.length === 0)
       return new Reference(only.value.text, only.at, path, relation.target);
@@ -216,6 +239,11 @@ export class FieldReader {
         );
     }
   }
+}
+
+/** A draw inside a value is left for the planner. */
+function isRun(value: unknown): value is Computed {
+  return isComputed(value) && !isDraw(value);
 }
 
 /** The label that a mapping has under `key`. */
@@ -258,6 +286,7 @@ export function noSuchField(model: Model, name: string, transients: readonly str
   let advice = didYouMean(name, [...model.fieldNames, ...transients]);
   if (/^(connect|connectOrCreate|create|createMany|set)$/.test(name))
     advice = " A relation takes a row, an identifier or attributes as they are, without Prisma's nested operations.";
+  else if (name.startsWith("$")) advice = didYouMean(name, [...SIGNS, TRAITS]) || advice;
   else if (name === "include") advice = " That is an option of a call, and goes after the attributes.";
   return `${model.name} has no field "${name}".${advice}`;
 }

@@ -14,6 +14,7 @@ export interface Recipes {
   /** For rows that have been through their hooks once already. */
   readonly skipsHooks?: boolean;
   readonly listed?: Listed;
+  readonly randomSeed?: number;
   readonly values: Readonly<Record<string, ValueRule | undefined>> | undefined;
 }
 

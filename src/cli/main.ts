@@ -6,7 +6,7 @@ import { checkConnection } from "../testing/redirection.js";
 import { SEEDS_COPY } from "../testing/template.js";
 import { COMMANDS, OPTIONS, type Options } from "./commands.js";
 import { commandHelp, generalHelp } from "./help.js";
-import { CommandError, print, printError, UsageError } from "./output.js";
+import { CommandError, Interrupted, print, printError, UsageError } from "./output.js";
 import { loadEnvironment, loadMother, motherFile } from "./project.js";
 
 async function main(): Promise<unknown> {
@@ -75,6 +75,6 @@ main().then(
   (result) => exit(result === false ? 1 : 0),
   (error) => {
     printError(error, process.argv.includes("--debug"));
-    exit(error instanceof UsageError ? 2 : 1);
+    exit(error instanceof UsageError ? 2 : error instanceof Interrupted ? 130 : 1);
   },
 );

@@ -10,6 +10,11 @@ export class CommandError extends Error {}
 /** Ends the command with code 2. */
 export class UsageError extends CommandError {}
 
+/** Ends the command with code 130. */
+export class Interrupted extends CommandError {
+  override readonly name = "Interrupted";
+}
+
 export function hasColour(stream: NodeJS.WriteStream = process.stdout): boolean {
   return Boolean(stream.isTTY) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
 }

@@ -13,3 +13,15 @@ export function progressLine(): (text: string) => void {
     }
   };
 }
+
+/** Says how far a job is, and how long the rest may take. Past the `expected` size, it only counts. */
+export function forecaster(expected: number): (done: number) => string {
+  const start = elapsed();
+  return (done) => {
+    const count = done.toLocaleString("en");
+    if (done === 0 || done >= expected) return `${count} rows`;
+    const seconds = Math.ceil((((elapsed() - start) / done) * (expected - done)) / 1000);
+    const left = seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
+    return `${count} of about ${Math.round(expected).toLocaleString("en")} rows, ${left} left`;
+  };
+}

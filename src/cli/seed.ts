@@ -3,20 +3,22 @@ import { fault } from "../attributes/tree.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import type { Internals } from "../mother/internals.js";
-import { describe } from "../mother/log.js";
 import { findExactly } from "../plan/find/row-index.js";
-import type { Outcome } from "../plan/node.js";
-import type { SeedItem } from "../seed/item.js";
+import { expectedCount } from "../plan/size.js";
+import { type SeedItem, sizeOf } from "../seed/item.js";
 import { listingOf, readSeed, type SeedPart, writeSeed } from "../seed/seed.js";
 import { runReading } from "../story/call.js";
 import { isScript } from "../story/script.js";
-import { getOrCreate, groupBy } from "../support/objects.js";
+import { groupBy } from "../support/objects.js";
 import { table } from "../support/table.js";
 import { counted, notice, showFields } from "../support/words.js";
 import { shown } from "../support/workspace.js";
-import { print } from "./output.js";
-import { progressLine } from "./progress.js";
+import { Interrupted, print } from "./output.js";
+import { forecaster, progressLine } from "./progress.js";
 import { loadModule } from "./project.js";
+import { Tally } from "./tally.js";
+
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 export async function seed(mother: Internals, paths: readonly string[], isDry = false): Promise<void> {
   const { catalog } = mother.core;
@@ -33,40 +35,47 @@ export async function seed(mother: Internals, paths: readonly string[], isDry = 
 
 /** Gives the table of what was made and found. */
 async function write({ core, scope }: Internals, parts: readonly SeedPart[]): Promise<string | undefined> {
-  const counts = new Map<string, Record<Outcome, number>>();
-  const seen = new Map<string, Outcome>();
+  const tally = new Tally();
   const showProgress = progressLine();
-  let done = 0;
-  const tally = (kind: string, outcome: Outcome, step = 1) => {
-    getOrCreate(counts, kind, () => ({ made: 0, found: 0, updated: 0 }))[outcome] += step;
-    done += step;
+  const forecast = forecaster(parts.some(isScript) ? 0 : parts.reduce((sum, part) => sum + rowsIn(part), 0));
+  const stop = new AbortController();
+  // A second interrupt finds no listener, and ends the process at once.
+  const interrupt = () => {
+    stop.abort(new Interrupted("The seed was interrupted at the end of a step."));
+    showProgress("Stopping at the end of this step");
   };
-  core.log.watch(({ met }) => {
-    for (const node of met) {
-      const [id, outcome = "found"] = [describe(node), node.outcome];
-      const earlier = seen.get(id);
-      if (earlier && (earlier !== "found" || outcome === "found")) continue;
-      if (earlier) tally(node.kind.name, earlier, -1);
-      tally(node.kind.name, outcome);
-      seen.set(id, outcome);
-    }
-    showProgress(`Seeding: ${done} done`);
+  for (const name of SIGNALS) process.once(name, interrupt);
+  core.log.watch(({ met }, isNested) => {
+    for (const node of met) tally.addNode(node);
+    showProgress(`Seeding: ${forecast(tally.total)}`);
+    // A scenario's next call is refused before it writes.
+    if (stop.signal.aborted && !isNested) scope.vet = () => stop.signal.throwIfAborted();
   });
   showProgress("Seeding");
   try {
-    await writeSeed(core, scope, parts, (kind, outcome) => {
-      tally(kind, outcome);
-      if (done % 1000 === 0) showProgress(`Seeding: ${done} done`);
+    await writeSeed(core, scope, parts, {
+      signal: stop.signal,
+      tally(kind, outcome) {
+        tally.add(kind, outcome);
+        if (tally.total % 1000 === 0) showProgress(`Seeding: ${forecast(tally.total)}`);
+      },
     });
+  } catch (error) {
+    if (error instanceof Interrupted)
+      error.message +=
+        tally.total > 0 ? ` These rows were written, and stay:\n${tally.table()}` : " Nothing was written.";
+    throw error;
   } finally {
+    for (const name of SIGNALS) process.off(name, interrupt);
     core.log.watch(undefined);
     showProgress("");
   }
-  const outcomes = (["made", "found", "updated"] as const).filter(
-    (outcome) => outcome !== "updated" || [...counts.values()].some(({ updated }) => updated > 0),
-  );
-  const rows = [...counts].map(([kind, own]) => [kind, ...outcomes.map((outcome) => own[outcome])]);
-  return rows.length > 0 ? table([["kind", ...outcomes], ...rows]) : undefined;
+  return tally.table();
+}
+
+function rowsIn(part: SeedPart): number {
+  if ("tables" in part) return part.tables.reduce((sum, { rows }) => sum + rows.length, 0);
+  return "order" in part ? part.order.placed.reduce((sum, { item }) => sum + sizeOf(item), 0) : 0;
 }
 
 /** Gives the table of what the files list, once each foreign key in them is known to lead somewhere. */
@@ -91,11 +100,14 @@ async function rehearse({ core, scope }: Internals, parts: readonly SeedPart[]):
         fault(one, [], `no ${one.model.kind} has ${showFields(one.key)}, in the files or in the database.`),
       ),
   );
-  const kinds = [
-    ...items.map(({ kind }) => kind.name),
-    ...exported.flatMap(({ model, rows }) => rows.map(() => model.kind)),
+  const listed = [
+    ...items.map(({ kind, count = 1 }) => ({ kind: kind.name, count: expectedCount(count) })),
+    ...exported.map(({ model, rows }) => ({ kind: model.kind, count: rows.length })),
   ];
-  const rows = [...groupBy(kinds, (kind) => kind)].map(([kind, all]) => [kind, all.length]);
+  const rows = [...groupBy(listed, ({ kind }) => kind)].map(([kind, all]) => [
+    kind,
+    Math.round(all.reduce((sum, { count }) => sum + count, 0)),
+  ]);
   if (rows.length + scripts.length === 0) return undefined;
   const unplayed = scripts.length > 0 ? `${counted(scripts.length, "scenario")} would be played. ` : "";
   return `${table([["kind", "listed"], ...rows])}\n\n${unplayed}Nothing was written.`;

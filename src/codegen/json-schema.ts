@@ -1,6 +1,9 @@
+import { SIGNS } from "../attributes/draws.js";
 import type { ColumnDescription, ModelDescription, SchemaDescription } from "../schema/description.js";
 import type { Row } from "../support/objects.js";
 import { loosely, lowerFirst } from "../support/words.js";
+
+const DRAW = { $ref: "#/definitions/draw" };
 
 /** For the YAML language server. As lenient as the reader, which takes every scalar as text. */
 export function jsonSchema(model: ModelDescription, { enums }: SchemaDescription): Row {
@@ -17,7 +20,7 @@ export function jsonSchema(model: ModelDescription, { enums }: SchemaDescription
     const description = `${column.type}${column.list ? "[]" : column.optional ? "?" : ""}${column.native ? ` (${column.native})` : ""}`;
     properties[column.name] = {
       description,
-      ...(column.optional || column.list ? { anyOf: [shape, { type: "null" }] } : shape),
+      anyOf: [shape, ...(column.optional || column.list ? [{ type: "null" }] : []), DRAW],
     };
   }
   for (const { name, type, list } of model.relations) {
@@ -28,7 +31,11 @@ export function jsonSchema(model: ModelDescription, { enums }: SchemaDescription
     properties[name] = list
       ? {
           description: `A count, or a list of ${type} identifiers or attributes`,
-          anyOf: [many, { type: "object", properties: { add: many }, required: ["add"], additionalProperties: false }],
+          anyOf: [
+            many,
+            { type: "object", properties: { add: many }, required: ["add"], additionalProperties: false },
+            DRAW,
+          ],
         }
       : { description: `A ${type}: its identifier or its attributes`, ...one };
   }
@@ -48,7 +55,7 @@ export function jsonSchema(model: ModelDescription, { enums }: SchemaDescription
     type: ["object", "null"],
     properties: { DEFAULTS: child },
     additionalProperties: child,
-    definitions: { attributes },
+    definitions: { attributes, draw: { type: "object", anyOf: SIGNS.map((sign) => ({ required: [sign] })) } },
   };
 }
 

@@ -10,6 +10,7 @@ import { announce } from "../support/announcement.js";
 import { CallSite } from "../support/call-site.js";
 import { isRecordOrModule, type Row } from "../support/objects.js";
 import { checkedOptions } from "../support/options.js";
+import { mixed } from "../support/random.js";
 import { show } from "../support/words.js";
 import type { LogOption } from "../types/log.js";
 import { MotherCore } from "./core.js";
@@ -28,6 +29,7 @@ interface Options {
   readonly rewindIds?: unknown;
   readonly sql?: unknown;
   readonly values?: Recipes["values"];
+  readonly randomSeed?: unknown;
   readonly log?: LogOption;
 }
 
@@ -43,6 +45,7 @@ const OPTIONS = [
   "rewindIds",
   "sql",
   "values",
+  "randomSeed",
   "log",
 ] as const;
 
@@ -57,6 +60,7 @@ export function createMother(open: OpenPorts, given: unknown): object {
     turnTimeout = 60_000,
     tables = [],
     rewindIds = false,
+    randomSeed = 0,
     sql = process.env.MOTHER_SQL !== "0",
   } = options;
   const { schema, dialect, orm } = open(prisma, sql === true);
@@ -74,6 +78,7 @@ export function createMother(open: OpenPorts, given: unknown): object {
     throw fault(`tables is "all" or a list of names and patterns, such as ["pgboss.*"], not ${show(tables)}.`);
   if (typeof rewindIds !== "boolean") throw fault(`rewindIds is true or false, not ${show(rewindIds)}.`);
   if (typeof sql !== "boolean") throw fault(`sql is true or false, not ${show(sql)}.`);
+  if (!Number.isSafeInteger(randomSeed)) throw fault(`randomSeed is a whole number, not ${show(randomSeed)}.`);
   const tenants = [options.tenant ?? []].flat();
   if (!tenants.every((name) => typeof name === "string"))
     throw fault(`tenant is a kind, or a list of kinds such as ["org", "project"], not ${show(options.tenant)}.`);
@@ -91,6 +96,7 @@ export function createMother(open: OpenPorts, given: unknown): object {
     builders,
     attributes: attributesPath(options.attributes, new CallSite().place?.file),
     values: options.values,
+    randomSeed: mixed(0, String(randomSeed)),
     tenants,
   };
   const mother = new MotherCore(new Catalog(schema, recipes), stories, log, makeHandle).handleFor(stories.root);

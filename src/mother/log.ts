@@ -11,13 +11,14 @@ import { Profile } from "./profile.js";
 
 const EVENTS: readonly LogEvent[] = ["found", "made", "updated", "reused", "undone"];
 
+type Watcher = (report: Report, isNested: boolean) => void;
 type Filter = Extract<LogOption, { to?: unknown }>;
 
 /** Tells what calls and stories did, as the `log` option asks. */
 export class Log implements Observer {
   readonly #filter: Filter | undefined;
   readonly #profile: Profile | undefined;
-  #watcher: ((report: Report) => void) | undefined;
+  #watcher: Watcher | undefined;
 
   constructor(option: LogOption | undefined, kinds: readonly string[]) {
     if (option === "profile") this.#profile = new Profile();
@@ -42,19 +43,23 @@ export class Log implements Observer {
   }
 
   /** For the command's counts, whatever the option says. */
-  watch(watcher: ((report: Report) => void) | undefined): void {
+  watch(watcher: Watcher | undefined): void {
     this.#watcher = watcher;
   }
 
   called(report: Report, milliseconds: number, isNested: boolean): void {
     this.#profile?.add(report, milliseconds, isNested);
-    this.#watcher?.(report);
+    this.#watcher?.(report, isNested);
     if (!this.#filter) return;
     for (const node of report.met) this.#tell(assertDefined(node.outcome), node, reasonFor(node));
     for (const { parent, node, field, agreesWith } of report.reuses) {
       const why = agreesWith ? `to agree with ${agreesWith}` : "the current one";
       this.#tell("reused", parent, `${why}, as the ${field} of ${node.label}`);
     }
+  }
+
+  get hearsOfUndoing(): boolean {
+    return this.#filter !== undefined && this.#filter.events?.includes("undone") !== false;
   }
 
   undone({ objects, opening }: Scope): void {

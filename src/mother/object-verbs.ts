@@ -1,13 +1,15 @@
 import type { Kinds } from "../builder/kinds.js";
-import { checkedCount } from "../builder/layers.js";
 import { BadAttributesError } from "../errors.js";
 import type { CallOptions, Request, Wanted } from "../plan/request.js";
+import { checkedSize } from "../plan/size.js";
+import { countFor } from "../plan/values/drawing.js";
 import { type Caller, runCall } from "../story/call.js";
 import type { Scope } from "../story/scope.js";
 import { CallSite } from "../support/call-site.js";
 import { isRecord } from "../support/objects.js";
 import { checkedOptions } from "../support/options.js";
 import { notice, show } from "../support/words.js";
+import { isDraw } from "../values/draws/draw.js";
 import { readBatch } from "./batch.js";
 
 /** The calls that give objects. Each turns its arguments into a request. */
@@ -23,6 +25,13 @@ export function objectVerbs(caller: Caller, scope: Scope) {
     return (await run({ verb, wanted: [{ ...wanted, attributes }], ...callOptions(options) }))[0];
   };
 
+  const drawnCount = (name: string, count: unknown) => {
+    if (!isDraw(count)) return count;
+    const kind = kinds.get(name);
+    const made = caller.stories.placeFor(scope).state.counters.get(kind.model?.name ?? kind.name) ?? 0;
+    return countFor(caller.catalog, kind, count, made);
+  };
+
   /** A verb and its `Many` form. */
   const counted = (verb: "imagine" | "build" | "attributesFor" | "stub") => {
     const make = (name: string, each: readonly unknown[], given: unknown) => {
@@ -36,7 +45,7 @@ export function objectVerbs(caller: Caller, scope: Scope) {
     const many = (kind: string, count: unknown, attributes?: unknown, options?: unknown) =>
       Array.isArray(count)
         ? make(kind, count, attributes)
-        : make(kind, attributesOfEach(kind, count, attributes), options);
+        : make(kind, attributesOfEach(kind, drawnCount(kind, count), attributes), options);
     return { [verb]: watched(one), [`${verb}Many`]: watched(many) };
   };
 
@@ -81,7 +90,7 @@ export function readChild([first, ...rest]: readonly unknown[], kinds: Kinds): [
 
 /** The same for all, one of a list for each, or a function of the index. */
 function attributesOfEach(kind: string, count: unknown, attributes: unknown): unknown[] {
-  const length = checkedCount(count, `The count of ${kind}`);
+  const length = checkedSize(count, `The count of ${kind}`);
   if (!Array.isArray(attributes) || attributes.every((item) => typeof item === "string"))
     return Array.from({ length }, (_, index) => (typeof attributes === "function" ? attributes(index) : attributes));
   if (attributes.length === length) return attributes;

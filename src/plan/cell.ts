@@ -22,6 +22,8 @@ export class RowCell {
   isReserved = false;
   /** The version of the facts in which `row` was read. */
   factsVersion = 0;
+  /** Where rows have a past, and this one has no creation time: when its youngest parent was made. */
+  parentsMade: number | undefined;
   #lastRef: Ref | undefined;
 
   constructor(

@@ -63,6 +63,7 @@ export interface Values {
   readonly sources: Row;
   isInvented(column: Column): boolean;
   isSettled(field: string): boolean;
+  peek(field: string): unknown;
   /** A field's value for the user's code. */
   read(field: string, asker?: string): unknown;
   transients(): Plan<Row>;
@@ -90,6 +91,8 @@ export class Node {
   readonly isGiven: boolean;
   /** Its values go to the user, and no row is written. */
   isUnsaved = false;
+  /** It is one of a count, and so new whatever key its attributes hold. */
+  isCounted = false;
   /** The column values by which a child is found. */
   key: Row | undefined;
   /** The fields that the call sets, whose functions in the builder need not run. */
@@ -127,6 +130,13 @@ export class Node {
     if (!cell) return;
     this.state = "planned";
     this.outcome = "found";
+  }
+
+  /** Drops what only its planning needed, which would keep the whole call in memory. */
+  release(): void {
+    this.draft = undefined;
+    this.dependents = undefined;
+    this.probed = undefined;
   }
 
   get row(): Row | undefined {

@@ -111,6 +111,7 @@ export class ObjectPlanner implements ObjectSource {
     const node = new Node(this.parts.characters.cast(kind));
     node.askedBy = askedBy;
     node.inventedFor = overrides.tenants;
+    node.isCounted = overrides.isCounted ?? false;
     yield* this.#make(node, overrides);
     this.parts.characters.setCurrent(node);
     return node;
@@ -216,7 +217,7 @@ export class ObjectPlanner implements ObjectSource {
     characters.setCurrent(node);
     if (node.outcome === "found") return yield* this.#update(node, overrides);
     yield* dependents.resolve(node, draft, false);
-    yield* characters.onTheSide(saver.runAfterHooks(node, draft));
+    yield* characters.onTheSide(saver.runAfterHooks(node));
     if (node.name && node.isAssured) node.kind.refuseMisspeltSlot();
   }
 

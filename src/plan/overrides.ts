@@ -3,6 +3,7 @@ import type { Asked } from "../builder/call-values.js";
 import type { Kind, Layer } from "../builder/kind.js";
 import type { Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
+import type { Random } from "../support/random.js";
 import type { Bond, Link, Node, Tenants } from "./node.js";
 import type { Plan } from "./round.js";
 
@@ -18,6 +19,7 @@ export interface Demands {
 export interface Overrides extends Asked, Demands {
   /** Where a relation's attributes are written, if not in the call. */
   readonly origin?: string | undefined;
+  readonly isCounted?: boolean | undefined;
   /** Optional fields to invent. */
   readonly invent?: readonly string[];
   /** If it is new: foreign keys that must point at a new parent, for a unique constraint of the object that needs it. */
@@ -34,6 +36,20 @@ export interface Relative extends Asked {
   readonly node?: Node;
   /** In a seed file, what is to learn its row. */
   readonly label?: Label | undefined;
+  /** What `node` was read from. */
+  readonly written?: unknown;
+  /** Set if it is to be picked among the rows that exist. */
+  readonly pick?: Random;
+  readonly isCounted?: boolean;
+}
+
+/** The rest of a list, which a seed's step has left for the next. */
+export interface Leftover {
+  readonly owner: Node;
+  readonly relation: Relation;
+  readonly relatives: readonly Relative[];
+  /** Whether the owner's own attributes give the list, and not its builder. */
+  readonly isAsked: boolean;
 }
 
 interface Attachment {

@@ -4,7 +4,7 @@ import type { Kind } from "../builder/kind.js";
 import { checkedAttributes, checkedFields, merge, standingLayers } from "../builder/layers.js";
 import { NotPersistedError, ObjectExistsError, ObjectNotFoundError } from "../errors.js";
 import type { Unsaved } from "../ports/orm.js";
-import { assertDefined, type Row } from "../support/objects.js";
+import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
 import { wholeKeysIn } from "./find/whole-keys.js";
 import { type Graph, isIdentifier } from "./name/graph.js";
@@ -14,6 +14,7 @@ import { isEmpty, NO_OVERRIDES, type Overrides, overrideLayers } from "./overrid
 import { type Planners, plannersFor } from "./planners.js";
 import type { Conditions, Report, Request, Wanted } from "./request.js";
 import type { Plan } from "./round.js";
+import { expectedRows, refuseTooMany } from "./size.js";
 import { kindOf, type StoryState } from "./story-state.js";
 import { attributesFor, build } from "./unsaved.js";
 import { chainOf } from "./write/refusal.js";
@@ -25,25 +26,34 @@ const LOOK_AHEAD = 200;
  * resumed with the facts. What the call changes in its story, it writes to `state`.
  */
 export function* plan(request: Request, catalog: Catalog, state: StoryState, conditions: Conditions): Plan<Report> {
-  const planners = plannersFor(catalog, state, { ...conditions, findsByKey: request.findsByKey });
+  const planners = plannersFor(catalog, state, { ...conditions, findsByKey: request.findsByKey, step: request.step });
+  if (request.step === undefined) refuseTooMany(sizeOf(request), "The call");
   const { characters, notices } = planners;
   const { nodes, unsaved } =
-    "wanted" in request
-      ? { nodes: yield* children(request, planners, catalog, state), unsaved: undefined }
-      : yield* unnamed(request, planners, catalog);
+    "each" in request
+      ? yield* unnamed(request, planners, catalog)
+      : { nodes: "wanted" in request ? yield* children(request, planners, catalog, state) : [], unsaved: undefined };
+  if ("leftovers" in request) for (const leftover of request.leftovers) yield* planners.dependents.resume(leftover);
   yield* finish(planners, nodes, conditions.mode === "write" ? request.include : undefined);
-  for (const node of request.verb === "imagine" ? nodes : []) {
+  for (const node of request.verb === "imagine" && !request.step ? nodes : []) {
     const given = node.kind.owningRelations.filter((relation) => relation.required && !node.parents.get(relation)?.row);
     if (node.row && given.length > 0) yield* planners.relatives.readParents(node, node.row, given);
   }
   return {
     nodes,
     unsaved,
+    leftovers: planners.dependents.leftovers,
     met: characters.met,
     reuses: characters.reuses,
     notices,
     latestTime: planners.outbox.times.latest,
   };
+}
+
+function sizeOf(request: Request): number {
+  if ("wanted" in request)
+    return request.wanted.reduce((sum, { kind, attributes }) => sum + (kind ? expectedRows(kind, attributes) : 1), 0);
+  return "each" in request ? request.each.reduce<number>((sum, one) => sum + expectedRows(request.kind, one), 0) : 0;
 }
 
 /** What `find` would give. The attributes are checked, and are no part of the search. */
@@ -74,6 +84,7 @@ function* children(
   let hasGuessed = false;
   let version = 0;
   for (const [named, overrides] of asked) {
+    if (planners.dependents.isStepOver) break;
     // Once a hook or a trigger has made the first lookups stale, those of the next children are shared too.
     if (
       version === planners.rows.factsVersion &&
@@ -111,9 +122,16 @@ function* unnamed(
   const current = request.verb === "get" ? yield* characters.current(kind) : undefined;
   const planUnsaved = { build, attributesFor }[request.verb as string];
   const [nodes, unsaved]: [Node[], Unsaved[]] = [[], []];
-  const each = request.each.map((attributes) => overridesOf(kind, attributes, request, catalog));
-  if (request.findsByKey) yield* lookAheadOfRows(planners, kind, each);
+  const read = new Map<unknown, Overrides>();
+  const each = request.each.map((attributes) =>
+    getOrCreate(read, attributes, () => ({
+      ...overridesOf(kind, attributes, request, catalog),
+      isCounted: request.isCounted,
+    })),
+  );
+  if (request.findsByKey && !request.isCounted) yield* lookAheadOfRows(planners, kind, each);
   for (const overrides of each) {
+    if (planners.dependents.isStepOver) break;
     if (planUnsaved) unsaved.push(yield* planUnsaved(planners, new Node(kind), overrides));
     else nodes.push(current ?? (yield* objects.imagine(kind, overrides)));
   }

@@ -15,6 +15,7 @@ import { Characters } from "./relate/characters.js";
 import { Dependents } from "./relate/dependents.js";
 import { NamedParents } from "./relate/named-parents.js";
 import { Parents } from "./relate/parents.js";
+import { Picker } from "./relate/picker.js";
 import { Relatives } from "./relate/relatives.js";
 import { Supplier } from "./relate/supplier.js";
 import type { Conditions } from "./request.js";
@@ -51,7 +52,19 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     locate: (node, overrides) => planner.locate(node, overrides),
     imagine: (kind, overrides, askedBy) => planner.imagine(kind, overrides, askedBy),
   };
-  const relatives = new Relatives({ mode, rules, objects, graph, rows, outbox, finder, characters, notices });
+  const picker = new Picker({ objects, state, rows, outbox, ancestry, agreer, uniques });
+  const relatives = new Relatives({
+    conditions,
+    picker,
+    rules,
+    objects,
+    graph,
+    rows,
+    outbox,
+    finder,
+    characters,
+    notices,
+  });
   const chooser = new TenantChooser({ canned, state, objects, graph, rows, outbox, characters, ancestry });
   const named = new NamedParents({ agreer, ancestry, characters, chooser, relatives });
   const supplier = new Supplier({
@@ -68,7 +81,19 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
   });
   const parents = new Parents({ conditions, rows, outbox, chooser, named, supplier, uniques });
   const updater = new Updater({ objects, ancestry, agreer, graph, outbox, finder, relatives });
-  const dependents = new Dependents({ objects, mode, rows, outbox, characters, relatives, updater });
+  const dependents = new Dependents({
+    objects,
+    conditions,
+    state,
+    graph,
+    picker,
+    drafter,
+    rows,
+    outbox,
+    characters,
+    relatives,
+    updater,
+  });
   const locator = new Locator({ state, graph, outbox, finder, ancestry, chooser, supplier });
   const truth = new TruthChecker({ canned, graph, outbox, relatives });
   const steps = { notices, rows, outbox, characters, finder, drafter, saver, relatives, existing };
@@ -85,5 +110,5 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     truth,
     solver,
   });
-  return { ...steps, graph, objects: planner };
+  return { ...steps, graph, dependents, objects: planner };
 }

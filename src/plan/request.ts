@@ -5,6 +5,7 @@ import type { TableRules } from "../schema/rules.js";
 import type { Failure } from "../support/failure.js";
 import type { Row } from "../support/objects.js";
 import type { Node } from "./node.js";
+import type { Leftover } from "./overrides.js";
 
 /** A child that a call names. Without a kind, the identifier decides. */
 export interface Wanted {
@@ -25,13 +26,17 @@ export interface CallOptions {
 export type Request = CallOptions & {
   /** Whether attributes that hold a whole unique key mean the row that has it, as they do in a seed. */
   readonly findsByKey?: boolean;
+  /** For a seed: after about this many new rows, the call stops and reports what is left. */
+  readonly step?: number;
 } & (
+    | { readonly verb: "resume"; readonly leftovers: readonly Leftover[] }
     | { readonly verb: "spawn" | "create" | "find"; readonly wanted: readonly Wanted[] }
     | {
         readonly verb: "get" | "imagine" | "build" | "attributesFor" | "stub";
         readonly kind: Kind;
         /** The attributes of each object. */
         readonly each: readonly unknown[];
+        readonly isCounted?: boolean;
       }
   );
 
@@ -64,6 +69,7 @@ export interface Conditions {
   unwrap(error: unknown): Failure;
   /** As the request says. */
   readonly findsByKey?: boolean | undefined;
+  readonly step?: number | undefined;
   /** How many stories' invented ids must not come again. */
   readonly era?: number;
   /** Throws if this call may not make an object of the kind. */
@@ -81,8 +87,10 @@ export interface Reuse {
 
 /** What a call did. */
 export interface Report {
-  /** One for each object that was asked for. */
+  /** One for each object that was asked for, as far as its step went. */
   readonly nodes: readonly Node[];
+  /** In the order in which to resume them. */
+  readonly leftovers: readonly Leftover[];
   /** In place of those, for `build` and `attributesFor`. */
   readonly unsaved?: readonly Unsaved[] | undefined;
   /** Every object that the call found or made. */

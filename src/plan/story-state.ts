@@ -25,7 +25,7 @@ export interface Fill {
 export interface StoryState {
   readonly current: LayeredMap<Node>;
   readonly names: LayeredMap<Acquaintance>;
-  /** The tick at which each row was made: names met before it meant an earlier row with that id. */
+  /** The tick at which each child and tenant was made: names met before it meant an earlier row with that id. */
   readonly births: LayeredMap<number>;
   /** The child that each row was last met as. */
   readonly labels: LayeredMap<Name>;

@@ -57,7 +57,7 @@ function* dependentsOf(parts: Parts, owner: Node, draft: Draft): Plan<Unsaved["d
   for (const relation of dependentRelations(owner, draft)) {
     const [made, linked]: [Unsaved[], Row[]] = [[], []];
     for (const relative of yield* parts.relatives.readAll(owner, relation, draft.sources[relation.name], draft)) {
-      if (relation.isManyToMany || relative.node) {
+      if (relation.isManyToMany || relative.node || relative.pick) {
         const saved = yield* parts.relatives.reach(owner, relation, relative);
         yield* parts.outbox.flush();
         linked.push(assertDefined(saved.row));

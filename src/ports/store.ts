@@ -18,6 +18,8 @@ export interface Query {
   /** Ascending. */
   readonly orderBy?: readonly Column[];
   readonly limit?: number;
+  /** How many rows to pass over first. */
+  readonly offset?: number;
   /** The user's own option, which only the client reads. */
   readonly include?: unknown;
   /** Whether the answer is the number of rows. It takes one key at most. */

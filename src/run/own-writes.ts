@@ -4,6 +4,8 @@ import type { Model } from "../schema/model.js";
 import { assertDefined, type Row } from "../support/objects.js";
 import { dateOf } from "../values/client-value.js";
 
+const MAX_COPIES = 500;
+
 /**
  * What one call wrote, so that it can be told from what the app did. Plain inserts are known by their
  * rows, which costs no query. Whatever may have further effects, such as a hook, a trigger or an update,
@@ -20,6 +22,11 @@ export class OwnWrites {
 
   get isEmpty(): boolean {
     return this.created.length === 0 && !this.stretch && !this.failure;
+  }
+
+  /** A copy of each row of a large call would stay in memory until the story ends. */
+  hasRoomFor(rows: number): boolean {
+    return this.created.length + rows <= MAX_COPIES;
   }
 
   noteCreated(model: Model, row: Row | undefined): void {

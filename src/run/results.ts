@@ -5,7 +5,9 @@ import type { Orm } from "../ports/orm.js";
 import { getOrCreate, type Row } from "../support/objects.js";
 
 /** What the user gets for each object that was asked for. */
-export function resultsOf({ verb }: Request, { nodes, unsaved }: Report, orm: Orm): readonly Row[] {
+export function resultsOf({ verb, step }: Request, { nodes, unsaved }: Report, orm: Orm): readonly Row[] {
+  // Nobody looks at a seed's rows.
+  if (step) return [];
   const seen = new Map<Node, Row>();
   if (verb === "stub") return nodes.map((node) => stubbed(node));
   if (unsaved) return unsaved.map(orm.createInput);

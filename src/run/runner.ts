@@ -113,7 +113,8 @@ export class Runner {
     const { own, rulesOf, orm } = this.options;
     const isPlain = ({ type, model }: PlannedWrite) =>
       type === "insert" && !rulesOf(model).hasTriggers && !rulesOf(model).whyUnread;
-    if (own && (own.journal.recordsLate || orm.isIntercepted || !writes.every(isPlain)))
+    const rows = writes.reduce((sum, write) => sum + (write.type === "insert" ? write.rows.length : 0), 0);
+    if (own && (own.journal.recordsLate || orm.isIntercepted || !writes.every(isPlain) || !own.hasRoomFor(rows)))
       await own.openStretch(this.transaction.session);
     const facts = await this.#rounds.write(writes, isLast);
     for (const write of own ? writes : [])

@@ -1,12 +1,12 @@
+import { readCount, signOf } from "../attributes/draws.js";
 import { mapAll } from "../attributes/faults.js";
 import { type FieldReader, labelIn, Mention } from "../attributes/fields.js";
 import { LABEL, Label, REFERENCE } from "../attributes/labels.js";
 import { doubtFolded, entriesOf, FORGOTTEN_DASHES, fault, isNull, type Tree } from "../attributes/tree.js";
 import type { Kind } from "../builder/kind.js";
+import { expectedCount, MAX_COUNT } from "../plan/size.js";
 import { loosely, notice } from "../support/words.js";
 import type { SeedItem } from "./item.js";
-
-const MAX_COUNT = 1_000_000;
 
 type Path = readonly string[];
 
@@ -24,8 +24,9 @@ export class ItemReader {
     if (tree.type === "scalar" && many && tree.plain && /^\d+$/.test(tree.text)) {
       if (Number(tree.text) > MAX_COUNT)
         throw fault(tree, path, `a count is at most ${MAX_COUNT}. If this is a name, put quotes around it.`);
-      return Array.from({ length: Number(tree.text) }, () => ({ kind, at }));
+      return [{ kind, count: Number(tree.text), at }];
     }
+    if (signOf(tree)) return [this.#counted(kind, tree, path)];
     // A long sentence may well run over two lines, but a plain name doesn't.
     const lacksDashes =
       tree.type === "scalar" && ((tree.folded && !kind.template) || (tree.plain && /^[-–•]\s?\p{L}/u.test(tree.text)));
@@ -43,6 +44,7 @@ export class ItemReader {
   }
 
   #listed(kind: Kind, tree: Tree, path: Path): SeedItem {
+    if (signOf(tree)) return this.#counted(kind, tree, path);
     if (tree.type !== "mapping" || isSlots(kind, tree))
       return { kind, id: identifierOf(kind, tree, path), at: tree.at };
     const [only, ...others] = tree.entries;
@@ -52,6 +54,17 @@ export class ItemReader {
     if (only && others.length === 0 && only.value.type === "mapping" && kind.model && !isField(only.key))
       return this.itemsOf(kind, true, tree, path)[0] as SeedItem;
     return this.#record(kind, tree, path);
+  }
+
+  /** `$many` with attributes beside it, or a draw of a count. */
+  #counted(kind: Kind, tree: Tree, path: Path): SeedItem {
+    const { at } = tree;
+    const entries = entriesOf(tree, path, "");
+    const sign = entries.find(({ key }) => key === "$many");
+    const count = sign ? readCount(sign.value, [...path, sign.key]) : readCount(tree, path);
+    if (expectedCount(count) > MAX_COUNT) throw fault(sign ?? tree, path, `a count is at most ${MAX_COUNT}.`);
+    const own = sign ? entries.filter((entry) => entry !== sign) : [];
+    return { kind, count, attributes: this.fields.read(kind, { type: "mapping", at, entries: own }, path).values, at };
   }
 
   #record(kind: Kind, tree: Tree, path: Path): SeedItem {

@@ -4,15 +4,20 @@ import type { Recipes } from "../builder/catalog.js";
 import { namingColumn, shortNamingColumn } from "../builder/identity.js";
 import { MotherError } from "../errors.js";
 import { keyColumns } from "../plan/find/key.js";
+import type { Node } from "../plan/node.js";
 import type { Request } from "../plan/request.js";
+import { toResult } from "../plan/result.js";
+import { expectedRows } from "../plan/size.js";
+import { countFor } from "../plan/values/drawing.js";
 import { type Caller, runCall } from "../story/call.js";
 import type { Scope } from "../story/scope.js";
 import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
+import { isDraw, partsOf, termsOf, withParts } from "../values/draws/draw.js";
 import { type Directory, nameKey } from "./directory.js";
-import { isAttributes, relativesIn, type SeedItem } from "./item.js";
+import { isAttributes, relativesIn, type SeedItem, sizeOf } from "./item.js";
 import type { Order, Placed } from "./order.js";
 
-/** Items per call: each call is all or nothing, and is one step of progress. */
+/** About how many rows a call makes: each call is all or nothing, and is one step of progress. */
 const STEP = 2000;
 
 export interface Seeder extends Caller {
@@ -28,6 +33,7 @@ export class ItemWriter {
     private readonly seeder: Seeder,
     private readonly directory: Directory,
     private readonly order: Order,
+    private readonly signal?: AbortSignal,
   ) {
     const entries = new Map<string, CannedChild>();
     for (const [item, name] of directory.names) {
@@ -42,21 +48,34 @@ export class ItemWriter {
 
   async write(scope: Scope): Promise<void> {
     const { placed } = this.order;
-    for (let start = 0, end = 1; start < placed.length; start = end++) {
+    for (let start = 0; start < placed.length; ) {
       const first = assertDefined(placed[start]);
-      while (end < placed.length && end - start < STEP && this.#canJoin(first, assertDefined(placed[end]))) end++;
-      const items = placed.slice(start, end).map(({ item }) => item);
-      await this.#writeStep(scope, items, first.section.isExact).catch((error) => {
+      const items = [first.item];
+      for (let size = sizeOf(first.item); size < STEP; ) {
+        const next = placed[start + items.length];
+        if (!next || !this.#canJoin(first, next)) break;
+        items.push(next.item);
+        size += sizeOf(next.item);
+      }
+      const caller = this.#callerFor(first.section.isExact);
+      try {
+        if (first.item.count === undefined) start += await this.#writeListed(caller, scope, items);
+        else await this.#writeCounted(caller, scope, first.item, start++);
+      } catch (error) {
         throw withPlace(error, items);
-      });
+      }
     }
   }
 
-  async #writeStep(scope: Scope, items: readonly SeedItem[], skipsHooks: boolean): Promise<void> {
-    const { seeder } = this;
+  #callerFor(skipsHooks: boolean): Seeder {
     const listed = this.#listed;
-    const caller =
-      skipsHooks || listed ? getOrCreate(this.#seeders, skipsHooks, () => seeder.with({ skipsHooks, listed })) : seeder;
+    return skipsHooks || listed
+      ? getOrCreate(this.#seeders, skipsHooks, () => this.seeder.with({ skipsHooks, listed }))
+      : this.seeder;
+  }
+
+  /** Gives how many of the items it has written. */
+  async #writeListed(caller: Seeder, scope: Scope, items: readonly SeedItem[]): Promise<number> {
     const wanted = items.map(({ kind, id, attributes }) => ({
       kind: caller.catalog.kinds.get(kind.name),
       id: this.#resolved(id),
@@ -68,14 +87,38 @@ export class ItemWriter {
       id === undefined
         ? { verb: "imagine", kind, each: wanted.map(({ attributes }) => attributes) }
         : { verb: "spawn", wanted };
-    const { objects } = await runCall(caller, scope, { ...request, findsByKey: true });
-    for (const [index, { label }] of items.entries()) if (label) label.holder = { row: objects[index] };
+    const nodes = await this.#runSteps(caller, scope, request);
+    for (const [index, node] of nodes.entries()) {
+      const label = items[index]?.label;
+      if (label) label.holder = { row: toResult(node) };
+    }
+    return nodes.length;
+  }
+
+  async #writeCounted(caller: Seeder, scope: Scope, item: SeedItem, place: number): Promise<void> {
+    const [kind, attributes] = [caller.catalog.kinds.get(item.kind.name), this.#resolved(item.attributes)];
+    const most = Math.ceil(STEP / expectedRows(kind, item.attributes));
+    for (let left = countFor(caller.catalog, kind, item.count, place); left > 0; ) {
+      const each = Array<unknown>(Math.min(left, most)).fill(attributes);
+      left -= (await this.#runSteps(caller, scope, { verb: "imagine", kind, each, isCounted: true })).length;
+    }
+  }
+
+  /** One step, and as many more as it takes to finish the lists that it has begun. */
+  async #runSteps(caller: Seeder, scope: Scope, request: Request): Promise<readonly Node[]> {
+    const run = (one: Request) => {
+      this.signal?.throwIfAborted();
+      return runCall(caller, scope, { ...one, findsByKey: true, step: STEP });
+    };
+    let { nodes, leftovers } = await run(request);
+    while (leftovers.length > 0) ({ leftovers } = await run({ verb: "resume", leftovers }));
+    return nodes;
   }
 
   #canJoin(first: Placed, { item, section }: Placed): boolean {
     const { kind, id, attributes } = item;
     const isAlike = first.item.id === undefined ? id === undefined && kind === first.item.kind : id !== undefined;
-    if (!isAlike || section.file !== first.section.file) return false;
+    if (!isAlike || (first.item.count ?? item.count) !== undefined || section.file !== first.section.file) return false;
     if (this.directory.targets.size === 0) return true;
     const values = [id, ...[...relativesIn(kind, attributes)].map(([, value]) => value)];
     return values.every((value) => !(value instanceof Reference) || this.directory.targets.get(value)?.holder);
@@ -86,6 +129,8 @@ export class ItemWriter {
     if (value instanceof Reference) return assertDefined(this.directory.targets.get(value)?.holder?.row);
     if (value instanceof Labelled) return new Labelled(value.label, this.#resolved(value.value));
     if (Array.isArray(value)) return value.map((item) => this.#resolved(item));
+    const terms = termsOf(value);
+    if (terms) return withParts(terms, this.#resolved(partsOf(terms)) as unknown[]);
     if (!isAttributes(value)) return value;
     return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, this.#resolved(part)]));
   }
@@ -100,7 +145,7 @@ export class ItemWriter {
       ? kind.owningRelations.flatMap((relation) => [relation, ...relation.from].map(({ name }) => name))
       : [];
     const isReferring = (value: unknown) =>
-      value instanceof Reference || isAttributes(value) || value instanceof Labelled;
+      value instanceof Reference || isDraw(value) || isAttributes(value) || value instanceof Labelled;
     return Object.fromEntries(
       [...own, ...parents]
         .filter((field) => attributes[field] !== undefined && !kind.slots.some(({ name }) => name === field))

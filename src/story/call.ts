@@ -20,6 +20,9 @@ import { notice } from "../support/words.js";
 import type { OpenStories, Place, RunningCall } from "./open-stories.js";
 import type { Scope } from "./scope.js";
 
+/** A failed test's report lists no more objects than this, so a story lets later unnamed ones be freed. */
+export const MAX_LISTED = 100;
+
 /** The mother that makes a call. Mothers made by `extend` share their stories, and each has a catalog. */
 export interface Caller {
   readonly catalog: Catalog;
@@ -139,12 +142,14 @@ async function attempt(caller: Caller, place: Place, request: Request, terms: Te
     return { ...report, objects, runner };
   });
   policy.succeeded();
-  if (mode === "write") keep(place, result.runner, result);
+  if (mode === "write") keep(place, result.runner, result, caller.stories.observer.hearsOfUndoing);
   // So that what the app writes next is later than the mother's rows.
   const lead = result.latestTime - Date.now();
   if (lead >= 0 && lead <= MAX_LEAD) await sleep(lead + 1);
   for (const message of result.notices) notice(message);
-  if (mode === "write") caller.stories.observer.called(result, elapsed() - start, place.call !== undefined);
+  if (mode !== "write") return result;
+  caller.stories.observer.called(result, elapsed() - start, place.call !== undefined);
+  if (!place.call) for (const node of result.met) node.release();
   return result;
 }
 
@@ -199,9 +204,12 @@ async function carryOut<T>(
 }
 
 /** Hands what a call did to whatever may undo it later: the call whose hook made it, and its story. */
-function keep({ scope, call: outer }: Place, runner: Runner, { met }: Report): void {
+function keep({ scope, call: outer }: Place, runner: Runner, { met }: Report, keepsAll: boolean): void {
   if (outer) runner.transaction.handTo(outer.runner.transaction);
   if (!scope.opening) return;
   for (const destroy of runner.destroys) (outer?.runner ?? scope).destroys.push(destroy);
-  for (const node of met) scope.objects.push(node);
+  for (const node of met) {
+    if (node.name || keepsAll || scope.objects.length < MAX_LISTED) scope.objects.push(node);
+    else scope.unlisted++;
+  }
 }

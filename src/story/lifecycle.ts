@@ -129,6 +129,7 @@ async function finish(stories: OpenStories, scope: Scope, keepsRows: boolean): P
   } else if (parent.opening) {
     for (const destroy of scope.destroys) parent.destroys.push(destroy);
     for (const object of scope.objects) parent.objects.push(object);
+    parent.unlisted += scope.unlisted;
   }
   await attempt(() => checkpoint.end(keepsRows));
   if (!keepsRows) scope.ownWrites.length = scope.callsBefore;

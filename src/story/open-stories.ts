@@ -33,6 +33,8 @@ export interface RunningCall {
 /** Hears what calls and stories did. */
 export interface Observer {
   called(report: Report, milliseconds: number, isNested: boolean): void;
+  /** Whether `undone` needs every object of the story. */
+  readonly hearsOfUndoing: boolean;
   undone(scope: Scope): void;
   close(): void;
 }

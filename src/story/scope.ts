@@ -30,6 +30,8 @@ export class Scope {
   readonly transactions = new Set<CallTransaction>();
   /** What its calls found and made, for the log and for failure reports. */
   readonly objects: Node[] = [];
+  /** How many more there were. */
+  unlisted = 0;
   readonly destroys: (() => unknown)[] = [];
   /** What the mother's calls wrote, in one list for an outermost story and all inside it. */
   readonly ownWrites: OwnWrites[];

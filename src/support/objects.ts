@@ -11,14 +11,18 @@ export function isRecordOrModule(value: unknown): value is Row {
   return isRecord(value) || Object.prototype.toString.call(value) === "[object Module]";
 }
 
-/** A deep copy of lists, plain objects, dates and bytes. Other classes, such as Decimal, can't be changed in place. */
-export function copyOf(value: unknown): unknown {
+/**
+ * A deep copy of lists, plain objects, dates and bytes. Other classes, such as Decimal, can't be changed in place.
+ * `replace` gives what to put in place of a function.
+ */
+export function copyOf(value: unknown, replace?: (part: unknown) => unknown): unknown {
+  if (typeof value === "function" && replace) return replace(value);
   if (typeof value !== "object" || value === null) return value;
-  if (Array.isArray(value)) return value.map(copyOf);
+  if (Array.isArray(value)) return value.map((item) => copyOf(item, replace));
   if (types.isDate(value)) return new Date(value.getTime());
   if (types.isUint8Array(value)) return Uint8Array.prototype.slice.call(value);
   const isPlain = isRecord(value) && (Object.getPrototypeOf(value)?.constructor?.name ?? "Object") === "Object";
-  return isPlain ? Object.fromEntries(Object.entries(value).map(([key, part]) => [key, copyOf(part)])) : value;
+  return isPlain ? Object.fromEntries(Object.entries(value).map(([key, part]) => [key, copyOf(part, replace)])) : value;
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

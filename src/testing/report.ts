@@ -2,11 +2,11 @@ import { linesOf } from "../changes/list.js";
 import { type Survey, surveyChanges } from "../changes/survey.js";
 import type { Internals } from "../mother/internals.js";
 import { describe } from "../mother/log.js";
+import { MAX_LISTED } from "../story/call.js";
 import type { Scope } from "../story/scope.js";
 import { settlesWithin } from "../support/clock.js";
 import { messageOf, shortened } from "../support/words.js";
 
-const MAX_LINES = 100;
 const MAX_WIDTH = 1000;
 const PATIENCE = 2000;
 
@@ -21,8 +21,8 @@ export interface StoryReport {
 export async function storyReport({ core, scope }: Internals): Promise<StoryReport> {
   const sections: string[] = [];
   const outer = scope.opening?.parent;
-  if (outer?.objects.length) sections.push(section("Children of the outer story", childrenOf(outer)));
-  sections.push(section("Children", childrenOf(scope)));
+  if (outer?.objects.length) sections.push(section("Children of the outer story", childrenOf(outer), outer.unlisted));
+  sections.push(section("Children", childrenOf(scope), scope.unlisted));
   let survey: Survey | undefined;
   let changes: string[] = [];
   try {
@@ -35,7 +35,7 @@ export async function storyReport({ core, scope }: Internals): Promise<StoryRepo
     )
       throw new Error("a call of the mother is still running");
     const extra = scope.objects
-      .slice(0, MAX_LINES)
+      .slice(0, MAX_LISTED)
       .flatMap(({ kind: { model }, row }) => (model && row ? { model, key: model.identityOf(row) } : []));
     survey = scope.opening?.checkpoint.history && (await surveyChanges(core, scope, { extra }));
     changes = survey ? linesOf(survey, false).map(({ brief }) => brief) : [];
@@ -55,8 +55,9 @@ function childrenOf({ objects }: Scope): string[] {
   return [...outcomes].map(([child, outcome]) => `${outcome.padEnd(8)} ${child}`);
 }
 
-function section(heading: string, lines: readonly string[]): string {
-  const shown = lines.slice(0, MAX_LINES).map((line) => shortened(line, MAX_WIDTH));
-  if (lines.length > MAX_LINES) shown.push(`and ${lines.length - MAX_LINES} more`);
+function section(heading: string, lines: readonly string[], unlisted = 0): string {
+  const shown = lines.slice(0, MAX_LISTED).map((line) => shortened(line, MAX_WIDTH));
+  const more = lines.length + unlisted - shown.length;
+  if (more > 0) shown.push(`and ${more} more`);
   return `${heading}:${shown.map((line) => `\n  ${line}`).join("") || " none"}`;
 }

@@ -1,3 +1,4 @@
+import type { Draw, Many, Picked } from "../values/draws/draw.js";
 import type { Child } from "./results.js";
 import type { SiblingKind, SiblingSlot, SlotName, SlotObject } from "./slots.js";
 import type { Get, OfModel, PlainRow, TraitOf, TypesOf, World } from "./world.js";
@@ -75,23 +76,34 @@ type Traits<W extends World, Types> = {
 
 type Related<W extends World, K> =
   | string
+  | Picked
   | PlainRow<W, TypesOf<W, K>>
   | (Attributes<W, TypesOf<W, K>> & Traits<W, TypesOf<W, K>>)
   | SlotObject<W, TypesOf<W, K>>;
 
-type List<W extends World, K> = number | readonly Related<W, K>[];
+type List<W extends World, K> =
+  | number
+  | readonly (Related<W, K> | Draw<number | Related<W, K> | readonly Related<W, K>[] | Many<Related<W, K>> | null>)[];
 
 type FieldValue<W extends World, Types, Field> = Field extends keyof Get<Types, "transient">
   ? Get<Types, "transient">[Field]
   : Field extends keyof OfModel<W, Types, "one">
     ? Related<W, SiblingKind<W, Types, Field>> | Extract<OfModel<W, Types, "one">[Field], null>
     : Field extends keyof OfModel<W, Types, "many">
-      ? List<W, OfModel<W, Types, "many">[Field]> | { readonly add: List<W, OfModel<W, Types, "many">[Field]> }
+      ? List<W, OfModel<W, Types, "many">[Field]> | { readonly add: Drawn<List<W, OfModel<W, Types, "many">[Field]>> }
       : Field extends OfModel<W, Types, "json", never>
         ? Json | W["schema"]["jsonNull"]
         : Input<Get<PlainRow<W, Types>, Field>> | Get<OfModel<W, Types, "accepts">, Field>;
 
-type Valued<Value, Context> = Value | ((context: Context) => Value | undefined | PromiseLike<Value | undefined>);
+/** A list also takes `many`, and `maybe` leaves it empty. A Json value isn't taken for one. */
+type ForList<Value> = Value extends readonly (infer Item)[] ? (null extends Item ? never : Many<Item> | null) : never;
+
+type Drawn<Value> = Value | Draw<Drawn<Value> | ForList<Value>>;
+
+type Valued<Value, Context> =
+  | Value
+  | Draw<Valued<Value, Context> | ForList<Value>>
+  | ((context: Context) => Drawn<Value> | undefined | PromiseLike<Drawn<Value> | undefined>);
 
 export type FieldName<W extends World, Types> =
   keyof PlainRow<W, Types> | keyof OfModel<W, Types, "one"> | keyof OfModel<W, Types, "many">;

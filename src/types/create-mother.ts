@@ -84,6 +84,13 @@ interface MotherOptions<Client, Builders, Kind extends string, Tenant> {
    */
   readonly values?: Readonly<Record<string, ValueRule>>;
   /**
+   * Decides what `between`, `oneOf`, `maybe`, `existing` and `realistic` draw. The same number gives the same data; 0 by default.
+   *
+   * @example
+   * createMother({ prisma, randomSeed: 42 });
+   */
+  readonly randomSeed?: number;
+  /**
    * Reports each object that is found, made, updated, reused or undone, with the reason. Off by default.
    *
    * @example

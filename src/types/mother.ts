@@ -1,3 +1,4 @@
+import type { Draw } from "../values/draws/draw.js";
 import type { Attributes, FieldName, Known } from "./attributes.js";
 import type { Batch, BatchResult, ExactBatch } from "./batch.js";
 import type { ChangeOptions, Changes } from "./changes.js";
@@ -175,7 +176,7 @@ export interface Verbs<W extends World> {
     const Included extends Include<W, K> | undefined = undefined,
   >(
     kind: K,
-    count: number,
+    count: number | Draw<number>,
     attributes: (index: number) => Each & Record<Exclude<keyof Each, keyof Given<W, K>>, never>,
     options?: CallOptions<W, NoInfer<K>, Included>,
   ): Promise<Imagined<W, K, Included>[]>;
@@ -187,7 +188,7 @@ export interface Verbs<W extends World> {
    */
   imagineMany<K extends KindName<W>, const Included extends Include<W, K> | undefined = undefined>(
     kind: K,
-    count: number,
+    count: number | Draw<number>,
     attributes?: GivenOrFields<W, NoInfer<K>> | readonly Given<W, NoInfer<K>>[],
     options?: CallOptions<W, NoInfer<K>, Included>,
   ): Promise<Imagined<W, K, Included>[]>;
@@ -211,7 +212,7 @@ export interface Verbs<W extends World> {
    */
   buildMany<K extends KindName<W>>(
     kind: K,
-    count: number,
+    count: number | Draw<number>,
     attributes?: Given<W, NoInfer<K>>,
     options?: TraitOptions<W, NoInfer<K>>,
   ): Promise<Built<W, K>[]>;
@@ -234,7 +235,7 @@ export interface Verbs<W extends World> {
    */
   attributesForMany<K extends KindName<W>>(
     kind: K,
-    count: number,
+    count: number | Draw<number>,
     attributes?: Given<W, NoInfer<K>>,
     options?: TraitOptions<W, NoInfer<K>>,
   ): Promise<Scalars<W, K>[]>;
@@ -257,7 +258,7 @@ export interface Verbs<W extends World> {
    */
   stubMany<K extends KindName<W>>(
     kind: K,
-    count: number,
+    count: number | Draw<number>,
     attributes?: Given<W, NoInfer<K>>,
     options?: TraitOptions<W, NoInfer<K>>,
   ): Promise<Stub<W, K>[]>;

@@ -6,6 +6,13 @@ const TIME_OF_DAY = /^\d\d?:\d\d/;
 const DAY_OR_MONTH_FIRST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b/;
 const EXAMPLES = 'Write a date such as 2026-03-04, "4 March 2026" or "3 days ago".';
 
+export const DAY = 86_400_000;
+
+/** A long stretch that moves with the clock is cut to whole days, so that all of one day's runs draw the same times. */
+export function steadied(start: number, end: number): [start: number, end: number] {
+  return end - start > 20 * DAY ? [Math.ceil(start / DAY) * DAY, Math.floor(end / DAY) * DAY] : [start, end];
+}
+
 /** A fixed date, or a function for one that depends on today. All is UTC unless a zone is given. */
 export function readDate(written: string, timeOfDay: boolean): Date | (() => Date) {
   const text = yearFirst(timeOfDay && TIME_OF_DAY.test(written) ? `1970-01-01 ${written}` : written);

@@ -17,6 +17,22 @@ export interface Invention {
   readonly isPlain?: boolean;
   /** How many stories have been undone. An id is never invented again, because the app may have cached its row. */
   readonly era?: number;
+  readonly row?: RowInHand | undefined;
+}
+
+/** What a lifelike value may know of the row that it is for. */
+export interface RowInHand {
+  /** The mother's `randomSeed`. */
+  readonly seed: number;
+  readonly n: number;
+  /** Whether it is the first of its model, or a parent that nobody named, which later rows will reuse. */
+  readonly isFounder: boolean;
+  /** Another field's value, if that is known without running a function. */
+  peek(field: string): unknown;
+  /** The earliest that it can have been made, by its parents. */
+  parentsMade(): number | undefined;
+  /** The latest, by the rows that need it. */
+  neededBy(): number | undefined;
 }
 
 /** What an invented id ends in, from the second story on. */

@@ -1,5 +1,6 @@
 import { type Column, needsValue } from "../schema/model.js";
 import { assertDefined, type Row } from "../support/objects.js";
+import { DAY } from "./dates.js";
 import { type Invention, inventText, textCapacity } from "./invent-text.js";
 import { integerRange, maxLength } from "./limits.js";
 import { isExpiry, phraseOf } from "./meaning.js";
@@ -7,7 +8,6 @@ import { isExpiry, phraseOf } from "./meaning.js";
 // Fixed, so that every run invents the same dates.
 const FIRST_DAY = Date.UTC(2020, 0, 1);
 const FAR_DAY = Date.UTC(2037, 0, 1);
-const DAY = 86_400_000;
 /** Keeps dates inside MySQL's TIMESTAMP, which ends in 2038. */
 const DAYS = 6000;
 

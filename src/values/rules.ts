@@ -1,5 +1,5 @@
 import { BadBuilderError } from "../errors.js";
-import type { Column } from "../schema/model.js";
+import type { Column, Model } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
 import { isRecord } from "../support/objects.js";
 import { didYouMean, messageOf, show } from "../support/words.js";
@@ -24,7 +24,12 @@ export interface ValueRule<T = unknown> {
 /** Under this key, the `values` option holds a rule for all fields that have none of their own. */
 export const BY_FIELD_NAME = Symbol.for("prisma-mother.valuesByFieldName");
 
-type General = (column: Column, invention: Invention) => unknown;
+export interface GeneralRule {
+  /** Nothing leaves the column to the usual values. */
+  invent(column: Column, invention: Invention): unknown;
+  /** The columns to invent although they have a default or may be empty. Only rows with a past have any. */
+  readonly fills: ((model: Model) => readonly Column[]) | undefined;
+}
 
 const SCALAR_TYPES = ["String", "Boolean", "Int", "BigInt", "Float", "Decimal", "DateTime", "Json", "Bytes"];
 
@@ -32,13 +37,13 @@ const SCALAR_TYPES = ["String", "Boolean", "Int", "BigInt", "Float", "Decimal", 
 export class ValueRules {
   readonly #rules: ReadonlyMap<string, ValueRule | undefined>;
 
-  readonly #general: General | undefined;
+  readonly general: GeneralRule | undefined;
 
   constructor(schema: Schema, rules: Readonly<Record<string, ValueRule | undefined>> = {}) {
     if (!isRecord(rules))
       throw new BadBuilderError(`The values option must be an object of rules, not ${show(rules)}.`);
     this.#rules = new Map(Object.entries(rules));
-    this.#general = (rules as { [BY_FIELD_NAME]?: General })[BY_FIELD_NAME];
+    this.general = (rules as { [BY_FIELD_NAME]?: GeneralRule })[BY_FIELD_NAME];
     if (this.#rules.size === 0) return;
     const known = new Set([
       ...SCALAR_TYPES,
@@ -56,7 +61,8 @@ export class ValueRules {
 
   invent(column: Column, invention: Invention): unknown {
     const own = this.#find(column, "invent");
-    if (!own) return (invention.isPlain ? undefined : this.#general?.(column, invention)) ?? invent(column, invention);
+    if (!own)
+      return (invention.isPlain ? undefined : this.general?.invent(column, invention)) ?? invent(column, invention);
     const value = own({ model: column.model.name, field: column.name, n: invention.n, name: invention.name });
     return column.list && !Array.isArray(value) ? [value] : value;
   }

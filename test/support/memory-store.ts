@@ -17,14 +17,14 @@ export class MemoryStore {
   }
 
   async read(queries) {
-    return queries.map(({ model, keys, related = [], only, orderBy = [], limit, counts }) => {
+    return queries.map(({ model, keys, related = [], only, orderBy = [], limit, offset, counts }) => {
       const rows = this.#rowsOf(model)
         .filter((row) => keys?.some((key) => holds(model, row, key)) ?? true)
         .filter((row) => related.every(({ path, key }) => this.#leadsTo(model, row, path, key)));
       for (const { name } of orderBy.toReversed())
         rows.sort((one, other) => Number(one[name] > other[name]) - Number(one[name] < other[name]));
       const shown = (row) => (only ? Object.fromEntries(only.map(({ name }) => [name, row[name]])) : { ...row });
-      return counts ? rows.length : rows.slice(0, limit).map(shown);
+      return counts ? rows.length : rows.slice(offset).slice(0, limit).map(shown);
     });
   }
 

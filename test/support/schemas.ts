@@ -51,6 +51,7 @@ const SCHEMAS = {
   ledger: (provider) => ({ "main.prisma": header(provider), ...folderOf("ledger", provider) }),
   tenants: (provider) => ({ "main.prisma": header(provider), ...folderOf("tenants", provider) }),
   polls: (provider) => ({ "main.prisma": header(provider), ...folderOf("polls", provider) }),
+  shop: (provider) => ({ "main.prisma": header(provider), ...folderOf("shop", provider) }),
   exams: (provider) => ({ "main.prisma": header(provider), ...folderOf("exams", provider) }),
   migrated: (provider) => ({ "main.prisma": header(provider) + DMMF_GENERATOR, ...folderOf("migrated", provider) }),
   codecs: (provider) => provider !== "mysql" && { "main.prisma": header(provider), ...folderOf("codecs", provider) },

@@ -5,7 +5,7 @@ import { filtersFor } from "../shared/keys.js";
 
 /** The arguments of the calls that together answer a query. */
 export function argumentsFor(
-  { model, keys, related = [], only, orderBy, limit, include }: Query,
+  { model, keys, related = [], only, orderBy, limit, offset, include }: Query,
   isLayered: boolean,
 ): Row[] {
   const filters = related.map(({ path, key }) =>
@@ -20,6 +20,7 @@ export function argumentsFor(
     ...(only && { select: Object.fromEntries(only.map(({ name }) => [name, true])) }),
     ...(orderBy && { orderBy: orderBy.map(({ name }) => ({ [name]: "asc" })) }),
     ...(limit !== undefined && { take: limit }),
+    ...(offset !== undefined && { skip: offset }),
     ...(include !== undefined && { include }),
   };
   return (keys ? wheresFor(model, keys, isLayered) : [{}]).map((where) => ({

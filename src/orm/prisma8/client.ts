@@ -20,6 +20,7 @@ export interface Collection {
   include(relation: string, refine?: (related: Collection) => unknown): Collection;
   orderBy(predicate: Predicate): Collection;
   limit(count: number): Collection;
+  offset(count: number): Collection;
   all(): PromiseLike<Row[]>;
   aggregate(selectors: (of: { count(): unknown }) => Row): Promise<Row>;
   create(data: Row): Promise<Row>;

@@ -25,11 +25,12 @@ export function variantsFor({ model, keys = [], related = [], only = [], include
 
 /** The collections that together answer a query. `variant` is the one that `all` is narrowed to. */
 export function narrowed(all: Collection, query: Query, variant: Variant | undefined): Collection[] {
-  const { model, keys, related = [], only, orderBy = [], limit, include } = query;
+  const { model, keys, related = [], only, orderBy = [], limit, offset, include } = query;
   let rows = all;
   for (const one of related) for (const predicate of predicatesFor(model, one)) rows = rows.where(predicate);
   for (const { name } of orderBy) rows = rows.orderBy((fields) => fields[name]?.asc());
   if (limit !== undefined) rows = rows.limit(limit);
+  if (offset !== undefined) rows = rows.offset(offset);
   if (only) rows = rows.select(...only.map(({ name }) => name));
   rows = including(rows, include);
   if (!keys) return [rows];

@@ -5,6 +5,7 @@ import { merge, standingLayers } from "../../builder/layers.js";
 import type { Model, Relation } from "../../schema/model.js";
 import { isRecord, type Row } from "../../support/objects.js";
 import { isComputed } from "../../values/computed.js";
+import { termsOf } from "../../values/draws/draw.js";
 import { steadyValue } from "../find/key.js";
 import type { RowIndex } from "../find/row-index.js";
 import { type Graph, isIdentifier } from "../name/graph.js";
@@ -147,6 +148,8 @@ export class TenantChooser {
   *#toldByValue(kind: Kind, value: unknown, search: Search): Plan<Told> {
     const { graph, rows, ancestry } = this.parts;
     const { model } = kind;
+    // A pick follows the tenant, unless it is one.
+    if (termsOf(value)?.type === "existing" && model !== search.level) return undefined;
     if (isComputed(value)) return "later";
     if (isIdentifier(value) || (isRecord(value) && isObjectForm(kind, value)))
       return yield* this.#toldByChild(graph.named(kind, value), search);

@@ -8,6 +8,7 @@ import { onAnotherDay } from "../../builder/steadiness.js";
 import { BadAttributesError, MotherError } from "../../errors.js";
 import { assertDefined, isThenable, type Row } from "../../support/objects.js";
 import { type Computed, isChanging, isComputed } from "../../values/computed.js";
+import { isDraw } from "../../values/draws/draw.js";
 import { NotReady } from "../../values/guard.js";
 import { foreignKey, holds, Ref, RowCell, resolved } from "../cell.js";
 import type { Node } from "../node.js";
@@ -110,6 +111,7 @@ function* runProbe(node: Node, subject: Subject, source: unknown, outbox: Outbox
   }
   if (!isComputed(source)) return probe;
   if (!probe.readsRow) node.probed = (node.probed ?? new Map()).set(source, probe.value);
+  if (isDraw(probe.value)) return undefined;
   const isKeyField = keyColumns(node.kind).some((field) =>
     node.kind.builderLayers.some(({ values }) => values[field] === source),
   );

@@ -8,7 +8,7 @@ import type { StoryState } from "../story-state.js";
 
 // Each tenant has current characters and names of its own, so a story files them under the tenant.
 
-/** Equal for one row in all of a story's calls, from before it is saved. */
+/** Equal for one row in all of a story's calls. For a child or a tenant, that holds from before it is saved. */
 export function tokenOfRow({ births }: StoryState, { model, row, id }: RowCell): string {
   const identity = model && row && identitySignature(model, row);
   return String(identity ? (births.get(identity) ?? identity) : id);
@@ -74,10 +74,13 @@ export function rememberRow(state: StoryState, node: Node): void {
   const { model } = kind;
   if (!row) return;
   const signature = model && identitySignature(model, row);
-  if (signature && outcome === "made") state.births.set(signature, cell.id);
+  const hadName = signature && outcome === "made" && state.labels.get(signature);
+  // Nothing is kept of any other row, so that it is freed.
+  const isFiled = model && (name || hadName || kind.tenancy.levels.includes(model));
+  if (signature && outcome === "made" && isFiled) state.births.set(signature, cell.id);
   // An id or a code is no name for the row.
   if (signature && row === node.keyedRow) return;
-  if (signature && (name || (outcome === "made" && state.labels.get(signature)))) state.labels.set(signature, name);
+  if (signature && (name || hadName)) state.labels.set(signature, name);
   if (!name) return;
   // Without a tenant, the entry only shows the name's kind.
   if (name.isPerTenant) state.names.set(name.token, { identity: undefined, stamp: undefined, tick: 0 });

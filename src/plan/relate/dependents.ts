@@ -1,20 +1,31 @@
+import type { Kind } from "../../builder/kind.js";
 import type { Relation } from "../../schema/model.js";
-import { assertDefined, chunks } from "../../support/objects.js";
+import { assertDefined, chunks, type Row } from "../../support/objects.js";
 import { identitySignature } from "../../values/compare.js";
 import { foreignKey } from "../cell.js";
 import type { RowIndex } from "../find/row-index.js";
+import type { Graph } from "../name/graph.js";
 import { Node } from "../node.js";
-import { NO_OVERRIDES, type ObjectSource, type Relative } from "../overrides.js";
-import type { Mode } from "../request.js";
+import { type Leftover, NO_OVERRIDES, type ObjectSource, type Relative } from "../overrides.js";
+import type { Conditions } from "../request.js";
+import { toResult } from "../result.js";
 import type { Plan } from "../round.js";
+import type { StoryState } from "../story-state.js";
 import type { Draft } from "../values/draft.js";
+import type { Drafter } from "../values/drafter.js";
 import type { Outbox } from "../write/outbox.js";
+import { afterHooksOf } from "../write/saver.js";
 import type { Updater } from "../write/updater.js";
 import type { Characters } from "./characters.js";
+import type { Picker } from "./picker.js";
 import type { Relatives } from "./relatives.js";
 
 interface Parts {
-  readonly mode: Mode;
+  readonly conditions: Conditions;
+  readonly state: StoryState;
+  readonly graph: Graph;
+  readonly picker: Picker;
+  readonly drafter: Drafter;
   readonly objects: ObjectSource;
   readonly rows: RowIndex;
   readonly outbox: Outbox;
@@ -23,9 +34,19 @@ interface Parts {
   readonly updater: Updater;
 }
 
+/** A list this short is finished in its step, so that an interrupted seed rarely leaves half of one. */
+const SHORT_LIST = 100;
+
 /** Fills the relations whose foreign key lies elsewhere: to-many lists, and the far side of a one-to-one. */
 export class Dependents {
+  /** What this step of a seed leaves for the next. */
+  readonly leftovers: Leftover[] = [];
+
   constructor(private readonly parts: Parts) {}
+
+  get isStepOver(): boolean {
+    return this.leftovers.length > 0 || this.#hasMade(1);
+  }
 
   /** For an object that existed, what is already there counts, and nothing is removed. */
   *resolve(node: Node, draft: Draft, existed: boolean): Plan<void> {
@@ -36,29 +57,76 @@ export class Dependents {
     }
   }
 
+  *resume(leftover: Leftover): Plan<void> {
+    const { objects, graph, relatives, characters } = this.parts;
+    if (this.leftovers.length > 0) return void this.leftovers.push(leftover);
+    const { relation, isAsked } = leftover;
+    const owner = yield* objects.child(graph.ofRow(leftover.owner.kind, toResult(leftover.owner)));
+    // The nodes of an earlier call know only what that call had read.
+    const wanted = [...leftover.relatives];
+    const next = wanted.slice(0, 2 * assertDefined(this.parts.conditions.step));
+    for (const [index, { node, written }] of next.entries())
+      if (node) wanted[index] = yield* relatives.readOne(owner, relation, written);
+    yield* relatives.lookAhead(owner, wanted.slice(0, next.length));
+    const reaching = this.#reachAll({ owner, relation, relatives: wanted, isAsked }, [], next.length);
+    yield* isAsked ? reaching : characters.onTheSide(reaching);
+    characters.setCurrent(owner);
+  }
+
   *#fill(node: Node, draft: Draft, relation: Relation, existed: boolean): Plan<void> {
     const { relatives, rows } = this.parts;
-    const { target } = relation;
-    const wanted = yield* relatives.readAll(node, relation, draft.sources[relation.name], draft);
+    let wanted = yield* relatives.readAll(node, relation, draft.sources[relation.name], draft);
     if (existed) yield* this.parts.outbox.flush();
     const there = existed && node.row && wanted.length > 0 ? yield* relatives.saved(relation, node.row) : [];
-    const matches = yield* relatives.match(wanted, there, node);
+    const [first] = there;
+    if (first) {
+      const matches = yield* relatives.match(wanted, there, node);
+      wanted = wanted.filter((relative, index) => relative.node || !matches.has(index));
+      // A one-to-one has no room for a second row.
+      const only = (kind: Kind) => new Node(kind, undefined, rows.cellOf(relation.target, first));
+      if (!relation.list) wanted = wanted.map((relative) => ({ node: only(relative.kind), ...relative }));
+    }
+    yield* this.#reachAll({ owner: node, relation, relatives: wanted, isAsked: draft.isAsked(relation.name) }, there);
+  }
+
+  /** `there` are the rows that the list had before. Relatives from `end` on are not ready for this call. */
+  *#reachAll(list: Leftover, there: readonly Row[], end = list.relatives.length): Plan<void> {
+    const { conditions, picker, rows, relatives } = this.parts;
+    const { owner: node, relation, relatives: wanted } = list;
+    const { target } = relation;
+    if (wanted.some(({ pick }) => pick)) {
+      for (const row of there) picker.exclude(node, relation, rows.cellOf(target, row));
+      for (const named of wanted.filter((relative) => relative.node))
+        picker.exclude(node, relation, assertDefined((yield* relatives.located(node, named)).node).cell);
+    }
     const reached: Node[] = [];
     for (const relative of wanted) {
-      if (relative.node || (!matches.has(relative) && (relation.list || !there[0])))
-        reached.push(yield* this.#reach(node, relation, relative));
-      else if (!matches.has(relative) && there[0]) {
-        // A one-to-one has no room for a second row.
-        const only = new Node(relative.kind, undefined, rows.cellOf(target, there[0]));
-        reached.push(yield* relatives.reach(node, relation, { ...relative, node: only }));
+      // Picks differ from each other only within one call.
+      const isJoined = relative.pick && wanted[reached.length - 1]?.pick;
+      if (!isJoined && (reached.length >= end || this.#mustWait(list, reached.length))) {
+        this.leftovers.push({ ...list, relatives: wanted.slice(reached.length) });
+        break;
       }
+      reached.push(yield* this.#reach(node, relation, relative));
     }
     node.dependents = (node.dependents ?? new Map()).set(relation, reached);
-    if (!relation.isManyToMany || this.parts.mode !== "write") return;
+    if (!relation.isManyToMany || conditions.mode !== "write") return;
     const linked = new Set(there.map((row) => identitySignature(target, row)));
     const others = reached.filter(({ row }) => !row || !linked.has(identitySignature(target, row)));
     if (relation.through) yield* this.#join(node, relation.through, others);
     else this.#link(node, relation, others);
+  }
+
+  /** Once one list waits, all later ones do, so that rows are made in the same order as in one call. */
+  #mustWait({ owner, relation, relatives }: Leftover, done: number): boolean {
+    const isOver = this.leftovers.length > 0 || this.#hasMade(relatives.length - done > SHORT_LIST ? 1 : 2);
+    // A hook is promised its object with all of its lists.
+    return isOver && relation.list && !owner.chain.some((node) => afterHooksOf(node, this.parts.state).length > 0);
+  }
+
+  #hasMade(steps: number): boolean {
+    const { conditions, drafter } = this.parts;
+    return conditions.step !== undefined && drafter.count >= steps * conditions.step;
   }
 
   *#reach(node: Node, relation: Relation, relative: Relative): Plan<Node> {

@@ -2,6 +2,7 @@ import { BadAttributesError } from "../../errors.js";
 import type { Relation } from "../../schema/model.js";
 import { assertDefined } from "../../support/objects.js";
 import { isComputed } from "../../values/computed.js";
+import { isDraw } from "../../values/draws/draw.js";
 import { refuseDisagreement } from "../agree/shared-columns.js";
 import type { TenantChooser } from "../agree/tenants.js";
 import { foreignKey, type RowCell } from "../cell.js";
@@ -84,9 +85,13 @@ export class Parents {
       if (value === undefined) unnamed.push(relation);
       else yield* named.one(node, draft, relation, value);
     }
-    const meant = conditions.findsByKey
-      ? yield* rowByKey(node, draft.overrides, rows)
-      : node.tenants && (yield* uniques.rowMeant(node, draft));
+    // A parent that chance has chosen names no row.
+    const isNew = node.isCounted || computed.some(({ name }) => isDraw(sources[name]));
+    const meant =
+      !isNew &&
+      (conditions.findsByKey
+        ? yield* rowByKey(node, draft.overrides, rows)
+        : node.tenants && (yield* uniques.rowMeant(node, draft)));
     if (meant) return meant;
     for (const relation of supplier.inOrder(node, unnamed))
       if (isOpen(relation)) yield* supplier.supply(node, draft, relation);

@@ -1,13 +1,15 @@
 import { type Label, Labelled } from "../../attributes/labels.js";
 import { readAsked, withTraits } from "../../builder/call-values.js";
 import type { Kind } from "../../builder/kind.js";
-import { checkedCount, isAddition, originOfValue } from "../../builder/layers.js";
+import { isAddition, originOfValue } from "../../builder/layers.js";
 import { BadAttributesError } from "../../errors.js";
 import type { Relation } from "../../schema/model.js";
 import { isRecord, type Row } from "../../support/objects.js";
 import { show } from "../../support/words.js";
 import { sameValue } from "../../values/compare.js";
 import { isComputed } from "../../values/computed.js";
+import { Pick, Repeated } from "../../values/draws/dice.js";
+import { isDraw } from "../../values/draws/draw.js";
 import type { ValueRules } from "../../values/rules.js";
 import { tenantsBelow } from "../agree/tenants.js";
 import type { Finder } from "../find/finder.js";
@@ -16,16 +18,19 @@ import { type Graph, isIdentifier } from "../name/graph.js";
 import { isObjectForm } from "../name/names.js";
 import { Node } from "../node.js";
 import { NO_OVERRIDES, type ObjectSource, type Overrides, type Relative } from "../overrides.js";
-import type { Mode } from "../request.js";
+import type { Conditions } from "../request.js";
 import { originOf } from "../result.js";
 import { type Plan, readRows } from "../round.js";
+import { checkedSize } from "../size.js";
 import type { Draft } from "../values/draft.js";
 import type { Outbox } from "../write/outbox.js";
 import type { Characters } from "./characters.js";
+import type { Picker } from "./picker.js";
 import { SpareRows } from "./spare-rows.js";
 
 interface Parts {
-  readonly mode: Mode;
+  readonly conditions: Conditions;
+  readonly picker: Picker;
   readonly rules: ValueRules;
   readonly objects: ObjectSource;
   readonly graph: Graph;
@@ -42,10 +47,16 @@ export class Relatives {
 
   *readOne(owner: Node, relation: Relation, value: unknown): Plan<Relative> {
     if (value instanceof Labelled)
-      return { ...(yield* this.readOne(owner, relation, value.value)), label: value.label };
+      return { ...(yield* this.readOne(owner, relation, value.value)), label: value.label, written: value };
     const { graph, characters } = this.parts;
     const kind = owner.kind.related(relation);
-    const standing = (node: Node) => ({ ...NO_OVERRIDES, kind, node: Object.assign(node, { isRelative: true }) });
+    if (value instanceof Pick) return { ...NO_OVERRIDES, kind, pick: value.random };
+    const standing = (node: Node) => ({
+      ...NO_OVERRIDES,
+      kind,
+      node: Object.assign(node, { isRelative: true }),
+      written: value,
+    });
     if (isIdentifier(value)) return standing(graph.named(kind, value));
     if (!isRecord(value)) {
       const key =
@@ -60,7 +71,9 @@ export class Relatives {
     if (isObjectForm(kind, value)) return standing(graph.named(kind, value));
     const hasId = relation.target.identity.every(({ name }) => value[name] !== undefined && !isComputed(value[name]));
     const existing = hasId && (yield* this.#byId(kind, relation, value));
-    return existing || { kind, ...readAsked(characters.cast(kind), value, this.parts.rules) };
+    return existing
+      ? { ...existing, written: value }
+      : { kind, ...readAsked(characters.cast(kind), value, this.parts.rules) };
   }
 
   /** A to-many value is counts, items and functions in any nesting. Its named children are looked up together. */
@@ -72,25 +85,44 @@ export class Relatives {
       if (isComputed(item)) rest.push(draft && (yield* draft.compute(relation.name, item)));
       else if (relation.list && isAddition(item)) rest.push(item.add);
       else if (relation.list && Array.isArray(item)) for (const one of item.toReversed()) rest.push(one);
-      else if (relation.list && typeof item === "number") {
-        for (let left = checkedCount(item, `The count of ${relation.name} for ${owner.label}`); left > 0; left--)
-          relatives.push({ ...NO_OVERRIDES, kind: owner.kind.related(relation) });
+      else if (item instanceof Repeated || (relation.list && typeof item === "number")) {
+        const { count: written, each } = item instanceof Repeated ? item : { count: item, each: undefined };
+        const what = `The count of ${relation.name} for ${owner.label}`;
+        const count = checkedSize(written, what, this.parts.conditions.step !== undefined);
+        const alike = count > 0 && !isComputed(each) ? yield* this.#counted(owner, relation, each) : undefined;
+        for (let index = 0; index < count; index++) {
+          if (isDraw(each)) rest.push(each);
+          else
+            relatives.push(
+              alike ?? (yield* this.#counted(owner, relation, (each as (index: number) => unknown)(index))),
+            );
+        }
       } else relatives.push(yield* this.readOne(owner, relation, item));
     }
-    yield* this.parts.finder.lookAhead(
-      relatives.flatMap(({ node }) => node ?? []),
-      tenantsBelow(owner),
-    );
+    yield* this.lookAhead(owner, relatives);
     return relatives;
+  }
+
+  *lookAhead(owner: Node, relatives: readonly Relative[]): Plan<void> {
+    const named = relatives.filter(({ node }) => node).map(({ node }) => node as Node);
+    if (named.length > 0) yield* this.parts.finder.lookAhead(named, tenantsBelow(owner));
+  }
+
+  /** One of a count is new, even if its attributes look like a name. */
+  *#counted(owner: Node, relation: Relation, each: unknown): Plan<Relative> {
+    if (each instanceof Pick) return yield* this.readOne(owner, relation, each);
+    const kind = owner.kind.related(relation);
+    return { kind, isCounted: true, ...readAsked(this.parts.characters.cast(kind), each, this.parts.rules) };
   }
 
   /** Finds or makes it. */
   reach(owner: Node, relation: Relation, relative: Relative, more: Partial<Overrides> = {}): Plan<Node> {
-    const { kind, node, attributes, traits, label } = relative;
+    const { kind, node, attributes, traits, label, pick, isCounted } = relative;
     if (label) return labelling(label, this.reach(owner, relation, { ...relative, label: undefined }, more));
     const askedBy = { node: owner, field: relation.name, optional: !relation.required };
     const origin = originOfValue(owner.draft?.layers ?? [], relation.name);
-    const overrides = { attributes, traits, origin, tenants: tenantsBelow(owner), ...more };
+    const overrides = { attributes, traits, origin, isCounted, tenants: tenantsBelow(owner), ...more };
+    if (pick) return this.parts.picker.pick(askedBy, relation, overrides, pick);
     if (!node) return this.parts.objects.imagine(kind, overrides, askedBy);
     if (node.state === "named") node.askedBy ??= askedBy;
     return this.parts.objects.child(node, overrides);
@@ -134,23 +166,27 @@ export class Relatives {
   }
 
   /**
-   * Gives each relative a saved row that will do for it, so that spawning twice makes one. Those that ask for most
+   * Gives each relative, by its index, a saved row that will do for it, so that spawning twice makes one. Those that ask for most
    * choose first, because any row does for a bare count.
    */
-  *match(relatives: readonly Relative[], rows: readonly Row[], owner: Node): Plan<Map<Relative, Row>> {
-    const matches = new Map<Relative, Row>();
+  *match(relatives: readonly Relative[], rows: readonly Row[], owner: Node): Plan<Map<number, Row>> {
+    const matches = new Map<number, Row>();
     const model = relatives[0]?.kind.model;
     if (!model || rows.length === 0) return matches;
     const spare = new SpareRows(model, rows);
-    const asked = relatives.map((relative) => ({ relative, values: withTraits(relative.kind, relative) }));
+    const asked = relatives.map((relative, index) => ({
+      relative,
+      index,
+      values: withTraits(relative.kind, relative),
+    }));
     const demands = ({ relative, values }: (typeof asked)[number]) =>
       relative.node ? Number.MAX_SAFE_INTEGER : Object.keys(values).length;
-    for (const { relative, values } of asked.sort((one, other) => demands(other) - demands(one))) {
+    for (const { relative, index, values } of asked.sort((one, other) => demands(other) - demands(one))) {
       const { node } = yield* this.located(owner, relative);
       if (node && !node.row) continue;
       for (const row of spare.holding(node?.row ? model.identityOf(node.row) : values)) {
         if (!node && !(yield* this.fits(relative.kind, values, row, owner))) continue;
-        matches.set(relative, row);
+        matches.set(index, row);
         if (relative.label) relative.label.holder = { row };
         spare.take(row);
         break;
@@ -183,12 +219,12 @@ export class Relatives {
 
   /** Attributes beside an id are applied to that row. A whole row is taken for a copy, which may be out of date. */
   *#byId(kind: Kind, { target, name }: Relation, value: Row): Plan<Relative | undefined> {
-    const { mode, graph, rows, outbox, notices } = this.parts;
+    const { conditions, graph, rows, outbox, notices } = this.parts;
     const columns = [...target.columns.values()];
     const isWhole = columns.every((column) => column.name in value);
     const cell = yield* rows.withKey(target, target.identityOf(value));
     if (cell?.data) yield* outbox.flush();
-    const row = cell?.row ?? (isWhole && mode === "stub" ? value : undefined);
+    const row = cell?.row ?? (isWhole && conditions.mode === "stub" ? value : undefined);
     if (!row) return undefined;
     const node = graph.ofRow(kind, row);
     if (!isWhole) {

@@ -4,11 +4,16 @@ import { merge } from "../../builder/layers.js";
 import { readValue } from "../../builder/text-values.js";
 import type { Trait } from "../../builder/traits.js";
 import { type Column, needsValue, type Relation } from "../../schema/model.js";
-import { copyOf, dictionary, isThenable, lazyRow, type Row } from "../../support/objects.js";
+import { dictionary, isThenable, lazyRow, type Row } from "../../support/objects.js";
+import type { Random } from "../../support/random.js";
 import { dateOf, forClient } from "../../values/client-value.js";
 import { type Computed, type Context, isChanging, isComputed, SEQUENCES } from "../../values/computed.js";
+import { INVENTED } from "../../values/draws/dice.js";
+import { isDraw, termsOf } from "../../values/draws/draw.js";
 import { type Guard, guarded, NotReady } from "../../values/guard.js";
 import { inOrder } from "../../values/invent.js";
+import type { RowInHand } from "../../values/invent-text.js";
+import { lifeOf } from "../../values/lifelike/times.js";
 import { spanOf } from "../../values/meaning.js";
 import type { ValueRules } from "../../values/rules.js";
 import type { Ancestry } from "../agree/ancestry.js";
@@ -21,6 +26,8 @@ import type { StoryState } from "../story-state.js";
 import { whenReady } from "../user-code.js";
 import type { Outbox } from "../write/outbox.js";
 import { nameOf, siblingsOf, slotsOf, slotValues } from "./context.js";
+import { diceAt, drawnCopy, randomFor } from "./drawing.js";
+import { neededBy, parentsMade } from "./lifetime.js";
 
 /** What the drafts of one call share. */
 export interface DraftTools {
@@ -29,6 +36,7 @@ export interface DraftTools {
   readonly outbox: Outbox;
   readonly ancestry: Ancestry;
   readonly era: number;
+  readonly seed: number;
   /** The fields whose functions have run in this call without needing a saved parent. */
   readonly selfContained: Set<string>;
 }
@@ -52,7 +60,7 @@ const selfContained = new WeakSet<Computed>();
 /** Stops a function that reads a parent while the parents are being chosen. */
 const TOO_EARLY = Symbol("too early");
 
-export class Draft implements Values {
+export class Draft implements Values, RowInHand {
   n: number;
   readonly layers: readonly Layer[];
   readonly traits: readonly Trait[];
@@ -77,6 +85,8 @@ export class Draft implements Values {
   #needs: Map<string, string> | undefined;
   /** What sequences gave each field's function, so that it gets the same if it has to run again. */
   #drawn: Map<string, unknown[]> | undefined;
+  /** How often each field's draw has been made anew. */
+  #turns: Map<string, number> | undefined;
 
   constructor(
     node: Node,
@@ -98,6 +108,34 @@ export class Draft implements Values {
     this.#asked = overrides.attributes;
     this.overrides = isEmpty(overrides) ? overrides.attributes : merge(node.kind, overrideLayers(overrides));
     this.sources = merge(node.kind, layers);
+    if (!node.isAssured) this.#settleMaybes();
+  }
+
+  get seed(): number {
+    return this.#tools.seed;
+  }
+
+  get isFounder(): boolean {
+    return this.n === 1 || this.#node.askedBy?.supplied !== undefined;
+  }
+
+  parentsMade(): number | undefined {
+    return parentsMade(this.#node);
+  }
+
+  neededBy(): number | undefined {
+    return neededBy(this.#node);
+  }
+
+  peek(field: string): unknown {
+    const source = this.sources[field];
+    if (field in this.#values || !isComputed(source)) return this.#values[field] ?? source;
+    try {
+      return isChanging(source) ? this.#get(field) : undefined;
+    } catch (error) {
+      if (error instanceof NotReady) return undefined;
+      throw error;
+    }
   }
 
   isInvented(column: Column): boolean {
@@ -115,9 +153,12 @@ export class Draft implements Values {
   invented(column: Column): unknown {
     const { rules, era } = this.#tools;
     const plain = (one: Column) =>
-      rules.invent(one, { n: this.n, name: this.#node.name?.text, isPlain: this.#isPlain, era });
+      rules.invent(one, { n: this.n, name: this.#node.name?.text, isPlain: this.#isPlain, era, row: this });
     const span = !rules.hasInventor(column) && spanOf(column);
-    if (!span) return plain(column);
+    // Two events are in order already, and neither may lie in the future.
+    const areEvents =
+      span && rules.general && [span.start, span.end].every((one) => lifeOf(one.model).events.includes(one));
+    if (!span || areEvents) return plain(column);
     const isEnd = span.end === column;
     const other = isEnd ? span.start : span.end;
     const source = this.#values[other.name] ?? this.sources[other.name];
@@ -161,9 +202,11 @@ export class Draft implements Values {
     delete this.#values[field];
   }
 
-  /** Has a field that drew from a sequence take its next value. False for any other field. */
+  /** Has a field that is a draw, or drew from a sequence, take its next value. False for any other field. */
   drawAgain(field: string): boolean {
-    const hasDrawn = this.#drawn?.delete(field) ?? false;
+    const isDrawn = isDraw(this.sources[field]) && this.#node.kind.model?.columns.get(field)?.relations.length === 0;
+    if (isDrawn) this.#nextTurn(field);
+    const hasDrawn = this.#drawn?.delete(field) || isDrawn;
     if (hasDrawn) this.unsettle(field);
     return hasDrawn;
   }
@@ -237,7 +280,8 @@ export class Draft implements Values {
   /** Runs a function whose result is no field's own value, such as an item of a to-many list. */
   compute(field: string, source: Computed): Plan<unknown> {
     this.#drawn?.delete(field);
-    return this.#whenReady(() => this.#run(field, source));
+    this.#nextTurn(field);
+    return this.#whenReady(() => (isDraw(source) ? this.#drawnFor(field, source) : this.#run(field, source)));
   }
 
   read(field: string, asker?: string): unknown {
@@ -252,6 +296,36 @@ export class Draft implements Values {
 
   #whenReady(work: () => unknown): Plan<unknown> {
     return whenReady(this.#tools.outbox, work, this);
+  }
+
+  #nextTurn(field: string): void {
+    this.#turns = (this.#turns ?? new Map()).set(field, (this.#turns?.get(field) ?? 0) + 1);
+  }
+
+  #random(field: string): Random {
+    return randomFor(this.seed, this.#node, this.n, field, this.#turns?.get(field));
+  }
+
+  /** A draw may give a function, and a function a draw. */
+  #drawnFor(field: string, written: unknown): unknown {
+    let value = written;
+    for (let random: Random | undefined; isDraw(value); ) {
+      random ??= this.#random(field);
+      value = diceAt(this.#node.kind, field, value).next(random);
+      if (isComputed(value)) value = this.#run(field, value);
+    }
+    return value;
+  }
+
+  /** Whether a column is invented has to be known before unique values are chosen. */
+  #settleMaybes(): void {
+    for (const field in this.sources) {
+      const source = this.sources[field];
+      if (termsOf(source)?.type !== "maybe" || !this.#node.kind.model?.columns.has(field)) continue;
+      if (diceAt(this.#node.kind, field, source).next(this.#random(field)) !== INVENTED) continue;
+      delete this.sources[field];
+      this.want(field);
+    }
   }
 
   #isUnread(relation: Relation): boolean {
@@ -285,16 +359,14 @@ export class Draft implements Values {
     if (held) return held.parent.cell.value(held.field);
     const source = field in this.sources ? this.sources[field] : kind.transient[field];
     if (source === undefined && !(column && this.isInvented(column))) return column?.default;
-    const value = !isComputed(source) ? source : probed?.has(source) ? probed.get(source) : this.#run(field, source);
-    const keep = (result: unknown) => {
-      const isLacking = result === undefined && column && (source === undefined || needsValue(column));
-      if (isLacking) this.settle(field, this.invented(column));
-      // A copy, so that nobody who gets the value can change the builder's.
-      else this.settle(field, column ? copyOf(readValue(column, result, this.#tools.rules)) : result);
-    };
+    const isRun = isComputed(source) && !isDraw(source);
+    const value = this.#drawnFor(
+      field,
+      isRun ? (probed?.has(source) ? probed.get(source) : this.#run(field, source)) : source,
+    );
     if (isThenable(value)) {
       const finished = Promise.resolve(value)
-        .then(keep)
+        .then((result) => this.#keep(field, column, this.#drawnFor(field, result)))
         .finally(() => this.#running?.delete(field));
       // Whoever needs the value hears of a failure, but only after the runner has come round.
       finished.catch(() => {});
@@ -302,8 +374,18 @@ export class Draft implements Values {
       this.#running.set(field, finished);
       throw new NotReady(finished);
     }
-    keep(value);
+    this.#keep(field, column, value);
     return this.#values[field];
+  }
+
+  #keep(field: string, column: Column | undefined, result: unknown): void {
+    const isLacking =
+      result === INVENTED || (result === undefined && column && (!(field in this.sources) || needsValue(column)));
+    let value = column && (isLacking ? this.invented(column) : readValue(column, result, this.#tools.rules));
+    // A copy, so that nobody who gets the value can change the builder's.
+    if (!isLacking && typeof value === "object")
+      value = drawnCopy(this.#node.kind, field, value, () => this.#random(field));
+    this.settle(field, column ? value : result);
   }
 
   /** Parents are saved first unless the function is known not to need them, so that it runs only once. */

@@ -9,6 +9,7 @@ import type { Row } from "../../support/objects.js";
 import { show, showFields } from "../../support/words.js";
 import { identitySignature } from "../../values/compare.js";
 import { isComputed } from "../../values/computed.js";
+import { isDraw } from "../../values/draws/draw.js";
 import { nameValue } from "../../values/key-value.js";
 import type { Ancestry } from "../agree/ancestry.js";
 import { type RowCell, signatureOf } from "../cell.js";
@@ -18,11 +19,13 @@ import type { Node } from "../node.js";
 import { type Overrides, overrideLayers } from "../overrides.js";
 import type { Conditions } from "../request.js";
 import type { Plan } from "../round.js";
+import { refuseTooMany } from "../size.js";
 import { fillsOf, type StoryState } from "../story-state.js";
 import type { Outbox } from "../write/outbox.js";
 import { chainOf } from "../write/refusal.js";
 import { slotValues } from "./context.js";
 import { Draft, type DraftTools } from "./draft.js";
+import { readAge } from "./lifetime.js";
 import type { UniqueValues } from "./unique-values.js";
 
 /** Deeper than any real schema's chain of parents. */
@@ -30,6 +33,8 @@ const MAX_UNNAMED_DEPTH = 64;
 
 /** Starts each object's draft, and works out its values once its parents are chosen. */
 export class Drafter {
+  /** How many new objects the call has begun. */
+  count = 0;
   readonly #tools: DraftTools;
 
   constructor(
@@ -42,7 +47,16 @@ export class Drafter {
     private readonly uniques: UniqueValues,
   ) {
     const { era = 0 } = conditions;
-    this.#tools = { rules: catalog.rules, sequences: state.sequences, outbox, ancestry, era, selfContained: new Set() };
+    const { randomSeed: seed = 0 } = catalog.recipes;
+    this.#tools = {
+      rules: catalog.rules,
+      sequences: state.sequences,
+      outbox,
+      ancestry,
+      era,
+      seed,
+      selfContained: new Set(),
+    };
   }
 
   /** Numbers a new object and stacks its sources of values, weakest first. */
@@ -51,6 +65,7 @@ export class Drafter {
     const { model } = kind;
     const rules = this.#tools.outbox.rulesOf(model);
     refuseEndlessChain(node);
+    refuseTooMany(++this.count, "The call");
     if (this.conditions.mode === "write") {
       this.conditions.vet?.(kind);
       refuseUnwritable(node, rules);
@@ -89,6 +104,7 @@ export class Drafter {
     }
     for (const fill of fills) invent.push(...fill.invent);
     for (const column of unfilled) invent.push(column.name);
+    for (const column of (model && this.catalog.rules.general?.fills?.(model)) ?? []) invent.push(column.name);
     if (overrides.invent) invent.push(...overrides.invent);
     if (node.askedBy) invent.push(...referredTo(node));
     if (invent.length > 0) layers.unshift({ values: oneOfEach(node, invent), origin: "fill" });
@@ -120,6 +136,12 @@ export class Drafter {
   *values(node: Node, draft: Draft): Plan<Row> {
     const { model } = node.kind;
     if (!model) return yield* draft.data();
+    if (this.catalog.rules.general?.fills) {
+      yield* draft.readReferred();
+      for (const parent of [...node.parents.values(), ...(node.referred?.values() ?? [])])
+        if (parent) yield* readAge(parent.cell, this.#tools.ancestry);
+      node.cell.parentsMade = draft.parentsMade() ?? 0;
+    }
     if (node.name) pinKey(node, draft, node.key ?? slotValues(node.name));
     // A refusal that no lookup explained: the values of a higher n are the best guess.
     if (this.conditions.precautions.distrustsFunctions(model)) yield* this.#countFromTableSize(node, draft, model);
@@ -163,7 +185,9 @@ export class Drafter {
     for (let data = first, tries = 0; ; tries++) {
       const clash = yield* this.uniques.clash(node, draft, data, isCounted);
       const size = clash ? yield* this.uniques.tableSize(model) : 0;
-      if (!clash || tries > size) return data;
+      // Chance may hit taken values many times before it finds the last free one.
+      const isDrawn = clash?.some(({ name }) => isDraw(draft.sources[name]));
+      if (!clash || tries > (isDrawn ? Math.min(20 * size + 20, 100_000) : size)) return data;
       if (clash.filter(({ name }) => draft.drawAgain(name)).length === 0) {
         if (draft.n > size) return data;
         yield* this.#countFromTableSize(node, draft, model);

@@ -10,7 +10,7 @@ import type { Precautions } from "../request.js";
 import { countRows, type Plan, readRows } from "../round.js";
 import type { Outbox } from "../write/outbox.js";
 import { OutOfValues } from "../write/refusal.js";
-import type { Draft } from "./draft.js";
+import { Draft } from "./draft.js";
 
 /** A column with up to this many values is searched from end to end for a free one. */
 const SMALL_COLUMN = 70_000;
@@ -75,7 +75,7 @@ export class UniqueValues {
       tuple[column.name] = isInvented ? draft.invented(column) : (column.default ?? new Date(0));
       let attempt = 0;
       while (yield* this.#isTaken(column.model, tuple, attempt > 0 || this.#isCareful(node, draft)))
-        tuple[column.name] = yield* this.#guess(node, column, ++attempt);
+        tuple[column.name] = yield* this.#guess(node, draft, column, ++attempt);
       if (attempt === 0 && !isInvented) continue;
       draft.settle(column.name, tuple[column.name]);
       chosen.push(column.name);
@@ -125,17 +125,31 @@ export class UniqueValues {
   /** Whether giving a new row this parent would leave no room for it in a unique constraint. */
   *isFull(node: Node, draft: Draft, relation: Relation, parent: Node): Plan<boolean> {
     const { model } = relation;
+    if (!draft.uniques.some((unique) => relation.from.some((column) => unique.includes(column)))) return false;
     const held: Row = {};
     for (const [other, { cell }] of [...node.parents, [relation, parent] as const])
       Object.assign(held, foreignKey(other, cell));
     for (const unique of draft.uniques) {
       const place = relation.from.some((column) => unique.includes(column)) && this.#placeIn(unique, draft, held);
       if (!place) continue;
-      const pending = this.rows.holding(model, place.values, true).filter(({ data }) => data).length;
-      const key = concrete(place.values);
+      // Only this call's rows can refer to a parent that this call has made.
+      const isOwn =
+        !this.rows.hasExpired &&
+        !this.precautions.checksValues(model) &&
+        unique.some(({ relations }) =>
+          relations.some((one) => (one === relation ? parent : node.parents.get(one))?.cell.isNew),
+        );
+      const pending = this.rows.holding(model, place.values, true).filter(({ data }) => data || isOwn).length;
+      const key = !isOwn && concrete(place.values);
       if (pending >= place.room || (key && pending + (yield* countRows(model, key)) >= place.room)) return true;
     }
     return false;
+  }
+
+  /** The same for any object. For one that exists, only a one-to-one relation is looked at. */
+  *leavesNoRoom(node: Node, relation: Relation, parent: Node): Plan<boolean> {
+    if (node.draft instanceof Draft && !node.row) return yield* this.isFull(node, node.draft, relation, parent);
+    return relation.isOneToOne && (yield* this.isTaken(relation.model, foreignKey(relation, parent.cell)));
   }
 
   *isTaken(model: Model, tuple: Row): Plan<boolean> {
@@ -176,7 +190,7 @@ export class UniqueValues {
     )[0];
   }
 
-  *#guess(node: Node, column: Column, attempt: number): Plan<unknown> {
+  *#guess(node: Node, draft: Draft, column: Column, attempt: number): Plan<unknown> {
     const room = this.rules.capacity(column);
     if (attempt > (room <= SMALL_COLUMN ? room : MAX_GUESSES)) throw new OutOfValues(node, column);
     // Numbers past the table's size are most likely free; growing steps leave a dense run quickly.
@@ -184,6 +198,7 @@ export class UniqueValues {
     return this.rules.invent(column, {
       n,
       mustDiffer: true,
+      row: draft,
       isPlain: this.precautions.usesPlainText(column.model),
       name: node.name && `${node.name.text} ${n}`,
     });

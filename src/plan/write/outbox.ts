@@ -25,6 +25,7 @@ export class Outbox {
   readonly times: RisingTimes;
   readonly #pending: Node[] = [];
   readonly #pendingCounts = new Map<Model | undefined, number>();
+  readonly #made = new Map<Model | undefined, Node[]>();
   readonly #written: (readonly Node[])[] = [];
   readonly #late: LateStep[] = [];
   /** The user's code has run since the pending children were looked for, and may have made some. */
@@ -45,7 +46,13 @@ export class Outbox {
     node.outcome = "made";
     this.#pending.push(node);
     this.#pendingCounts.set(node.kind.model, this.pendingCount(node.kind.model) + 1);
+    getOrCreate(this.#made, node.kind.model, (): Node[] => []).push(node);
     this.rows.add(node.cell);
+  }
+
+  /** The call's new rows, written or not. */
+  made(model: Model): readonly Node[] {
+    return this.#made.get(model) ?? [];
   }
 
   rulesOf(model: Model | undefined): TableRules {

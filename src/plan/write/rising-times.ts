@@ -1,10 +1,14 @@
 import type { Column, Model } from "../../schema/model.js";
 import type { TableRules } from "../../schema/rules.js";
 import { getOrCreate, type Row } from "../../support/objects.js";
+import { isAtCreation, lifeOf } from "../../values/lifelike/times.js";
 import type { StoryState } from "../story-state.js";
 
 /** A call waits for the clock to reach its rows' times, if they are no further ahead than this. */
 export const MAX_LEAD = 25;
+
+/** How far ahead of the clock a time may be. */
+const MAX_DRIFT = 2000;
 
 /** Gives rows of one model times a millisecond apart, where the schema's `now()` would make them tie. */
 export class RisingTimes {
@@ -15,22 +19,31 @@ export class RisingTimes {
 
   /** For rows that are about to be inserted, in their order. */
   stamp(model: Model, rows: readonly Row[], { checks }: TableRules): void {
-    const columns = clockColumns(model).filter((one) => !checks.some((check) => check.columns.includes(one)));
+    const events = lifeOf(model).events.filter(({ name }) => rows.some((data) => isAtCreation(data[name])));
+    const isChecked = (one: Column) => checks.some((check) => check.columns.includes(one));
+    const isOpen = ({ name }: Column) => rows.some((data) => data[name] === undefined);
+    const columns = clockColumns(model).filter((one) => isOpen(one) && (events.length > 0 || !isChecked(one)));
     if (columns.length === 0) return;
     const clock = Date.now();
     const earlier = this.times.get(model.name);
     // A test may have turned the clock back, to make old rows.
     const floor = earlier && earlier.clock <= clock ? earlier.latest : Number.NEGATIVE_INFINITY;
-    const isAlone = rows.length === 1 && floor <= clock && !this.#written.has(model);
+    const isAlone = rows.length === 1 && floor <= clock && !this.#written.has(model) && events.length === 0;
     // A large batch ends now, where it can, and not in the future.
     const first = isAlone ? clock : Math.max(floor + 1, rows.length > MAX_LEAD ? clock - rows.length + 1 : clock);
-    const latest = first + rows.length - 1;
+    // Where rows come faster than one a millisecond for long, they share times.
+    const latest = Math.min(
+      first + rows.length - 1,
+      Math.max(floor, clock + (events.length > 0 ? MAX_LEAD : MAX_DRIFT)),
+    );
     this.#written.add(model);
     this.times.set(model.name, { latest, clock });
     if (isAlone) return;
     this.latest = Math.max(this.latest, latest);
     rows.forEach((data, index) => {
-      for (const { name } of columns) if (data[name] === undefined) data[name] = new Date(first + index);
+      const time = Math.min(first + index, latest);
+      for (const { name } of columns) if (data[name] === undefined) data[name] = new Date(time);
+      for (const { name } of events) if (isAtCreation(data[name])) data[name] = new Date(time);
     });
   }
 }

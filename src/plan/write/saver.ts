@@ -33,6 +33,15 @@ interface Parts {
   readonly uniques: UniqueValues;
 }
 
+/** None for an object that isn't being made. */
+export function afterHooksOf({ kind, name, draft }: Node, state: StoryState): Hook[] {
+  if (!draft) return [];
+  const hooks = kind.afterCreate.slice();
+  for (const { afterCreate } of draft.traits) if (afterCreate) hooks.push(afterCreate);
+  if (!name) for (const owner of kind.lineage) hooks.push(...(state.afterImagine.get(owner) ?? []));
+  return hooks;
+}
+
 /** Takes a new object whose parents are chosen through its values, its hooks and its save. */
 export class Saver {
   /** Objects that need one which is still being planned, further up a cycle. */
@@ -52,12 +61,9 @@ export class Saver {
   }
 
   /** Runs `afterCreate` and `afterImagine` as soon as their object is saved, which a cycle may put off. */
-  *runAfterHooks(node: Node, { traits }: Draft): Plan<void> {
+  *runAfterHooks(node: Node): Plan<void> {
     const { state, mode, outbox } = this.parts;
-    const { kind, name } = node;
-    const hooks = kind.afterCreate.slice();
-    for (const { afterCreate } of traits) if (afterCreate) hooks.push(afterCreate);
-    if (!name) for (const owner of kind.lineage) hooks.push(...(state.afterImagine.get(owner) ?? []));
+    const hooks = afterHooksOf(node, state);
     if (hooks.length > 0 && mode === "write") this.#hooksDue.push({ node, hooks });
     if (this.#hooksDue.length === 0) return;
     yield* outbox.flush();

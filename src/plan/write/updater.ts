@@ -5,6 +5,7 @@ import type { Relation } from "../../schema/model.js";
 import { assertDefined, isRecord, type Row } from "../../support/objects.js";
 import { sameValue } from "../../values/compare.js";
 import { isChanging, isComputed } from "../../values/computed.js";
+import { isDraw } from "../../values/draws/draw.js";
 import type { Agreer } from "../agree/agreer.js";
 import type { Ancestry } from "../agree/ancestry.js";
 import { concrete, foreignKey, holds, RowCell } from "../cell.js";
@@ -16,6 +17,7 @@ import { NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from 
 import type { Relatives } from "../relate/relatives.js";
 import type { Plan } from "../round.js";
 import type { Draft } from "../values/draft.js";
+import { diceAt } from "../values/drawing.js";
 import type { Outbox } from "./outbox.js";
 
 interface Parts {
@@ -36,8 +38,12 @@ export class Updater {
   *apply(node: Node, draft: Draft): Plan<void> {
     const { model, transient } = node.kind;
     const row = assertDefined(node.row);
-    // A counter or a relative date would change the row on every run.
-    const isKept = (field: string) => !(field in draft.sources) || isChanging(draft.sources[field]);
+    // A counter or a relative date would change the row on every run. A draw leaves any value that it could have given.
+    const isKept = (field: string) => {
+      const source = draft.sources[field];
+      if (!isDraw(source)) return source === undefined || isChanging(source);
+      return !model?.relations.has(field) && diceAt(node.kind, field, source).allows(row[field]);
+    };
     for (const field of model?.columns.keys() ?? Object.keys(row)) if (isKept(field)) draft.settle(field, row[field]);
 
     if (Object.values(draft.sources).some(isComputed)) yield* this.parts.relatives.readParents(node, row);

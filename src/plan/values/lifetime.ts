@@ -1,0 +1,48 @@
+import { dateOf } from "../../values/client-value.js";
+import { isComputed } from "../../values/computed.js";
+import { lifeOf } from "../../values/lifelike/times.js";
+import type { Ancestry } from "../agree/ancestry.js";
+import { Ref, type RowCell } from "../cell.js";
+import type { Node } from "../node.js";
+import type { Plan } from "../round.js";
+
+// What a row's relatives say about when it can have been made.
+
+/** When the youngest of its parents was made. */
+export function parentsMade({ parents, referred }: Node): number | undefined {
+  let latest = 0;
+  for (const parent of referred ? [...parents.values(), ...referred.values()] : parents.values())
+    if (parent) latest = Math.max(latest, madeAt(parent.cell) ?? 0);
+  return latest || undefined;
+}
+
+/** A row without a creation time counts as old as its youngest parent, which may have to be read. */
+export function* readAge(cell: RowCell, ancestry: Ancestry): Plan<number> {
+  if (madeAt(cell) !== undefined || !cell.row || !cell.model || lifeOf(cell.model).creation) return madeAt(cell) ?? 0;
+  cell.parentsMade = 0;
+  for (const relation of cell.model.relations.values()) {
+    const parent = relation.from.length > 0 && (yield* ancestry.parentOf(relation, (field) => cell.value(field)));
+    if (parent) cell.parentsMade = Math.max(cell.parentsMade, yield* readAge(parent, ancestry));
+  }
+  return cell.parentsMade;
+}
+
+function madeAt(cell: RowCell): number | undefined {
+  const column = cell.model && lifeOf(cell.model).creation;
+  return column ? timeOf(cell.value(column.name)) : cell.parentsMade;
+}
+
+/** The creation time that was given to an object which waits for this one as its parent. */
+export function neededBy(node: Node): number | undefined {
+  for (const { kind, draft, overridden, isAssured } of node.askedBy ? node.chain.slice(0, -1).reverse() : []) {
+    if (isAssured) break;
+    const column = kind.model && lifeOf(kind.model).creation;
+    const time = column && timeOf(draft ? draft.peek(column.name) : overridden?.[column.name]);
+    if (time !== undefined) return time;
+  }
+  return undefined;
+}
+
+function timeOf(value: unknown): number | undefined {
+  return !value || value instanceof Ref || isComputed(value) ? undefined : +dateOf(value) || undefined;
+}

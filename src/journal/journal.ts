@@ -1,4 +1,4 @@
-import type { DatabaseIdentity, JournalStore, Mark } from "../ports/journal.js";
+import type { DatabaseIdentity, JournalStore, Mark, Restorer } from "../ports/journal.js";
 import type { Connection } from "../run/connection.js";
 import { clearInterval, elapsed, setInterval, sleep } from "../support/clock.js";
 import { Mutex } from "../support/mutex.js";
@@ -21,7 +21,7 @@ interface Start {
   readonly title: string;
   readonly mark: Mark;
   readonly schema: SchemaWatch;
-  readonly restorers: readonly (() => Promise<string[]>)[];
+  readonly restorers: readonly Restorer[];
 }
 
 /** The journal strategy: turn-taking, and a mark for each story. */
@@ -68,8 +68,7 @@ export class Journal {
       if (this.settings && !this.#wasUsed)
         this.#schema = await SchemaWatch.resume(this.settings, this.#store, this.#patience);
       this.#wasUsed = true;
-      if (await this.#schema?.isUnchanged())
-        this.#holding = await this.turns.claim(title, this.#schema?.installation.stamp);
+      this.#holding = this.#schema && (await this.#claimAsInstalled(title, this.#schema));
       if (!this.#holding) await this.#install(await this.#awaitTurn(title), title);
       return this.#checkpoint(
         await this.#start(title, assertDefined(this.#holding), 0, assertDefined(this.#schema)),
@@ -87,6 +86,14 @@ export class Journal {
     this.#wasUsed = false;
     this.#schema = undefined;
     await this.recovery.remove("undo");
+  }
+
+  /** The token, if the turn is free and the triggers are still right for the schema. */
+  async #claimAsInstalled(title: string, schema: SchemaWatch): Promise<string | undefined> {
+    const { stamp } = schema.installation;
+    const claimed = await this.turns.claimIfUnchanged(title, stamp, schema.version);
+    if (claimed) schema.note(claimed.version);
+    return claimed?.token ?? ((await schema.isUnchanged()) ? this.turns.claim(title, stamp) : undefined);
   }
 
   async #awaitTurn(title: string): Promise<string> {
@@ -175,7 +182,7 @@ export class Journal {
       const quickly = await this.#undoIfUnchanged(mark, isOutermost && restorers.length === 0, schema);
       const { skipped, problems: damage } = quickly ? NO_DAMAGE : await schema.damage();
       // Safeguards may name a table that is gone.
-      const remaining = skipped.length > 0 ? [] : restorers;
+      const remaining = skipped.length > 0 ? [] : restorers.filter((restorer) => !restorer.isNeedless?.());
       const endsTurn = isOutermost && remaining.length === 0;
       problems.push(
         ...damage,

@@ -55,12 +55,14 @@ export class Patience {
     throw await this.blocked();
   }
 
-  /** For long work that does no harm if it is left behind, and whose only wait without a limit is for a connection. */
-  async finish<T>(work: () => Promise<T>): Promise<T> {
+  /** For work whose only wait without a limit is for a connection. If it is left behind, `whenLate` gets its result. */
+  async finish<T>(work: () => Promise<T>, whenLate?: (result: T) => unknown): Promise<T> {
     const running = this.run(work);
     while (!(await settlesWithin(running, this.limit))) {
       const hasNoConnection = (await answerOf(this.#blockers()))?.[0] === OWN_CLIENT;
-      if (hasNoConnection && !(await settlesWithin(running, 0))) throw new Blocked(this.limit, [OWN_CLIENT]);
+      if (!hasNoConnection || (await settlesWithin(running, 0))) continue;
+      if (whenLate) running.then((late) => this.#line.run(async () => whenLate(late))).catch(() => {});
+      throw new Blocked(this.limit, [OWN_CLIENT]);
     }
     return running;
   }

@@ -1,4 +1,4 @@
-import type { Installation, JournalStore, SchemaReader, Shapes } from "../ports/journal.js";
+import type { Installation, JournalStore, SchemaReader, SchemaVersion, Shapes } from "../ports/journal.js";
 import type { Patience } from "./patience.js";
 import { differingTables, unrecordableTables } from "./shapes.js";
 import { unlessRemoved } from "./turn.js";
@@ -86,15 +86,19 @@ export class SchemaWatch {
     return { skipped, problems: problems.filter((problem) => problem !== false) };
   }
 
+  note({ tables, triggers }: SchemaVersion): void {
+    this.rulesVersion = `${tables} ${triggers}`;
+  }
+
   /** For an inner story, which installs nothing. */
   async noteRules(): Promise<void> {
     await this.#patience.read(() => unlessRemoved(this.#readVersion()));
   }
 
   async #readVersion(): Promise<string> {
-    const { tables, triggers } = await this.#store.schemaVersion();
-    this.rulesVersion = `${tables} ${triggers}`;
-    return tables;
+    const version = await this.#store.schemaVersion();
+    this.note(version);
+    return version.tables;
   }
 
   async #changedShapes(): Promise<Shapes | undefined> {

@@ -9,6 +9,9 @@ import type { Patience } from "./patience.js";
 
 export const HEARTBEAT = 3000;
 
+const CLAIM = "token = ?, holder = ?";
+const IS_READY = "token IS NULL AND installed = ?";
+
 interface Holder extends Owner {
   readonly title: string;
   /** Its undo failed, so the next story may try again although the process lives. */
@@ -53,13 +56,24 @@ export class TurnTable {
 
   /** The new token, if the turn was free and, where a stamp is given, those triggers are still the ones installed. */
   async claim(title: string, stamp?: string): Promise<string | undefined> {
-    // A positive 64-bit number, which a sequence can hold.
-    const token = String((randomBytes(8).readBigUInt64BE() >> 1n) | 1n);
-    const [condition, ...values] = stamp ? ["token IS NULL AND installed = ?", stamp] : ["token IS NULL"];
-    if (!(await this.#update("token = ?, holder = ?", condition, token, this.#holder(title), ...values)))
-      return undefined;
+    const token = newToken();
+    const [condition, ...values] = stamp ? [IS_READY, stamp] : ["token IS NULL"];
+    if (!(await this.#update(CLAIM, condition, token, this.#holder(title), ...values))) return undefined;
     this.beacon.light(token);
     return token;
+  }
+
+  /** The same in one statement with the look at the schema, where the database can do that and `version` still holds. */
+  async claimIfUnchanged(title: string, stamp: string, version: string) {
+    const update = this.#store.turnUpdateIfUnchanged?.bind(this.#store);
+    if (!update) return undefined;
+    const token = newToken();
+    const claiming = () => unlessRemoved(update(version, CLAIM, IS_READY, token, this.#holder(title), stamp));
+    // A claim that gets through after it was given up belongs to no story.
+    const giveBack = (late: unknown) => late && this.#store.turnUpdate("token = NULL", "token = ?", token);
+    const now = await this.#patience.finish(claiming, giveBack);
+    if (now) this.beacon.light(token);
+    return now && { token, version: now };
   }
 
   /** The token stays, so that the journal can be undone even if this process dies too. */
@@ -119,6 +133,11 @@ export class TurnTable {
     const copy = this.#copy?.id;
     return JSON.stringify({ ...thisOwner(), title: title.slice(0, 300), ...state, copy, nonce: randomUUID() });
   }
+}
+
+/** A positive 64-bit number, which a sequence can hold. */
+function newToken(): string {
+  return String((randomBytes(8).readBigUInt64BE() >> 1n) | 1n);
 }
 
 /** Another process may remove the journal at any moment in which we don't hold the turn. */

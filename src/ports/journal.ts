@@ -46,7 +46,13 @@ export type Shapes = Readonly<Record<string, readonly [recording: string, rest: 
  * Looks after something that triggers can't record. It is called when a story begins, and the function
  * that it gives is called after the undo, to put things back and describe what it couldn't.
  */
-export type Safeguard = () => Promise<() => Promise<string[]>>;
+export type Safeguard = () => Promise<Restorer>;
+
+export interface Restorer {
+  (): Promise<string[]>;
+  /** Whether the look at the schema, just before the undo, has shown that there is nothing to do. */
+  isNeedless?(): boolean;
+}
 
 /** How the rows of one table that were touched between two positions differ. A row that is in both lists was updated. */
 export interface Difference {
@@ -87,6 +93,13 @@ export interface Turns {
   /** Runs SQL with `?` parameters, in which `$turn` is the turn table. */
   turnQuery<T>(sql: string, ...values: unknown[]): Promise<T[]>;
   turnUpdate(assignments: string, condition: string, ...values: unknown[]): Promise<boolean>;
+  /** Where that spares a round trip: the same, but only if `SchemaVersion.tables` is still `version`. It gives the whole version. */
+  turnUpdateIfUnchanged?(
+    version: string,
+    assignments: string,
+    condition: string,
+    ...values: unknown[]
+  ): Promise<SchemaVersion | undefined>;
   hasTurnTable(): Promise<boolean>;
   createTurnTable(): Promise<void>;
   /** Signs of life, for machines that can't see the holder's process. */

@@ -23,6 +23,7 @@ type Memo = Omit<Survey, "edges"> & { readonly stamp: string; readonly elsewhere
 export class MysqlJournal extends MysqlTurns implements JournalStore {
   readonly #finder = new TriggerFinder();
   #layouts: readonly Layout[] = [];
+  #truncates = "";
 
   async hasRemains(): Promise<boolean> {
     const { triggers, tables } = await this.#ourObjects();
@@ -37,8 +38,10 @@ export class MysqlJournal extends MysqlTurns implements JournalStore {
     return lockHoldersOf(this.db);
   }
 
-  schemaVersion(): Promise<SchemaVersion> {
-    return readSchemaVersion(this.db);
+  async schemaVersion(): Promise<SchemaVersion> {
+    const { truncates, ...version } = await readSchemaVersion(this.db);
+    this.#truncates = truncates;
+    return version;
   }
 
   shapes(): Promise<Shapes> {
@@ -105,7 +108,7 @@ export class MysqlJournal extends MysqlTurns implements JournalStore {
       memo,
       tables,
       safeguards: [
-        ...(tables.length > 0 ? [noticedTruncates(this.db, this.transact, tables)] : []),
+        ...(tables.length > 0 ? [noticedTruncates(this.alone, () => this.#truncates, tables)] : []),
         ...elsewhere.map((table) => watchOtherDatabase(this.transact, table)),
         ...outwardKeys.map((key) => watchOutwardKey(this.transact, key)),
         ...(this.settings.rewindIds ? [rewoundCounters(this.transact, tables)] : []),
@@ -137,8 +140,13 @@ export class MysqlJournal extends MysqlTurns implements JournalStore {
   }
 
   async undo(mark: Mark, endsTurn: boolean, skipped: readonly string[]): Promise<string[]> {
-    await undo(this.transact, { server: this.server, finder: this.#finder, layouts: this.#layouts, mark, skipped });
-    if (endsTurn) await this.forget(mark.token);
+    const what = { server: this.server, finder: this.#finder, layouts: this.#layouts, mark, skipped };
+    // The user's triggers have to be back before the turn ends.
+    const hasEnded = await undo(this.transact, {
+      ...what,
+      endsTurn: endsTurn && (await parkedIn(this.db)).length === 0,
+    });
+    if (endsTurn && !hasEnded) await this.forget(mark.token);
     return [];
   }
 

@@ -4,35 +4,39 @@ import type { Transact } from "../shared/journal.js";
 import { watch } from "../shared/safeguards.js";
 import { readTables } from "./catalog.js";
 import { checksum } from "./parts/snapshots.js";
-import { statementCount } from "./parts/status.js";
 import { backtickName } from "./parts/text.js";
+import type { Alone } from "./turns.js";
 
 /** Counting further would make every story's cost follow the size of the database. */
 const MAX_COUNT = 100;
 
-/** No trigger fires for TRUNCATE, so it shows only as rows that the undo didn't bring back. */
-export function noticedTruncates(outside: Sql, transact: Transact, tables: readonly string[]): Safeguard {
+/**
+ * No trigger fires for TRUNCATE, so it shows only as rows that the undo didn't bring back. `truncates` is how many the
+ * server had run at the last look at the schema.
+ */
+export function noticedTruncates(alone: Alone, truncates: () => string, tables: readonly string[]): Safeguard {
   const counts = tables.map(
     (table) => `(SELECT COUNT(*) FROM (SELECT 1 FROM ${backtickName(table)} LIMIT ${MAX_COUNT}) some_rows)`,
   );
-  const count = async (db: Sql) => {
-    const [row] = await db.query(`SELECT CAST(CONCAT_WS(' ', '', ${counts}) AS CHAR) AS counts`);
+  const count = async () => {
+    const [row] = await alone(`SELECT CAST(CONCAT_WS(' ', '', ${counts}) AS CHAR) AS counts`, (db, sql) =>
+      db.query(sql),
+    );
     return String(row?.counts).trim().split(" ").map(Number);
   };
-  return () =>
-    transact(async (db) => {
-      const [truncates, before] = [await statementCount(db, "truncate"), await count(db)];
-      return async () => {
-        if (truncates === (await statementCount(outside, "truncate"))) return [];
-        const now = await transact(count);
-        const lost = tables.filter((_, index) => Number(now[index]) < Number(before[index]));
-        return lost.length === 0
-          ? []
-          : [
-              `the rows of ${lost.join(", ")}: MySQL fires no trigger for TRUNCATE. Restore them, and use DELETE in stories.`,
-            ];
-      };
-    });
+  return async () => {
+    const [earlier, before] = [truncates(), await count()];
+    const restore = async () => {
+      const now = await count();
+      const lost = tables.filter((_, index) => Number(now[index]) < Number(before[index]));
+      return lost.length === 0
+        ? []
+        : [
+            `the rows of ${lost.join(", ")}: MySQL fires no trigger for TRUNCATE. Restore them, and use DELETE in stories.`,
+          ];
+    };
+    return Object.assign(restore, { isNeedless: () => truncates() === earlier });
+  };
 }
 
 /** Another database was never said to be disposable, so a change to its rows is reported and left. */

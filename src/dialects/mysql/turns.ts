@@ -10,6 +10,9 @@ import { runDefinitions } from "./parts/definitions.js";
 
 const BEAT = "beat = UNIX_TIMESTAMP(), link = CONNECTION_ID()";
 
+/** Has `run` send one statement under our own settings. */
+export type Alone = <T>(statement: string, run: (db: Sql, sql: string) => Promise<T>) => Promise<T>;
+
 export class MysqlTurns implements Turns {
   protected isCopy = false;
   protected server: Server = { isMariaDb: false, hasSnapshotIsolation: false };
@@ -18,6 +21,16 @@ export class MysqlTurns implements Turns {
     const { patience } = this.settings;
     return within(this.db.hold(patience), (db) =>
       withVariables(db, ownSettings(this.server, patience), () => work(db)),
+    );
+  };
+
+  /** MariaDB takes settings for one statement, which spares four round trips. */
+  protected readonly alone: Alone = (statement, run) => {
+    if (!this.server.isMariaDb) return this.transact((db) => run(db, statement));
+    const settings = Object.entries(ownSettings(this.server, this.settings.patience));
+    return run(
+      this.db,
+      `SET STATEMENT ${settings.map(([name, value]) => `${name} = ${value}`).join(", ")} FOR ${statement}`,
     );
   };
 
@@ -46,7 +59,7 @@ export class MysqlTurns implements Turns {
     if ((await this.turnQuery(`SELECT 1 FROM $turn WHERE id = 1 AND ${condition}`, ...wanted)).length === 0)
       return false;
     const update = `UPDATE _mother_turn SET ${assignments}, ${BEAT} WHERE id = 1 AND ${condition}`;
-    return (await this.transact((db) => db.execute(update, ...values))) > 0;
+    return (await this.alone(update, (db, sql) => db.execute(sql, ...values))) > 0;
   }
 
   hasTurnTable(): Promise<boolean> {

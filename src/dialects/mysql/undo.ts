@@ -17,6 +17,7 @@ interface Undo {
   readonly layouts: readonly Layout[];
   readonly mark: Mark;
   readonly skipped: readonly string[];
+  readonly endsTurn: boolean;
 }
 
 /** A write that waits for the turn holds a lock on a row that the undo needs. */
@@ -31,14 +32,15 @@ export async function touchedTables(db: Sql, layouts: readonly Layout[], after: 
   return rows.map(({ tbl }) => [Number(tbl), assertDefined(layouts[Number(tbl)])]);
 }
 
-/** Leaves the token in the turn table. */
-export async function undo(transact: Transact, what: Undo): Promise<void> {
+/** Gives whether it has ended the turn, which it doesn't once it has had to park a trigger. */
+export async function undo(transact: Transact, what: Undo): Promise<boolean> {
   let hasParked = false;
   try {
     // Dropping a trigger commits, so it can't be part of the transaction that found it in the way.
     for (;;) {
-      const triggers = await attemptPastWriters(transact, what);
-      if (triggers.length === 0) return;
+      const endsTurn: boolean = what.endsTurn && !hasParked;
+      const triggers = await attemptPastWriters(transact, { ...what, endsTurn });
+      if (triggers.length === 0) return endsTurn;
       hasParked = true;
       await transact((db) => park(db, triggers));
     }
@@ -71,7 +73,7 @@ async function attemptPastWriters(transact: Transact, what: Undo) {
 }
 
 /** Undoes everything, or else does nothing and gives the user's triggers that are in the way. */
-async function attempt(db: Sql, { server, finder, layouts, mark, skipped }: Undo, givesWay: boolean) {
+async function attempt(db: Sql, { server, finder, layouts, mark, skipped, endsTurn }: Undo, givesWay: boolean) {
   const setToken = (token: string | null, condition: string | null) =>
     db.execute("UPDATE _mother_turn SET token = ? WHERE id = 1 AND token <=> ?", token, condition);
   // This waits for the app's open transactions. Without a token, the triggers don't record the undo itself.
@@ -96,7 +98,7 @@ async function attempt(db: Sql, { server, finder, layouts, mark, skipped }: Undo
       throw givesWay && isFailure(error, "timeout", "contention") ? new InTheWay() : error;
     });
   }
-  await setToken(mark.token, null);
+  if (!endsTurn || triggers.length > 0) await setToken(mark.token, null);
   return triggers;
 }
 

@@ -1,4 +1,4 @@
-import type { JournalSettings, Turns } from "../../ports/journal.js";
+import type { JournalSettings, SchemaVersion, Turns } from "../../ports/journal.js";
 import type { Sql } from "../../ports/sql.js";
 import { stableHash } from "../../support/hash.js";
 import { within } from "../../support/held.js";
@@ -70,9 +70,17 @@ export class PostgresTurns implements Turns {
   }
 
   async turnUpdate(assignments: string, condition: string, ...values: unknown[]): Promise<boolean> {
-    // A lost turn needs no flush to disk: the rows written in it would be lost with it.
-    const sql = `UPDATE $turn SET ${assignments}, ${BEAT} WHERE id = 1 AND ${condition} AND ${this.lockTimeout} <> '' RETURNING set_config('synchronous_commit', 'off', true)`;
-    return (await this.turnQuery(sql, ...values)).length > 0;
+    return (await this.turnQuery(this.#update(assignments, "", condition), ...values)).length > 0;
+  }
+
+  async turnUpdateIfUnchanged(version: string, assignments: string, condition: string, ...values: unknown[]) {
+    const update = this.#update(assignments, `FROM ${this.home}._mother_version()`, `${condition} AND tables = ?`);
+    return (await this.turnQuery<SchemaVersion>(`${update}, tables, triggers`, ...values, version))[0];
+  }
+
+  /** A lost turn needs no flush to disk: the rows written in it would be lost with it. */
+  #update(assignments: string, from: string, condition: string): string {
+    return `UPDATE $turn SET ${assignments}, ${BEAT} ${from} WHERE id = 1 AND ${condition} AND ${this.lockTimeout} <> '' RETURNING set_config('synchronous_commit', 'off', true)`;
   }
 
   /** Without an error for a role that may not use the journal, which would spoil a transaction of the user's. */

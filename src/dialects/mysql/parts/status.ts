@@ -14,10 +14,10 @@ export async function statementCount(db: Sql, statement: string): Promise<string
 }
 
 /** Those counts are the server's one cheap sign of a change of schema. */
-export async function readSchemaVersion(db: Sql): Promise<Record<"tables" | "triggers", string>> {
-  const counts = await statementCounts(db, ...OF_TABLES, "create_trigger", "drop_trigger");
-  const of = (isTrigger: boolean) => counts.filter((count) => count.includes("trigger") === isTrigger).join();
-  return { tables: of(false), triggers: of(true) };
+export async function readSchemaVersion(db: Sql): Promise<Record<"tables" | "triggers" | "truncates", string>> {
+  const counts = await statementCounts(db, ...OF_TABLES, "create_trigger", "drop_trigger", "truncate");
+  const of = (sort: RegExp) => counts.filter((count) => sort.test(count)).join();
+  return { tables: of(/table|index/), triggers: of(/trigger/), truncates: of(/truncate/) };
 }
 
 /** The columns of a SHOW statement's row. Their names and types depend on the server and on the client. */

@@ -9,12 +9,14 @@ export function median(values) {
 export async function compare(title, contenders, { rounds, warmUp = Math.ceil(rounds / 4), between = async () => {} }) {
   const entries = Object.entries(contenders);
   const times = entries.map(() => []);
+  const notes = [];
   for (let round = 0; round < warmUp + rounds; round++) {
     for (let turn = 0; turn < entries.length; turn++) {
       const index = (round + turn) % entries.length;
       const start = performance.now();
       const own = await entries[index][1](round);
       if (round >= warmUp) times[index].push(own?.milliseconds ?? performance.now() - start);
+      notes[index] = own?.note;
       await between(round);
     }
   }
@@ -28,6 +30,8 @@ export async function compare(title, contenders, { rounds, warmUp = Math.ceil(ro
         : ratio < 0.25
           ? `the first is ${(1 / ratio).toFixed(1)}x faster`
           : `the first takes ${ratio.toFixed(2)}x`;
-    console.log(`  ${name.padEnd(36)}${medians[index].toFixed(2).padStart(10)} ms  ${verdict}`);
+    console.log(
+      `  ${name.padEnd(36)}${medians[index].toFixed(2).padStart(10)} ms  ${[notes[index], verdict].filter(Boolean).join("; ")}`,
+    );
   });
 }

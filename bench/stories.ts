@@ -8,10 +8,9 @@ const threeRows = (mother) => () => mother.story((story) => story.spawnComment("
 
 export async function stories(provider, server) {
   // The journal has a database of its own, so that the others don't run its triggers.
-  const [small, journalled, hundred, large] = [
+  const [small, journalled, large] = [
     await openBlog(provider, server),
     await openBlog(provider, server),
-    await openBlog(provider, server, 100),
     await openBlog(provider, server, 300),
   ];
   const rolledBack = (work) => () =>
@@ -49,27 +48,6 @@ export async function stories(provider, server) {
   // A contender that didn't roll back would have done other work than its rivals.
   for (const { prisma } of [small, journalled]) assert.equal(await prisma.user.count(), 0);
 
-  const tables = [
-    "Vote",
-    "Comment",
-    "Post",
-    "Session",
-    "User",
-    ...Array.from({ length: 95 }, (_, n) => `Extra${94 - n}`),
-  ].map((table) => `"${table}"`);
-  const emptying =
-    provider === "sqlite"
-      ? `BEGIN; ${tables.map((table) => `DELETE FROM ${table};`).join("")} COMMIT`
-      : `TRUNCATE ${tables}`;
-  await compare(
-    "The same, against emptying 100 tables",
-    {
-      mother: async () => ({ milliseconds: await typical(journal) }),
-      [provider === "sqlite" ? "DELETE from each" : "TRUNCATE"]: () => hundred.sql.run(emptying),
-    },
-    { rounds: 11 },
-  );
-
   await fill(large.sql);
   const mother = large.mother();
   const start = performance.now();
@@ -85,7 +63,7 @@ export async function stories(provider, server) {
   console.log(
     `  Once per database: ${(installed - start).toFixed(0)} ms to add the triggers, ${(performance.now() - closing).toFixed(0)} ms to remove them`,
   );
-  for (const blog of [small, journalled, hundred, large]) await blog.close();
+  for (const blog of [small, journalled, large]) await blog.close();
 }
 
 async function manyChanges({ mother, prisma }) {
@@ -110,13 +88,6 @@ async function manyChanges({ mother, prisma }) {
     (story) => story.end(),
   );
   await compare("A row of 10 MB", { "its undo": undo }, { rounds: 5 });
-}
-
-/** The mean of a few in a row, as tests run, rather than one after the machine has idled. */
-async function typical(work, count = 10) {
-  const start = performance.now();
-  for (let done = 0; done < count; done++) await work();
-  return (performance.now() - start) / count;
 }
 
 /** The same number in every table. The columns that children are found by get an index, as in an app of that size. */

@@ -21,17 +21,19 @@ const inTransaction = (imports, rows) => `import { prisma } from "./db.js"; ${im
     throw "undo";
   }).catch((error) => { if (error !== "undo") throw error; });`;
 
+export const motherSide = (check) => `import { storyFixtures } from "prisma-mother/vitest";
+  import { test as base } from "vitest";
+  import { blogBuilders } from "${ROOT}/test/support/blog.js";
+  import { prisma } from "./db.js";
+  import { createMother, define } from "./mother/index.js";
+  export const test = base.extend(storyFixtures(createMother({ prisma, builders: blogBuilders(define) })));
+  export const body = async ({ story }) => {
+    await story.spawnComment("Joe's Comment on Post about Birds");
+    ${check}
+  };`;
+
 const SIDES = {
-  mother: `import { storyFixtures } from "prisma-mother/vitest";
-    import { test as base } from "vitest";
-    import { blogBuilders } from "${ROOT}/test/support/blog.js";
-    import { prisma } from "./db.js";
-    import { createMother, define } from "./mother/index.js";
-    export const test = base.extend(storyFixtures(createMother({ prisma, builders: blogBuilders(define) })));
-    export const body = async ({ story }) => {
-      await story.spawnComment("Joe's Comment on Post about Birds");
-      if ((await prisma.comment.count()) !== 1) throw new Error("leak");
-    };`,
+  mother: motherSide('if ((await prisma.comment.count()) !== 1) throw new Error("leak");'),
   "by hand, in a transaction": inTransaction(
     "",
     `const { id: authorId } = await tx.user.create({ data: { name: "Joe", email: crypto.randomUUID() } });
@@ -49,36 +51,40 @@ const SIDES = {
   ),
 };
 
+/** Writes a suite whose tests all run the `body` that `source` exports, and gives the function that runs it. */
+export function vitestRun(folder, name, source, { url = "", files = FILES, hasCopies = false }) {
+  writeFileSync(join(folder, "db.ts"), CLIENT);
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  mkdirSync(join(folder, name), { recursive: true });
+  writeFileSync(join(folder, `${name}.ts`), source);
+  for (let file = 0; file < files; file++)
+    writeFileSync(
+      join(folder, `${name}/${file}.test.ts`),
+      `import { body, test } from "../${name}.js";\nfor (let n = 0; n < ${TESTS}; n++) test(String(n), body);`,
+    );
+  writeFileSync(
+    join(folder, `${name}.config.ts`),
+    `${hasCopies ? 'import { workerDatabases } from "prisma-mother/vitest";' : ""}
+     export default { plugins: [${hasCopies ? "workerDatabases()" : ""}], test: { include: ["${name}/*"], maxWorkers: 2, testTimeout: 60000, server: { deps: { external: [/\\/dist\\//] } } } };`,
+  );
+  return () => {
+    const args = [join(ROOT, "node_modules/vitest/vitest.mjs"), "run", "-c", `${name}.config.ts`];
+    const env = { ...process.env, NO_COLOR: "1", DATABASE_URL: url };
+    const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: folder, env, encoding: "utf8" });
+    assert.ok(stdout.includes(`${files * TESTS} passed`), stdout.slice(-1000) + stderr.slice(-1000));
+  };
+}
+
 /** Whole Vitest runs, as a user waits for them. */
 export async function suite(provider, server, { tables, rounds }) {
   const folder = await generateBlog(provider, tables, { hasPeer: true });
   const { url, drop } = await createDatabase(server);
   await withConnection(url, ({ run }) => run(readFileSync(join(folder, "tables.sql"), "utf8")));
-  writeFileSync(join(folder, "db.ts"), CLIENT);
-  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-  const contenders = Object.entries(SIDES).map(([name, source], side) => {
-    mkdirSync(join(folder, `side-${side}`), { recursive: true });
-    writeFileSync(join(folder, `side-${side}.ts`), source);
-    for (let file = 0; file < FILES; file++)
-      writeFileSync(
-        join(folder, `side-${side}/${file}.test.ts`),
-        `import { body, test } from "../side-${side}.js";\nfor (let n = 0; n < ${TESTS}; n++) test(String(n), body);`,
-      );
+  const contenders = Object.entries(SIDES).map(([name, source], side) => [
+    name,
     // SQLite has one writer, so the others need a copy for each worker too.
-    const hasCopies = side === 0 || provider === "sqlite";
-    writeFileSync(
-      join(folder, `side-${side}.config.ts`),
-      `import { workerDatabases } from "prisma-mother/vitest";
-       export default { plugins: [${hasCopies ? "workerDatabases()" : ""}], test: { include: ["side-${side}/*"], maxWorkers: 2, testTimeout: 60000, server: { deps: { external: [/\\/dist\\//] } } } };`,
-    );
-    const run = () => {
-      const args = [join(ROOT, "node_modules/vitest/vitest.mjs"), "run", "-c", `side-${side}.config.ts`];
-      const env = { ...process.env, NO_COLOR: "1", DATABASE_URL: url };
-      const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: folder, env, encoding: "utf8" });
-      assert.ok(stdout.includes(`${FILES * TESTS} passed`), stdout.slice(-1000) + stderr.slice(-1000));
-    };
-    return [name, run];
-  });
+    vitestRun(folder, `side-${side}`, source, { url, hasCopies: side === 0 || provider === "sqlite" }),
+  ]);
   await compare(`Vitest, ${FILES} files of ${TESTS} tests, on ${tables} tables`, Object.fromEntries(contenders), {
     rounds,
     warmUp: 0,

@@ -1,11 +1,12 @@
 // npm run pictures: makes the manual's pictures from the real command, a real failing test and a real run's copies.
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "@playwright/test";
+import { chromium, expect } from "@playwright/test";
 import { html } from "../src/testing/page/markup.js";
 import { launchOptions } from "./blog/chromium.js";
+import { freePort } from "./support/servers.js";
 
 const [OUT, SCRATCH] = ["docs/pictures", "generated/pictures"];
 rmSync(SCRATCH, { recursive: true, force: true });
@@ -103,6 +104,33 @@ function workersDiagram() {
 ${box(275, 20, 300, "Your migrated database", "only read")}${columns}</svg>\n`.text;
 }
 
+/** The blog's front page beside its most discussed recent post, on the demo seed. */
+async function demoPages(page) {
+  copyFileSync("prisma/test.db", join(SCRATCH, "demo.db"));
+  const env = { ...process.env, DATABASE_URL: `file:${SCRATCH}/demo.db`, PORT: String(await freePort()) };
+  const seed = ["dist/cli/main.js", "seed", "prisma/demo/seed.yml", "--mother", "prisma/demo/mother.ts"];
+  execFileSync(process.execPath, seed, { env, stdio: "inherit" });
+  const server = spawn(process.execPath, ["--import", "tsx", "test/blog/app/server.ts"], { env, stdio: "inherit" });
+  try {
+    await page.setViewportSize({ width: 560, height: 620 });
+    await expect(() => page.goto(`http://127.0.0.1:${env.PORT}`)).toPass({ timeout: 30_000 });
+    const shots = [await page.screenshot()];
+    await page
+      .getByRole("listitem")
+      .filter({ hasText: /comments: [5-9]/ })
+      .first()
+      .getByRole("link")
+      .click();
+    await page.getByLabel("Title").waitFor();
+    shots.push(await page.screenshot());
+    return html`<body style="margin: 0; display: flex; gap: 2px; background: #d8dee4">${shots.map(
+      (shot) => html`<img src="data:image/png;base64,${shot.toString("base64")}">`,
+    )}`.text;
+  } finally {
+    server.kill();
+  }
+}
+
 const failure = failingRun();
 writeFileSync(join(OUT, "workers.svg"), workersDiagram());
 const browser = await chromium.launch(launchOptions);
@@ -112,4 +140,8 @@ await page.screenshot({ path: join(OUT, "failure.png"), fullPage: true });
 await page.setViewportSize({ width: 800, height: 100 });
 await page.setContent(replSession());
 await page.screenshot({ path: join(OUT, "repl.png"), fullPage: true });
+const demo = await browser.newPage();
+await demo.setContent(await demoPages(demo));
+await demo.setViewportSize({ width: 1122, height: 620 });
+await demo.screenshot({ path: join(OUT, "demo.png") });
 await browser.close();

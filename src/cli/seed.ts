@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { mapAll, throwAll } from "../attributes/faults.js";
 import { fault } from "../attributes/tree.js";
 import type { Catalog } from "../builder/catalog.js";
@@ -45,20 +46,20 @@ async function write({ core, scope }: Internals, parts: readonly SeedPart[]): Pr
     showProgress("Stopping at the end of this step");
   };
   for (const name of SIGNALS) process.once(name, interrupt);
-  core.log.watch(({ met }, isNested) => {
+  scope.pause = async () => {
+    // SQLite's driver never yields to the event loop, which is where signals arrive.
+    await setImmediate();
+    stop.signal.throwIfAborted();
+  };
+  core.log.watch(({ met }) => {
     for (const node of met) tally.addNode(node);
     showProgress(`Seeding: ${forecast(tally.total)}`);
-    // A scenario's next call is refused before it writes.
-    if (stop.signal.aborted && !isNested) scope.vet = () => stop.signal.throwIfAborted();
   });
   showProgress("Seeding");
   try {
-    await writeSeed(core, scope, parts, {
-      signal: stop.signal,
-      tally(kind, outcome) {
-        tally.add(kind, outcome);
-        if (tally.total % 1000 === 0) showProgress(`Seeding: ${forecast(tally.total)}`);
-      },
+    await writeSeed(core, scope, parts, (kind, outcome) => {
+      tally.add(kind, outcome);
+      if (tally.total % 1000 === 0) showProgress(`Seeding: ${forecast(tally.total)}`);
     });
   } catch (error) {
     if (error instanceof Interrupted)
@@ -67,6 +68,7 @@ async function write({ core, scope }: Internals, parts: readonly SeedPart[]): Pr
     throw error;
   } finally {
     for (const name of SIGNALS) process.off(name, interrupt);
+    scope.pause = undefined;
     core.log.watch(undefined);
     showProgress("");
   }

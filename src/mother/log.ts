@@ -11,7 +11,7 @@ import { Profile } from "./profile.js";
 
 const EVENTS: readonly LogEvent[] = ["found", "made", "updated", "reused", "undone"];
 
-type Watcher = (report: Report, isNested: boolean) => void;
+type Watcher = (report: Report) => void;
 type Filter = Extract<LogOption, { to?: unknown }>;
 
 /** Tells what calls and stories did, as the `log` option asks. */
@@ -49,7 +49,7 @@ export class Log implements Observer {
 
   called(report: Report, milliseconds: number, isNested: boolean): void {
     this.#profile?.add(report, milliseconds, isNested);
-    this.#watcher?.(report, isNested);
+    this.#watcher?.(report);
     if (!this.#filter) return;
     for (const node of report.met) this.#tell(assertDefined(node.outcome), node, reasonFor(node));
     for (const { parent, node, field, agreesWith } of report.reuses) {

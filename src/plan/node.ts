@@ -61,6 +61,7 @@ export interface Values {
   readonly traits: readonly Trait[];
   /** The strongest value, or function, of each field. */
   readonly sources: Row;
+  readonly uniques: readonly (readonly Column[])[];
   isInvented(column: Column): boolean;
   isSettled(field: string): boolean;
   peek(field: string): unknown;

@@ -14,7 +14,7 @@ import { type Link, Node } from "./node.js";
 import { isEmpty, NO_OVERRIDES, type ObjectSource, type Overrides, overrideLayers } from "./overrides.js";
 import type { Characters } from "./relate/characters.js";
 import { nameKey, rememberRow } from "./relate/current.js";
-import type { Dependents } from "./relate/dependents.js";
+import { type Dependents, dependentRelations } from "./relate/dependents.js";
 import type { NamedParents } from "./relate/named-parents.js";
 import type { Parents } from "./relate/parents.js";
 import type { Relatives } from "./relate/relatives.js";
@@ -120,16 +120,20 @@ export class ObjectPlanner implements ObjectSource {
   /** Gives a new object its draft and its parents, and doesn't save it. */
   *prepare(node: Node, overrides: Overrides): Plan<Draft> {
     node.state = "open";
-    if (!node.name) yield* this.parts.locator.settleName(node, overrides, true);
+    if (!node.name && node.kind.tenancy.levels.length > 0) yield* this.parts.locator.settleName(node, overrides, true);
     node.bonds = bondsOf(overrides);
     const draft = this.parts.drafter.start(node, overrides);
-    for (const link of [overrides.link, overrides.farLink]) if (link) node.parents.set(link.relation, link.parent);
-    for (const [relation, sibling] of node.slotParents) node.parents.set(relation, sibling);
-    const { solver, parents } = this.parts;
-    yield* solver.addIndexes(node, draft);
-    const meant = (yield* parents.resolve(node, draft)) ?? (yield* this.#madeByHook(node, draft));
+    const { link, farLink } = overrides;
+    if (link) node.parents.set(link.relation, link.parent);
+    if (farLink) node.parents.set(farLink.relation, farLink.parent);
+    if (node.name) for (const [relation, sibling] of node.slotParents) node.parents.set(relation, sibling);
+    const { solver, parents, rows } = this.parts;
+    const hasRules = solver.hasRules(node);
+    if (hasRules) yield* solver.addIndexes(node, draft);
+    const meant = (yield* parents.resolve(node, draft)) ?? (rows.hasExpired && (yield* this.#madeByHook(node, draft)));
     if (meant) Object.assign(node, { cell: meant, outcome: "found" });
-    else for (const relation of yield* solver.satisfy(node, draft)) yield* parents.add(node, draft, relation);
+    else if (hasRules)
+      for (const relation of yield* solver.satisfy(node, draft)) yield* parents.add(node, draft, relation);
     return draft;
   }
 
@@ -158,7 +162,7 @@ export class ObjectPlanner implements ObjectSource {
   /** A new parent's hook may have made the one row that it has room for. */
   *#madeByHook(node: Node, draft: Draft): Plan<RowCell | undefined> {
     const { rows, saver } = this.parts;
-    if (!rows.hasExpired || node.name || node.isUnsaved || saver.mayBeMadeByTrigger(node)) return undefined;
+    if (node.name || node.isUnsaved || saver.mayBeMadeByTrigger(node)) return undefined;
     const held: Row = {};
     for (const [relation, { cell }] of node.parents) Object.assign(held, foreignKey(relation, cell));
     const hasNewParent = ({ relations }: Column) => relations.some((one) => node.parents.get(one)?.cell.isNew);
@@ -216,8 +220,8 @@ export class ObjectPlanner implements ObjectSource {
     }
     characters.setCurrent(node);
     if (node.outcome === "found") return yield* this.#update(node, overrides);
-    yield* dependents.resolve(node, draft, false);
-    yield* characters.onTheSide(saver.runAfterHooks(node));
+    if (dependentRelations(node, draft).length > 0) yield* dependents.resolve(node, draft, false);
+    if (saver.queueAfterHooks(node)) yield* characters.onTheSide(saver.runAfterHooks());
     if (node.name && node.isAssured) node.kind.refuseMisspeltSlot();
   }
 

@@ -25,7 +25,7 @@ export interface Overrides extends Asked, Demands {
   /** If it is new: foreign keys that must point at a new parent, for a unique constraint of the object that needs it. */
   readonly fresh?: readonly string[];
   /** If it is new: the parent whose to-many relation asked for it. */
-  readonly link?: Attachment;
+  readonly link?: Attachment | undefined;
   /** For a join model's row: the parent on the list's far side. */
   readonly farLink?: Attachment;
 }
@@ -60,7 +60,8 @@ interface Attachment {
 export const NO_OVERRIDES: Overrides = { attributes: {}, traits: [] };
 
 export function isEmpty({ attributes, traits }: Overrides): boolean {
-  return traits.length === 0 && Object.keys(attributes).length === 0;
+  for (const _ in attributes) return false;
+  return traits.length === 0;
 }
 
 export function overrideLayers({ attributes, traits, origin = "the call" }: Overrides): Layer[] {

@@ -52,7 +52,7 @@ export function plannersFor(catalog: Catalog, state: StoryState, conditions: Con
     locate: (node, overrides) => planner.locate(node, overrides),
     imagine: (kind, overrides, askedBy) => planner.imagine(kind, overrides, askedBy),
   };
-  const picker = new Picker({ objects, state, rows, outbox, ancestry, agreer, uniques });
+  const picker = new Picker({ objects, conditions, characters, state, rows, outbox, ancestry, agreer, uniques });
   const relatives = new Relatives({
     conditions,
     picker,

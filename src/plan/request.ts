@@ -6,6 +6,7 @@ import type { Failure } from "../support/failure.js";
 import type { Row } from "../support/objects.js";
 import type { Node } from "./node.js";
 import type { Leftover } from "./overrides.js";
+import type { Pages } from "./relate/pages.js";
 
 /** A child that a call names. Without a kind, the identifier decides. */
 export interface Wanted {
@@ -23,11 +24,17 @@ export interface CallOptions {
   readonly include?: unknown;
 }
 
+/** Makes a call one step of a seed. */
+export interface Step {
+  /** After about this many new rows, the call stops and reports what is left. */
+  readonly rows: number;
+  readonly pages: Pages;
+}
+
 export type Request = CallOptions & {
   /** Whether attributes that hold a whole unique key mean the row that has it, as they do in a seed. */
   readonly findsByKey?: boolean;
-  /** For a seed: after about this many new rows, the call stops and reports what is left. */
-  readonly step?: number;
+  readonly step?: Step;
 } & (
     | { readonly verb: "resume"; readonly leftovers: readonly Leftover[] }
     | { readonly verb: "spawn" | "create" | "find"; readonly wanted: readonly Wanted[] }
@@ -69,7 +76,7 @@ export interface Conditions {
   unwrap(error: unknown): Failure;
   /** As the request says. */
   readonly findsByKey?: boolean | undefined;
-  readonly step?: number | undefined;
+  readonly step?: Step | undefined;
   /** How many stories' invented ids must not come again. */
   readonly era?: number;
   /** Throws if this call may not make an object of the kind. */

@@ -64,6 +64,9 @@ export interface Facts {
 
 export type Plan<T> = Generator<Round, T, Facts>;
 
+// A generator costs up to a kilobyte even if it ends at once. So a step that every row passes, and few need, is
+// entered only where it has something to do.
+
 /** What the runner throws into a plan when the database refuses a statement. */
 export class WriteFailure extends Error {
   readonly ids: readonly number[];

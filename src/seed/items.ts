@@ -5,6 +5,7 @@ import { namingColumn, shortNamingColumn } from "../builder/identity.js";
 import { MotherError } from "../errors.js";
 import { keyColumns } from "../plan/find/key.js";
 import type { Node } from "../plan/node.js";
+import { Pages } from "../plan/relate/pages.js";
 import type { Request } from "../plan/request.js";
 import { toResult } from "../plan/result.js";
 import { expectedRows } from "../plan/size.js";
@@ -18,7 +19,7 @@ import { isAttributes, relativesIn, type SeedItem, sizeOf } from "./item.js";
 import type { Order, Placed } from "./order.js";
 
 /** About how many rows a call makes: each call is all or nothing, and is one step of progress. */
-const STEP = 2000;
+const STEP = 1000;
 
 export interface Seeder extends Caller {
   with(recipes: Partial<Recipes>): Seeder;
@@ -27,13 +28,13 @@ export interface Seeder extends Caller {
 /** Makes items in their order, as many in each call as can share one. */
 export class ItemWriter {
   readonly #seeders = new Map<boolean, Seeder>();
+  readonly #step = { rows: STEP, pages: new Pages() };
   readonly #listed: Listed | undefined;
 
   constructor(
     private readonly seeder: Seeder,
     private readonly directory: Directory,
     private readonly order: Order,
-    private readonly signal?: AbortSignal,
   ) {
     const entries = new Map<string, CannedChild>();
     for (const [item, name] of directory.names) {
@@ -106,10 +107,7 @@ export class ItemWriter {
 
   /** One step, and as many more as it takes to finish the lists that it has begun. */
   async #runSteps(caller: Seeder, scope: Scope, request: Request): Promise<readonly Node[]> {
-    const run = (one: Request) => {
-      this.signal?.throwIfAborted();
-      return runCall(caller, scope, { ...one, findsByKey: true, step: STEP });
-    };
+    const run = (one: Request) => runCall(caller, scope, { ...one, findsByKey: true, step: this.#step });
     let { nodes, leftovers } = await run(request);
     while (leftovers.length > 0) ({ leftovers } = await run({ verb: "resume", leftovers }));
     return nodes;

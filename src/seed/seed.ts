@@ -86,17 +86,16 @@ function scriptsIn(exports: Row, file: string, mayHaveNone: boolean): Script[] {
   );
 }
 
-/** `tally` hears of an export's rows, which no call of the mother's reports. `signal` stops the seed between two steps. */
+/** `tally` hears of an export's rows, which no call of the mother's reports. */
 export async function writeSeed(
   seeder: Seeder,
   scope: Scope,
   parts: readonly SeedPart[],
-  { tally, signal }: { tally?: Tally; signal?: AbortSignal } = {},
+  tally?: Tally,
 ): Promise<void> {
   for (const part of parts) {
-    signal?.throwIfAborted();
     if (isScript(part)) await play(seeder, scope, part);
     else if ("tables" in part) await loadTables(seeder, scope, part.tables, tally);
-    else await new ItemWriter(seeder, part.directory, part.order, signal).write(scope);
+    else await new ItemWriter(seeder, part.directory, part.order).write(scope);
   }
 }

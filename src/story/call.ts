@@ -62,6 +62,7 @@ export async function runCall(
   if (mode !== "stub" && !scope.connection.isPrivate) caller.stories.rollback.joinDatabase();
   const result = line.run(async () => {
     deadline.guard();
+    if (!outer && scope.pause) await scope.pause();
     if (!outer && !scope.opening && mode === "write") await caller.stories.rollback.recover();
     if (outer && mode !== "stub") await outer.runner.makeWay();
     if (mode !== "stub" && !constraints.isRead) await readRules();
@@ -95,6 +96,7 @@ export function runBeneath<T>(caller: Caller, own: Scope, work: (runner: Runner)
   const deadline = stories.rollback.deadline(scope.connection);
   if (!isPrivate) stories.rollback.joinDatabase();
   const result = line.run(async () => {
+    if (!outer && scope.pause) await scope.pause();
     if (!outer && !scope.opening) await stories.rollback.recover();
     await outer?.runner.makeWay();
     if (!stories.constraints.isRead) await line.waitingFor(stories.constraints.read(session));

@@ -43,6 +43,8 @@ export class Scope {
   status: "open" | "ending" | "ended" = "open";
   /** Throws if calls in this story may not make an object of the kind. */
   vet: ((kind: Kind) => void) | undefined;
+  /** Awaited before each call in it but a hook's, and throws if no more may be made. */
+  pause: (() => Promise<void>) | undefined;
   ending: Promise<void> | undefined;
 
   constructor(

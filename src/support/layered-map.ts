@@ -8,6 +8,10 @@ export class LayeredMap<V> {
     this.#parent = parent;
   }
 
+  get isEmpty(): boolean {
+    return this.#own.size === 0 && (this.#parent?.isEmpty ?? true);
+  }
+
   get(key: string): V | undefined {
     const value = this.#own.size > 0 ? this.#own.get(key) : undefined;
     return value !== undefined || (this.#own.size > 0 && this.#own.has(key)) ? value : this.#parent?.get(key);

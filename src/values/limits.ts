@@ -50,7 +50,8 @@ export function isEmail(column: Column): boolean {
 export function isUnfit(column: Column, value: unknown): boolean {
   if (column.list || column.type === "Json") return false;
   if (value === null) return !column.optional;
-  if (holdsText(column)) return [...String(value)].length > maxLength(column);
+  if (holdsText(column))
+    return String(value).length > maxLength(column) && [...String(value)].length > maxLength(column);
   if (isUuid(column)) return !/^[\da-f]{32}$/i.test(String(value).replaceAll("-", ""));
   const [precision = Number.POSITIVE_INFINITY, scale = 0] = column.size ?? [];
   if (column.type === "Decimal") return !(Math.abs(Number(value)) < 10 ** (precision - scale));

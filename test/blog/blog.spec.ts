@@ -27,7 +27,7 @@ test("drafts are not listed", async ({ page, story }) => {
   await story.createUser("Joe");
   await story.spawn({ posts: { Birds: {}, Tea: { published: false } } });
   await page.goto("/");
-  await expect(page.getByRole("listitem")).toHaveText(["Thoughts on Birds by Joe"]);
+  await expect(page.getByRole("listitem")).toHaveText([/^Thoughts on Birds by Joe/]);
   await expect(page.getByRole("banner")).toHaveText("Logged in as Rita");
 });
 

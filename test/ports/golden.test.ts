@@ -75,6 +75,25 @@ onEach((provider) => {
     }
   });
 
+  test("a seed file of version 3 with draws gives as many rows as it always gave, within the same ranges", async () => {
+    const db = await ownDatabase("blog", provider);
+    const seeded = await run(
+      process.execPath,
+      [BIN.mother, "seed", join(GOLDEN, "../3/draws.yml")],
+      blogProject(db).options,
+    );
+    expect(seeded).toMatchObject({ stderr: "", code: 0 });
+    expect(await db.counts()).toEqual({ User: 30, Post: 60, Comment: 60 });
+    const distinct = async (field) => new Set((await db.prisma.user.findMany()).map((user) => user[field]));
+    expect([await distinct("role"), await distinct("zip")]).toEqual([
+      new Set(["member", "admin"]),
+      new Set([null, "01234"]),
+    ]);
+    expect(
+      await db.prisma.user.count({ where: { joinedAt: { gte: new Date("2020-01-01"), lte: new Date("2021-01-01") } } }),
+    ).toBe(30);
+  });
+
   const isOracles = async () =>
     provider === "mysql" &&
     !(await withConnection(servers.mysql, ({ query }) => query("SELECT VERSION() AS v")))[0].v.includes("MariaDB");

@@ -75,6 +75,7 @@ function storeSuite(open) {
       { code: "it's" },
       { code: "b" },
     ]);
+    expect(await read({ model: Owner, only: [code], orderBy: [id], offset: 1, limit: 1 })).toEqual([{ code: "b" }]);
     expect(await read({ model: Owner, counts: true })).toBe(3);
     expect(await read({ model: Owner, keys: [{ bossId: null, code: "c" }], counts: true })).toBe(1);
   });

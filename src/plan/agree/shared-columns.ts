@@ -53,7 +53,7 @@ export function* refuseDisagreement(node: Node, draft: Draft, outbox: Outbox): P
   }
 }
 
-function canShare({ from }: Relation): boolean {
+export function canShare({ from }: Relation): boolean {
   return from.length > 1 || from.some(({ relations }) => relations.length > 1);
 }
 

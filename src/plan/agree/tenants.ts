@@ -44,6 +44,8 @@ interface Search {
 /** The tenant, or `later` if it is known only once a relation's attributes or function have given a parent. */
 type Told = Node | "later" | undefined;
 
+const NO_TENANTS: Tenants = new Map();
+
 /** Decides which tenants an object is in, before it is looked for or made. */
 export class TenantChooser {
   constructor(private readonly parts: Parts) {}
@@ -198,7 +200,9 @@ export function ownValues({ kind, name }: Node, overrides: Overrides): Row {
 /** The tenants for whatever is made or reused for an object. A tenant is its own. */
 export function tenantsBelow(node: Node): Tenants {
   const { model, tenancy } = node.kind;
-  return model && tenancy.levels.includes(model) ? new Map(node.tenants).set(model, node) : (node.tenants ?? new Map());
+  return model && tenancy.levels.includes(model)
+    ? new Map(node.tenants).set(model, node)
+    : (node.tenants ?? NO_TENANTS);
 }
 
 /** The relation that decides a row's tenant comes first. Lists count only for a model that has one tenant. */

@@ -72,7 +72,7 @@ export function nameKey(state: StoryState, { kind, name, tenants, siblings }: No
 export function rememberRow(state: StoryState, node: Node): void {
   const { kind, name, row, cell, outcome } = node;
   const { model } = kind;
-  if (!row) return;
+  if (!row || (!name && state.labels.isEmpty && kind.tenancy.levels.length === 0)) return;
   const signature = model && identitySignature(model, row);
   const hadName = signature && outcome === "made" && state.labels.get(signature);
   // Nothing is kept of any other row, so that it is freed.

@@ -64,7 +64,7 @@ export class Dependents {
     const owner = yield* objects.child(graph.ofRow(leftover.owner.kind, toResult(leftover.owner)));
     // The nodes of an earlier call know only what that call had read.
     const wanted = [...leftover.relatives];
-    const next = wanted.slice(0, 2 * assertDefined(this.parts.conditions.step));
+    const next = wanted.slice(0, 2 * assertDefined(this.parts.conditions.step).rows);
     for (const [index, { node, written }] of next.entries())
       if (node) wanted[index] = yield* relatives.readOne(owner, relation, written);
     yield* relatives.lookAhead(owner, wanted.slice(0, next.length));
@@ -126,7 +126,7 @@ export class Dependents {
 
   #hasMade(steps: number): boolean {
     const { conditions, drafter } = this.parts;
-    return conditions.step !== undefined && drafter.count >= steps * conditions.step;
+    return conditions.step !== undefined && drafter.count >= steps * conditions.step.rows;
   }
 
   *#reach(node: Node, relation: Relation, relative: Relative): Plan<Node> {

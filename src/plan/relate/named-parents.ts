@@ -5,7 +5,7 @@ import { isComputed } from "../../values/computed.js";
 import { type Agreer, isBound, onlyChoice } from "../agree/agreer.js";
 import type { Ancestry } from "../agree/ancestry.js";
 import { gives, heaviestFirst, SAYS_NOTHING, weightOf } from "../agree/order.js";
-import { settledColumns, sharedValues } from "../agree/shared-columns.js";
+import { canShare, settledColumns, sharedValues } from "../agree/shared-columns.js";
 import { ownValues, type TenantChooser } from "../agree/tenants.js";
 import type { Node } from "../node.js";
 import { NO_OVERRIDES, type Overrides, type Relative } from "../overrides.js";
@@ -62,14 +62,14 @@ export class NamedParents {
 
   /** All but those whose functions may read other parents. What builders and fills name gives way to the call. */
   *resolve(node: Node, draft: Draft, open: readonly Relation[]): Plan<void> {
-    const given = open.filter((relation) => gives(draft.sources, relation));
-    const isLast = (relation: Relation) => isBound(node, relation) && !isOwn(node, draft, relation);
-    yield* this.#resolveEach(
-      node,
-      draft,
-      given.filter((relation) => !isLast(relation)),
-    );
-    yield* this.#resolveEach(node, draft, given.filter(isLast));
+    const [first, last]: [Relation[], Relation[]] = [[], []];
+    for (const relation of open) {
+      const isPutOff = isComputed(draft.sources[relation.name]) && !isWeighed(node, draft, relation);
+      if (!gives(draft.sources, relation) || isPutOff) continue;
+      (isBound(node, relation) && !isOwn(node, draft, relation) ? last : first).push(relation);
+    }
+    if (first.length > 0) yield* this.#resolveEach(node, draft, first);
+    if (last.length > 0) yield* this.#resolveEach(node, draft, last);
   }
 
   *one(node: Node, draft: Draft, relation: Relation, value: unknown, read?: Relative): Plan<void> {
@@ -79,7 +79,7 @@ export class NamedParents {
         `The ${relation.name} of ${node.label} is required, so it can't be null. Name one, or leave it out.`,
       );
     if (value === null) return leaveBlank(draft, relation);
-    const shared = relation.parentFor(yield* settledColumns(node, draft, relation));
+    const shared = canShare(relation) ? relation.parentFor(yield* settledColumns(node, draft, relation)) : undefined;
     const relative = read ?? (yield* this.parts.relatives.readOne(node, relation, value));
     const attaching = this.#attach(node, relation, relative, shared);
     yield* draft.isAsked(relation.name) ? attaching : this.parts.characters.onTheSide(attaching);
@@ -88,13 +88,13 @@ export class NamedParents {
   *#resolveEach(node: Node, draft: Draft, relations: readonly Relation[]): Plan<void> {
     const named: (Named & { readonly value: unknown })[] = [];
     for (const relation of relations) {
-      const mayGiveWay = !isOwn(node, draft, relation) && (isBound(node, relation) || Boolean(node.firmTenants?.size));
-      const isWeighed = mayGiveWay || isBound(node, relation);
+      const weighs = isWeighed(node, draft, relation);
+      const mayGiveWay = weighs && !isOwn(node, draft, relation);
       const source = draft.sources[relation.name];
-      const value = isComputed(source) ? (isWeighed ? yield* draft.early(relation.name) : undefined) : source;
-      const relative = value && isWeighed ? yield* this.#read(node, relation, value) : undefined;
+      const value = isComputed(source) ? yield* draft.early(relation.name) : source;
+      const relative = value && weighs ? yield* this.#read(node, relation, value) : undefined;
       named.push({ relation, value, relative });
-      const referred = source === undefined && isWeighed ? yield* draft.referred(relation) : undefined;
+      const referred = source === undefined && weighs ? yield* draft.referred(relation) : undefined;
       if (!mayGiveWay || !(relative || referred)) continue;
       if (!(yield* this.#isOverruled(node, relation, relative?.node ?? referred))) continue;
       draft.forget(relation);
@@ -123,10 +123,16 @@ export class NamedParents {
 
   *#attach(node: Node, relation: Relation, relative: Relative, shared: Row | undefined): Plan<void> {
     const { agreer, relatives, chooser } = this.parts;
-    const parent = yield* relatives.reach(node, relation, relative, yield* agreer.demandsOn(node, relation, shared));
+    const bonds = isBound(node, relation) ? yield* agreer.bondsOn(node, relation) : undefined;
+    const parent = yield* relatives.reach(node, relation, relative, { shared, bonds });
     node.parents.set(relation, parent);
-    yield* chooser.takeFrom(node, parent);
+    if (node.kind.tenancy.levels.length > 0) yield* chooser.takeFrom(node, parent);
   }
+}
+
+/** Whether its parent may have to agree with another, or give way to a tenant. */
+function isWeighed(node: Node, draft: Draft, relation: Relation): boolean {
+  return isBound(node, relation) || (Boolean(node.firmTenants?.size) && !isOwn(node, draft, relation));
 }
 
 /** Whether the call or the child's canned attributes give it. */

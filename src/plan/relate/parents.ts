@@ -3,7 +3,7 @@ import type { Relation } from "../../schema/model.js";
 import { assertDefined } from "../../support/objects.js";
 import { isComputed } from "../../values/computed.js";
 import { isDraw } from "../../values/draws/draw.js";
-import { refuseDisagreement } from "../agree/shared-columns.js";
+import { canShare, refuseDisagreement } from "../agree/shared-columns.js";
 import type { TenantChooser } from "../agree/tenants.js";
 import { foreignKey, type RowCell } from "../cell.js";
 import type { RowIndex } from "../find/row-index.js";
@@ -39,7 +39,7 @@ export class Parents {
     const mayMeanRow = hasTenants || open.length > 0 || this.parts.conditions.findsByKey;
     const meant = mayMeanRow ? yield* this.#choose(node, draft, open) : undefined;
     if (meant) return meant;
-    yield* refuseDisagreement(node, draft, this.parts.outbox);
+    if (node.kind.owningRelations.some(canShare)) yield* refuseDisagreement(node, draft, this.parts.outbox);
     for (const [relation, parent] of node.parents) {
       const blank = blankReference(relation, parent);
       if (blank)

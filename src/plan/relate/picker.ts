@@ -1,7 +1,7 @@
 import type { Kind } from "../../builder/kind.js";
 import type { Related } from "../../ports/store.js";
 import type { Relation } from "../../schema/model.js";
-import { assertDefined, getOrCreate } from "../../support/objects.js";
+import { assertDefined, getOrCreate, type Row } from "../../support/objects.js";
 import { below, type Random } from "../../support/random.js";
 import { type Agreer, onlyChoice } from "../agree/agreer.js";
 import type { Ancestry } from "../agree/ancestry.js";
@@ -9,22 +9,25 @@ import { concrete, foreignKey, type RowCell, signatureOf } from "../cell.js";
 import type { RowIndex } from "../find/row-index.js";
 import { type Link, Node } from "../node.js";
 import type { Demands, ObjectSource, Overrides } from "../overrides.js";
-import { type Plan, readRows } from "../round.js";
+import type { Conditions } from "../request.js";
+import type { Plan } from "../round.js";
 import type { StoryState } from "../story-state.js";
 import type { UniqueValues } from "../values/unique-values.js";
 import type { Outbox } from "../write/outbox.js";
+import type { Characters } from "./characters.js";
 import { withCurrentTenants } from "./current.js";
+import { PAGE, Pages } from "./pages.js";
 import { blankReference } from "./supplier.js";
 
-/** A larger table is read a page at a time, and the pages take turns. */
-const PAGE = 1000;
 const RANDOM_TRIES = 4;
 
 interface Parts {
   readonly objects: ObjectSource;
+  readonly conditions: Conditions;
   readonly state: StoryState;
   readonly rows: RowIndex;
   readonly outbox: Outbox;
+  readonly characters: Characters;
   readonly ancestry: Ancestry;
   readonly agreer: Agreer;
   readonly uniques: UniqueValues;
@@ -32,7 +35,8 @@ interface Parts {
 
 /** The rows that a relation can choose from, under one set of demands. */
 interface Pool {
-  readonly cells: RowCell[];
+  /** A row becomes a node once it has been found to meet them. */
+  readonly items: (Row | Node)[];
   readonly pages: number;
   /** How many of the call's own new rows have been considered. */
   seen: number;
@@ -41,7 +45,7 @@ interface Pool {
 
 /** Picks rows for `existing()`. */
 export class Picker {
-  readonly #pools = new Map<string, Pool>();
+  readonly #pools = new Map<Relation, Map<string, Pool>>();
   /** The rows that each list has already. */
   readonly #taken = new Map<string, Set<RowCell>>();
 
@@ -53,102 +57,89 @@ export class Picker {
 
   /** A row that agrees with its owner and leaves it room, or else a new one. */
   *pick(askedBy: Link, relation: Relation, overrides: Overrides, random: Random): Plan<Node> {
-    const { objects, state, ancestry } = this.parts;
+    const { objects, characters, rows } = this.parts;
     const { node: owner } = askedBy;
     const kind = owner.kind.related(relation);
-    const tenants = new Map(withCurrentTenants(state, kind.tenancy, overrides.tenants));
-    if (!overrides.tenants?.has(relation.target)) tenants.delete(relation.target);
-    const cell = yield* this.#choose(
-      owner,
-      relation,
-      { tenants, shared: overrides.shared, bonds: overrides.bonds },
-      random,
-    );
-    const node = yield* cell
-      ? objects.child(ancestry.nodeOf(kind, cell), overrides)
-      : objects.imagine(kind, overrides, askedBy);
+    let node =
+      onlyChoice(overrides.bonds)?.to ?? (yield* this.#choose(owner, relation, this.#demands(kind, overrides), random));
+    if (!node) node = yield* objects.imagine(kind, overrides, askedBy);
+    else if (rows.isStale(node.cell) || (kind.tenancy.levels.length > 0 && !characters.met.has(node)))
+      node = yield* objects.child(node, overrides);
+    else characters.setCurrent(node);
     if (relation.from.length === 0) this.exclude(owner, relation, node.cell);
     return node;
   }
 
-  *#choose(owner: Node, relation: Relation, demands: Demands, random: Random): Plan<RowCell | undefined> {
-    const only = onlyChoice(demands.bonds);
-    if (only) return only.to.cell;
+  /** A pick is in the current tenant, unless it is that tenant. */
+  #demands({ tenancy, model }: Kind, given: Demands): Demands {
+    if (tenancy.levels.length === 0) return given;
+    const tenants = new Map(withCurrentTenants(this.parts.state, tenancy, given.tenants));
+    if (model && !given.tenants?.has(model)) tenants.delete(model);
+    return { tenants, shared: given.shared, bonds: given.bonds };
+  }
+
+  *#choose(owner: Node, relation: Relation, demands: Demands, random: Random): Plan<Node | undefined> {
     const kind = owner.kind.related(relation);
-    const key = poolKey(kind, relation, demands);
+    const [pools, key] = [getOrCreate(this.#pools, relation, () => new Map<string, Pool>()), poolKey(kind, demands)];
     for (let turn = 0; ; turn++) {
-      let pool = this.#pools.get(key);
-      const isUsedUp = pool && (pool.pages > 1 ? turn > 0 || pool.picks >= PAGE : kind.save && pool.cells.length === 0);
-      if (!pool || isUsedUp) pool = yield* this.#read(kind, relation, demands);
-      this.#pools.set(key, pool);
+      let pool = pools.get(key);
+      const isUsedUp = pool && (pool.pages > 1 ? turn > 0 || pool.picks >= PAGE : kind.save && pool.items.length === 0);
+      if (!pool || isUsedUp) {
+        pool = yield* this.#read(kind, relation, demands);
+        pools.set(key, pool);
+      }
       // A row that was made for one list isn't taken away for the next.
       const made = isMoved(relation) ? [] : this.parts.outbox.made(relation.target);
       for (; pool.seen < made.length; pool.seen++) {
         const node = assertDefined(made[pool.seen]);
         const isOfKind = !kind.variant || node.cell.value(String(relation.target.discriminator)) === kind.variant.value;
-        if (isOfKind && !(yield* this.parts.agreer.objection(node, demands))) pool.cells.push(node.cell);
+        if (isOfKind && !(yield* this.parts.agreer.objection(node, demands))) pool.items.push(node);
       }
-      const cell = yield* this.#among(pool, owner, relation, random);
-      if (cell || pool.pages === 1 || turn >= pool.pages) return cell;
+      const node = yield* this.#among(pool, owner, relation, demands, random);
+      if (node || pool.pages === 1 || turn >= pool.pages) return node;
     }
   }
 
-  *#among(pool: Pool, owner: Node, relation: Relation, random: Random): Plan<RowCell | undefined> {
-    const { cells } = pool;
+  *#among(pool: Pool, owner: Node, relation: Relation, demands: Demands, random: Random): Plan<Node | undefined> {
+    const { ancestry, agreer, rows, uniques } = this.parts;
+    const { items } = pool;
+    const hasDemands = Boolean(demands.tenants?.size || demands.bonds?.length || demands.shared);
+    const isUnique = (owner.draft ?? owner.kind).uniques.some((unique) =>
+      relation.from.some((one) => unique.includes(one)),
+    );
     const servesOnce = isMoved(relation) || (relation.from.length > 0 && relation.isOneToOne);
-    let index = 0;
-    // In a crowded pool, chance would take long to find the last free row.
-    for (
-      let tries = 0;
-      servesOnce ? cells.length > 0 : tries < cells.length + RANDOM_TRIES && cells.length > 0;
-      tries++
-    ) {
-      index = servesOnce || tries <= RANDOM_TRIES ? below(cells.length, random) : (index + 1) % cells.length;
-      const cell = assertDefined(cells[index]);
-      if (servesOnce) cells.splice(index, 1);
-      if (!(yield* this.#isFree(owner, relation, cell))) continue;
+    // In a crowded pool, chance would take long to find the last free row, so after a few tries each has its turn.
+    for (let tries = 0, index = 0; items.length > 0 && tries < items.length + RANDOM_TRIES; ) {
+      index = tries <= RANDOM_TRIES ? below(items.length, random) : (index + 1) % items.length;
+      const item = assertDefined(items[index]);
+      const node =
+        item instanceof Node ? item : ancestry.nodeOf(owner.kind.related(relation), rows.cellOf(relation.target, item));
+      // No query narrows by a relation that may be empty.
+      const isFit =
+        node === item || !(blankReference(relation, node) || (hasDemands && (yield* agreer.objection(node, demands))));
+      if (servesOnce || !isFit) items.splice(index, 1);
+      else [items[index], tries] = [node, tries + 1];
+      if (!isFit || node.cell === owner.cell) continue;
+      const isTaken =
+        relation.from.length === 0
+          ? this.#taken.get(takerOf(owner, relation))?.has(node.cell)
+          : isUnique && (yield* uniques.leavesNoRoom(owner, relation, node));
+      if (isTaken) continue;
       pool.picks++;
-      return cell;
+      return node;
     }
     return undefined;
   }
 
-  *#isFree(owner: Node, relation: Relation, cell: RowCell): Plan<boolean> {
-    if (cell === owner.cell) return false;
-    if (relation.from.length === 0) return !this.#taken.get(takerOf(owner, relation))?.has(cell);
-    const candidate = new Node(owner.kind.related(relation), undefined, cell);
-    return (
-      !blankReference(relation, candidate) && !(yield* this.parts.uniques.leavesNoRoom(owner, relation, candidate))
-    );
-  }
-
   *#read(kind: Kind, relation: Relation, demands: Demands): Plan<Pool> {
-    const { state, rows, outbox, agreer } = this.parts;
+    const { state, outbox, conditions } = this.parts;
     const model = relation.target;
-    yield* outbox.flush();
+    const isWaiting = outbox.pendingCount(model) > 0 || !this.#filters(kind, relation, demands);
+    if (isWaiting || isMoved(relation)) yield* outbox.flush();
     const related = this.#filters(kind, relation, demands);
-    const query = { model, related: related || undefined, orderBy: model.identity };
-    let [found = []] = related ? yield* readRows({ ...query, limit: PAGE + 1 }) : [];
-    let pages = 1;
-    if (found.length > PAGE) {
-      const size = (yield { reads: [{ model, related: query.related, counts: true }] }).found?.[0] as number;
-      const counter = `pages of ${model.name}.${relation.name}`;
-      const turn = state.counters.get(counter) ?? 0;
-      state.counters.set(counter, turn + 1);
-      pages = Math.ceil(size / PAGE);
-      const [offset, end] = [0, 1].map((step) => Math.floor(((pageAt(turn, pages) + step) * size) / pages)) as [
-        number,
-        number,
-      ];
-      [found = []] = yield* readRows({ ...query, offset, limit: end - offset });
-    }
-    const cells: RowCell[] = [];
-    for (const row of found) {
-      const cell = rows.cellOf(model, row);
-      // No query narrows by a relation that may be empty.
-      if (!(yield* agreer.objection(new Node(kind, undefined, cell), demands))) cells.push(cell);
-    }
-    return { cells, pages, seen: outbox.made(model).length, picks: 0 };
+    const reader = (!isMoved(relation) && conditions.step?.pages) || new Pages();
+    const { rows, pages } = related ? yield* reader.next(model, related, state) : { rows: [], pages: 1 };
+    return { items: [...rows], pages, seen: outbox.made(model).length, picks: 0 };
   }
 
   /** False if no saved row can meet the demands. */
@@ -180,18 +171,10 @@ function takerOf({ cell }: Node, { name }: Relation): string {
   return `${cell.id} ${name}`;
 }
 
-function poolKey(kind: Kind, relation: Relation, { tenants, shared, bonds = [] }: Demands): string {
-  let key = `${relation.model.name}.${relation.name} ${kind.name}`;
+function poolKey(kind: Kind, { tenants, shared, bonds = [] }: Demands): string {
+  let key = kind.name;
   for (const level of kind.tenancy.homesOf(kind.model)) key += ` ${tenants?.get(level)?.cell.id}`;
   for (const { path, to } of bonds) key += ` ${path.map(({ name }) => name)}:${to.cell.id}`;
-  for (const field in shared) key += ` ${field}:${signatureOf(relation.target.column(field), shared[field])}`;
+  for (const field in shared) key += ` ${field}:${signatureOf(assertDefined(kind.model).column(field), shared[field])}`;
   return key;
-}
-
-/** Visits each page once in a round, in an order that reaches all parts of the table early. */
-function pageAt(turn: number, pages: number): number {
-  const divisor = (one: number, other: number): number => (other === 0 ? one : divisor(other, one % other));
-  let stride = Math.round(pages * 0.618);
-  while (divisor(stride, pages) !== 1) stride++;
-  return (turn * stride) % pages;
 }

@@ -17,7 +17,7 @@ import { findExactly, type RowIndex } from "../find/row-index.js";
 import { type Graph, isIdentifier } from "../name/graph.js";
 import { isObjectForm } from "../name/names.js";
 import { Node } from "../node.js";
-import { NO_OVERRIDES, type ObjectSource, type Overrides, type Relative } from "../overrides.js";
+import { type Demands, NO_OVERRIDES, type ObjectSource, type Overrides, type Relative } from "../overrides.js";
 import type { Conditions } from "../request.js";
 import { originOf } from "../result.js";
 import { type Plan, readRows } from "../round.js";
@@ -50,7 +50,8 @@ export class Relatives {
       return { ...(yield* this.readOne(owner, relation, value.value)), label: value.label, written: value };
     const { graph, characters } = this.parts;
     const kind = owner.kind.related(relation);
-    if (value instanceof Pick) return { ...NO_OVERRIDES, kind, pick: value.random };
+    if (value instanceof Pick)
+      return { attributes: NO_OVERRIDES.attributes, traits: NO_OVERRIDES.traits, kind, pick: value.random };
     const standing = (node: Node) => ({
       ...NO_OVERRIDES,
       kind,
@@ -116,12 +117,19 @@ export class Relatives {
   }
 
   /** Finds or makes it. */
-  reach(owner: Node, relation: Relation, relative: Relative, more: Partial<Overrides> = {}): Plan<Node> {
+  reach(
+    owner: Node,
+    relation: Relation,
+    relative: Relative,
+    more: Demands & { link?: Overrides["link"] } = NO_OVERRIDES,
+  ): Plan<Node> {
     const { kind, node, attributes, traits, label, pick, isCounted } = relative;
     if (label) return labelling(label, this.reach(owner, relation, { ...relative, label: undefined }, more));
     const askedBy = { node: owner, field: relation.name, optional: !relation.required };
     const origin = originOfValue(owner.draft?.layers ?? [], relation.name);
-    const overrides = { attributes, traits, origin, isCounted, tenants: tenantsBelow(owner), ...more };
+    // Spelt out, because spreading `more` would take a twentieth of a large seed's time.
+    const { tenants = tenantsBelow(owner), shared, bonds, link } = more;
+    const overrides = { attributes, traits, origin, isCounted, tenants, shared, bonds, link };
     if (pick) return this.parts.picker.pick(askedBy, relation, overrides, pick);
     if (!node) return this.parts.objects.imagine(kind, overrides, askedBy);
     if (node.state === "named") node.askedBy ??= askedBy;

@@ -36,6 +36,11 @@ export class CheckSolver {
     private readonly uniques: UniqueValues,
   ) {}
 
+  hasRules({ kind: { model } }: Node): boolean {
+    const rules = model && this.conditions.rulesOf(model);
+    return rules !== undefined && rules.checks.length + rules.exclusions.length > 0;
+  }
+
   /** Adds the database's own unique indexes that cover this row to those of its draft. */
   *addIndexes(node: Node, draft: Draft): Plan<void> {
     const { model } = node.kind;

@@ -25,8 +25,8 @@ import type { Outbox } from "../write/outbox.js";
 import { chainOf } from "../write/refusal.js";
 import { slotValues } from "./context.js";
 import { Draft, type DraftTools } from "./draft.js";
-import { readAge } from "./lifetime.js";
-import type { UniqueValues } from "./unique-values.js";
+import { hasLife, readAges } from "./lifetime.js";
+import { mayClash, type UniqueValues } from "./unique-values.js";
 
 /** Deeper than any real schema's chain of parents. */
 const MAX_UNNAMED_DEPTH = 64;
@@ -107,7 +107,8 @@ export class Drafter {
     for (const column of (model && this.catalog.rules.general?.fills?.(model)) ?? []) invent.push(column.name);
     if (overrides.invent) invent.push(...overrides.invent);
     if (node.askedBy) invent.push(...referredTo(node));
-    if (invent.length > 0) layers.unshift({ values: oneOfEach(node, invent), origin: "fill" });
+    if (invent.some((field) => model?.relations.has(field)))
+      layers.unshift({ values: oneOfEach(node, invent), origin: "fill" });
     const draft = new Draft(node, this.#tools, {
       n,
       layers,
@@ -136,15 +137,11 @@ export class Drafter {
   *values(node: Node, draft: Draft): Plan<Row> {
     const { model } = node.kind;
     if (!model) return yield* draft.data();
-    if (this.catalog.rules.general?.fills) {
-      yield* draft.readReferred();
-      for (const parent of [...node.parents.values(), ...(node.referred?.values() ?? [])])
-        if (parent) yield* readAge(parent.cell, this.#tools.ancestry);
-      node.cell.parentsMade = draft.parentsMade() ?? 0;
-    }
+    if (this.catalog.rules.general?.fills && hasLife(model)) yield* readAges(node, draft, this.#tools.ancestry);
     if (node.name) pinKey(node, draft, node.key ?? slotValues(node.name));
     // A refusal that no lookup explained: the values of a higher n are the best guess.
     if (this.conditions.precautions.distrustsFunctions(model)) yield* this.#countFromTableSize(node, draft, model);
+    if (!draft.uniques.some((unique) => mayClash(unique, draft))) return yield* draft.data();
     const { factsVersion } = this.rows;
     const chosen = yield* this.uniques.choose(node, draft);
     let data = yield* draft.data();

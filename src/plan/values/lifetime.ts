@@ -1,9 +1,10 @@
+import type { Model } from "../../schema/model.js";
 import { dateOf } from "../../values/client-value.js";
 import { isComputed } from "../../values/computed.js";
 import { lifeOf } from "../../values/lifelike/times.js";
 import type { Ancestry } from "../agree/ancestry.js";
 import { Ref, type RowCell } from "../cell.js";
-import type { Node } from "../node.js";
+import type { Node, Values } from "../node.js";
 import type { Plan } from "../round.js";
 
 // What a row's relatives say about when it can have been made.
@@ -16,11 +17,24 @@ export function parentsMade({ parents, referred }: Node): number | undefined {
   return latest || undefined;
 }
 
-/** A row without a creation time counts as old as its youngest parent, which may have to be read. */
-export function* readAge(cell: RowCell, ancestry: Ancestry): Plan<number> {
-  if (madeAt(cell) !== undefined || !cell.row || !cell.model || lifeOf(cell.model).creation) return madeAt(cell) ?? 0;
+export function hasLife(model: Model): boolean {
+  const { creation, events } = lifeOf(model);
+  return creation !== undefined || events.length > 0;
+}
+
+/** Has `parentsMade` know of parents that only a foreign key gives, and of those that have no creation time. */
+export function* readAges(node: Node, draft: Values, ancestry: Ancestry): Plan<void> {
+  yield* draft.readReferred();
+  for (const parent of [...node.parents.values(), ...(node.referred?.values() ?? [])])
+    if (parent && madeAt(parent.cell) === undefined) yield* readAge(parent.cell, ancestry);
+}
+
+/** A row without a creation time counts as old as its youngest parent. */
+function* readAge(cell: RowCell, ancestry: Ancestry): Plan<number> {
+  const { model, row, data } = cell;
+  if (madeAt(cell) !== undefined || !(row || data) || !model || lifeOf(model).creation) return madeAt(cell) ?? 0;
   cell.parentsMade = 0;
-  for (const relation of cell.model.relations.values()) {
+  for (const relation of model.relations.values()) {
     const parent = relation.from.length > 0 && (yield* ancestry.parentOf(relation, (field) => cell.value(field)));
     if (parent) cell.parentsMade = Math.max(cell.parentsMade, yield* readAge(parent, ancestry));
   }

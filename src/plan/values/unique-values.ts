@@ -53,12 +53,7 @@ export class UniqueValues {
   *choose(node: Node, draft: Draft): Plan<string[]> {
     const chosen: string[] = [];
     for (const unique of draft.uniques) {
-      if (
-        unique.some(
-          (column) => isFreshEachTime(column) && draft.sources[column.name] === undefined && !draft.isInvented(column),
-        )
-      )
-        continue;
+      if (!mayClash(unique, draft)) continue;
       const column = this.#columnToVary(unique, draft);
       if (!column) continue;
       const tuple: Row = {};
@@ -125,7 +120,6 @@ export class UniqueValues {
   /** Whether giving a new row this parent would leave no room for it in a unique constraint. */
   *isFull(node: Node, draft: Draft, relation: Relation, parent: Node): Plan<boolean> {
     const { model } = relation;
-    if (!draft.uniques.some((unique) => relation.from.some((column) => unique.includes(column)))) return false;
     const held: Row = {};
     for (const [other, { cell }] of [...node.parents, [relation, parent] as const])
       Object.assign(held, foreignKey(other, cell));
@@ -251,6 +245,13 @@ export class UniqueValues {
     }
     return survey;
   }
+}
+
+/** Not if the database or the client puts a new id in one of its columns. */
+export function mayClash(unique: readonly Column[], draft: Draft): boolean {
+  return !unique.some(
+    (column) => isFreshEachTime(column) && draft.sources[column.name] === undefined && !draft.isInvented(column),
+  );
 }
 
 /** A null never collides. */

@@ -60,12 +60,17 @@ export class Saver {
     }
   }
 
-  /** Runs `afterCreate` and `afterImagine` as soon as their object is saved, which a cycle may put off. */
-  *runAfterHooks(node: Node): Plan<void> {
-    const { state, mode, outbox } = this.parts;
+  /** Gives whether any hooks are due, its own or an earlier object's. */
+  queueAfterHooks(node: Node): boolean {
+    const { state, mode } = this.parts;
     const hooks = afterHooksOf(node, state);
     if (hooks.length > 0 && mode === "write") this.#hooksDue.push({ node, hooks });
-    if (this.#hooksDue.length === 0) return;
+    return this.#hooksDue.length > 0;
+  }
+
+  /** Runs `afterCreate` and `afterImagine` as soon as their object is saved, which a cycle may put off. */
+  *runAfterHooks(): Plan<void> {
+    const { outbox } = this.parts;
     yield* outbox.flush();
     for (const due of this.#hooksDue.splice(0)) {
       if (!due.node.row) this.#hooksDue.push(due);
@@ -102,10 +107,10 @@ export class Saver {
     if (this.mayBeMadeByTrigger(node) && (yield* this.#adopt(node, draft))) return;
     const isStale = ({ cell }: Node) => rows.isStale(cell);
     if (node.needsAny(isStale)) yield* rows.refresh(node.needs.filter(isStale).map(({ cell }) => cell));
-    if (yield* this.#existsByNow(node)) return;
+    if (node.name && (yield* this.#existsByNow(node))) return;
     let data = yield* drafter.values(node, draft);
     if (mode === "write" && draft.hasHook) data = yield* this.#beforeSave(node, draft, data);
-    if (yield* this.#existsByNow(node)) return;
+    if (node.name && (yield* this.#existsByNow(node))) return;
 
     if (save && mode === "write") return yield* this.#saveByBuilder(node, save, data);
     if (model) {
@@ -145,7 +150,6 @@ export class Saver {
 
   /** The user's code, or the planning of its parents, may have made the child since it was looked for. */
   *#existsByNow(node: Node): Plan<boolean> {
-    if (!node.name) return false;
     yield* this.parts.finder.identify(node);
     if (node.isAssured) node.outcome = "found";
     return node.isAssured;

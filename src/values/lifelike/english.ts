@@ -1,3 +1,4 @@
+import { getOrCreate } from "../../support/objects.js";
 import { anyOf, type Random } from "../../support/random.js";
 import { upperFirst } from "../../support/words.js";
 
@@ -40,7 +41,14 @@ const TEMPLATES = {
     | Spring | Summer | Autumn | Winter | Europe | Americas | Retail | Wholesale | Mobile | Community | Legal | Training`),
 } as const;
 
-export function english(sort: keyof typeof TEMPLATES, random: Random): string {
-  const text = anyOf(TEMPLATES[sort], random);
-  return upperFirst(text.replace(/\{(\w+)\}/g, (_, word: string) => anyOf(WORDS[word] ?? [], random)));
+const split = new Map<string, string[]>();
+
+/** Under a `title` that names one of the topics, it keeps to that one. */
+export function english(sort: keyof typeof TEMPLATES, random: Random, title?: string): string {
+  const topic = title && WORDS.topic?.find((one) => title.toLowerCase().includes(one));
+  const word = (slot: string) => (slot === "topic" && topic) || anyOf(WORDS[slot] ?? [], random);
+  const template = anyOf(TEMPLATES[sort], random);
+  const parts = getOrCreate(split, template, () => template.split(/[{}]/));
+  const text = parts.reduce((sum, part, index) => sum + (index % 2 ? word(part) : part));
+  return parts[0] ? text : upperFirst(text);
 }

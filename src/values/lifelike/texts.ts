@@ -85,10 +85,13 @@ export function makerFor(column: Column, faker: Faker, isEnglish: boolean): Make
   if (/\b(url|uri|link|href)$/.test(phrase))
     return (invention) => `https://${host(invention)}/${slugOf(words.area(seeded(ofColumn, invention)), "-")}`;
   const text = TEXTS.find(([pattern]) => pattern.test(phrase))?.[1];
-  return text && numbered((invention) => text(faker, words, sort)(seeded(ofColumn, invention)), " ");
+  return (
+    text && numbered((invention) => text(faker, words, sort)(seeded(ofColumn, invention), given(invention, title)), " ")
+  );
 }
 
-type Words = Readonly<Record<Sort | "prose", (random: Random) => string>>;
+type Writer = (random: Random, title?: string) => string;
+type Words = Readonly<Record<Sort | "prose", Writer>>;
 
 function wordsIn(faker: Faker, isEnglish: boolean, kind: string): Words {
   const own = (sort: Parameters<typeof english>[0], other: () => string) => (random: Random) =>
@@ -103,14 +106,14 @@ function wordsIn(faker: Faker, isEnglish: boolean, kind: string): Words {
     remark: own("remark", () => faker.lorem.sentence()),
     area,
     other: (random) => `${area(random)} ${titled(kind)}`,
-    prose: (random) =>
+    prose: (random, title) =>
       isEnglish
-        ? `${english("opening", random)} ${english("middle", random)} ${english("closing", random)}`
+        ? `${english("opening", random, title)} ${english("middle", random)} ${english("closing", random)}`
         : faker.lorem.paragraph(),
   };
 }
 
-const TEXTS: readonly [RegExp, (faker: Faker, words: Words, sort: Sort) => (random: Random) => string][] = [
+const TEXTS: readonly [RegExp, (faker: Faker, words: Words, sort: Sort) => Writer][] = [
   [/\b(company|organi[sz]ation)( name)?$/, (_, words) => words.company],
   [/\b(job title|occupation)$/, (faker) => () => faker.person.jobTitle()],
   [/\b(bio|about)$/, (faker) => () => faker.person.bio()],

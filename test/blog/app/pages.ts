@@ -13,8 +13,17 @@ function html(strings, ...values) {
   return new Markup(String.raw({ raw: strings }, ...values.map(show)));
 }
 
+const STYLE = new Markup(`<style>
+  body { font: 15px/1.5 system-ui, sans-serif; color: #1f2328; max-width: 36em; margin: 1.5em auto; padding: 0 1em }
+  h1 { font-size: 1.5em } a { color: #0969da; text-decoration: none } small { display: block; color: #656d76 }
+  ul { list-style: none; padding: 0 } li { padding: 0.5em 0; border-top: 1px solid #d8dee4 } li form { display: inline }
+  output { display: inline-block; min-width: 2em } output::before { content: "▲ " / "" } q { display: block }
+</style>`);
+
+const day = (date) => date.toLocaleDateString("en-GB", { dateStyle: "long" });
+
 function page(title, body) {
-  return html`<!doctype html><html lang="en"><meta charset="utf-8"><title>${title}</title><h1>${title}</h1>${body}</html>`
+  return html`<!doctype html><html lang="en"><meta charset="utf-8"><title>${title}</title>${STYLE}<h1>${title}</h1>${body}</html>`
     .text;
 }
 
@@ -22,7 +31,10 @@ export function listPage(posts, user) {
   return page(
     "Blog",
     html`<header>${user ? html`Logged in as ${user.name}` : html`<a href="/login">Log in</a>`}</header>
-    <ul>${posts.map(({ id, title, author }) => html`<li><a href="/posts/${id}">${title}</a> by ${author.name}</li>`)}</ul>`,
+    <ul>${posts.map(
+      ({ id, title, author, createdAt, _count }) =>
+        html`<li><a href="/posts/${id}">${title}</a> by ${author.name}<small>${day(createdAt)} · comments: ${_count.comments}</small></li>`,
+    )}</ul>`,
   );
 }
 

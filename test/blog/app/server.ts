@@ -23,7 +23,11 @@ const routes = {
     prisma.session.create({ data: { user: { connect: { email: form.get("email") ?? "" } } } }),
   "GET /": async (_id, _form, user) =>
     listPage(
-      await prisma.post.findMany({ where: { published: true }, include: { author: true }, orderBy: { id: "asc" } }),
+      await prisma.post.findMany({
+        where: { published: true },
+        include: { author: true, _count: true },
+        orderBy: { createdAt: "desc" },
+      }),
       user,
     ),
   "GET /posts/:id": async (id) =>

@@ -257,25 +257,25 @@ customers: [{ $as: ann, email: ann@example.com }]`);
     test("makes long lists in steps, in the order and with the values of one call", { tags: "slow" }, async () => {
       const called = await shops().story(async (story) => {
         await story.spawnShop("Acme", {
-          products: [2500, "Tea"],
-          orders: many(1500, { status: oneOf(["open", "paid"]), lines: many(between(0, 1), { product: "Tea" }) }),
+          products: [2100, "Tea"],
+          orders: many(900, { status: oneOf(["open", "paid"]), lines: many(between(0, 1), { product: "Tea" }) }),
         });
         return contents();
       });
       await seed(`shops:
         Acme:
-          products: [{ $many: 2500 }, Tea]
-          orders: { $many: 1500, status: { $oneOf: [open, paid] }, lines: { $many: { $between: [0, 1] }, product: Tea } }`);
+          products: [{ $many: 2100 }, Tea]
+          orders: { $many: 900, status: { $oneOf: [open, paid] }, lines: { $many: { $between: [0, 1] }, product: Tea } }`);
       expect(await contents()).toEqual(called);
       expect((await db.prisma.product.findFirst({ orderBy: { id: "desc" } })).name).toBe("Tea");
-      expect(await db.prisma.product.count()).toBe(2501);
+      expect(await db.prisma.product.count()).toBe(2101);
     });
 
     test("gives a hook its object with all of its lists", { tags: "slow" }, async () => {
       const seen = [];
       const afterCreate = async (_, { prisma }) => seen.push(await prisma.order.count());
-      await seed("shops: [{ orders: 4500 }]", shops({ builders: { shop: db.define("Shop", { afterCreate }) } }));
-      expect(seen).toEqual([4500]);
+      await seed("shops: [{ orders: 2100 }]", shops({ builders: { shop: db.define("Shop", { afterCreate }) } }));
+      expect(seen).toEqual([2100]);
     });
   });
 

@@ -83,6 +83,7 @@ onDatabases("shop", (db) => {
     expect(letters(shop.slug)).toBe(letters(shop.name));
     for (const url of [shop.website, (await mother.imagine("refund")).callbackUrl])
       expect(new URL(url).hostname).toMatch(/^[\w-]+\.example\.com$/);
+    expect((await mother.imagine("domain")).slug).toMatch(/^[\w-]+\.example\.com$/);
     const { adjective } = faker.definitions.commerce.product_name;
     expect(adjective).toContain((await mother.imagine("product")).name.split(" ")[0]);
     expect(adjective).not.toContain(shop.name.split(" ")[0]);

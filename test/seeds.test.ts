@@ -53,6 +53,15 @@ onDatabases("blog", (db) => {
       expect(await users()).toEqual(rows);
     });
 
+    test.each([
+      ["a combining accent", "Zoe\u0308 Berg"],
+      ["a no-break space", "Zoë\u00a0Berg"],
+    ])("a row whose name has %s is the one that others name", async (_, name) => {
+      await seed({ "users.csv": `name,email,manager\nBo,bo@example.com,${name}\n${name},zoe@example.com,\n` });
+      const [zoe, bo, ...others] = await users();
+      expect([zoe.name, zoe.email, bo.managerId, others]).toEqual(["Zoë Berg", "zoe@example.com", zoe.id, []]);
+    });
+
     test("holds canned attributes too, and so does a list", async () => {
       const files = { "users.csv": CSV, "posts.json": '[{ "$as": "Tea", "body": "Hot" }]' };
       const post = await blog(db, { files }).spawnPost("Tea", { author: "zoë berg" }, { include: { author: true } });

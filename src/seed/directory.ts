@@ -35,7 +35,7 @@ export class Directory {
   readonly #labels = new Map<string, { file: string; label: Label; item: SeedItem }[]>();
   readonly #byKey = new Map<string, { file: string; item: SeedItem }>();
   /** Unnamed rows, by the text that would find them. */
-  readonly #byText = new Map<string, SeedItem>();
+  readonly #byText = new Map<string, { item: SeedItem; values: Row; field: string }>();
   readonly #byName = new Map<string, SeedItem[]>();
 
   constructor(
@@ -96,7 +96,8 @@ export class Directory {
     const naming = [namingColumn(model), ...model.uniques.flatMap((unique) => (unique.length === 1 ? unique : []))];
     for (const column of isRecord ? naming : []) {
       const text = column?.type === "String" && values[column.name];
-      if (typeof text === "string") getOrCreate(this.#byText, `${model.name} ${normalize(text)}`, () => item);
+      if (column && typeof text === "string")
+        getOrCreate(this.#byText, `${model.name} ${normalize(text)}`, () => ({ item, values, field: column.name }));
     }
   }
 
@@ -144,8 +145,11 @@ export class Directory {
     const texts = [name.text, ...name.parts.filter((part) => typeof part === "string")];
     const row = texts.map((text) => this.#byText.get(`${model?.name} ${text}`)).find(Boolean);
     if (listed) needs.push({ item: listed, relation, isByName: true });
-    else if (row) needs.push({ item: row, relation });
-    else if (mention && relation && /^\d+$/.test(mention.text) && /Int$/.test(relation.from[0]?.type ?? ""))
+    else if (row) {
+      needs.push({ item: row.item, relation });
+      // A name finds only its canonical spelling, and would otherwise make a second row.
+      row.values[row.field] = normalize(String(row.values[row.field]));
+    } else if (mention && relation && /^\d+$/.test(mention.text) && /Int$/.test(relation.from[0]?.type ?? ""))
       noticeOnce(
         `${mention.at.replace(/(:\d+)+$/, "")}: ${relation.name} takes a name, and some of these are numbers. For ids, call it ${relation.from[0]?.name}.`,
       );

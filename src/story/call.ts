@@ -17,7 +17,7 @@ import { elapsed, sleep } from "../support/clock.js";
 import { LayeredMap } from "../support/layered-map.js";
 import type { Row } from "../support/objects.js";
 import { notice } from "../support/words.js";
-import type { OpenStories, Place, RunningCall } from "./open-stories.js";
+import { isOver, type OpenStories, type Place, type RunningCall } from "./open-stories.js";
 import type { Scope } from "./scope.js";
 
 /** A failed test's report lists no more objects than this, so a story lets later unnamed ones be freed. */
@@ -64,7 +64,7 @@ export async function runCall(
     deadline.guard();
     if (!outer && scope.pause) await scope.pause();
     if (!outer && !scope.opening && mode === "write") await caller.stories.rollback.recover();
-    if (outer && mode !== "stub") await outer.runner.makeWay();
+    if (outer && mode !== "stub") await outer.runner?.makeWay();
     if (mode !== "stub" && !constraints.isRead) await readRules();
     // In a dry run no refusal will come to show that an invented value is taken.
     // Without savepoints, one would end the story's transaction.
@@ -72,7 +72,7 @@ export async function runCall(
     const policy = new RetryPolicy(caller.conflicts, mode !== "explain" && !isFragile);
     for (let isReread = false; ; ) {
       try {
-        return await attempt(caller, outer?.isOver ? outer.place : place, request, { mode, policy, deadline });
+        return await attempt(caller, outer && isOver(outer) ? outer.place : place, request, { mode, policy, deadline });
       } catch (error) {
         await deadline.refuseRetry(error);
         // A migration may have run since the rules were read.
@@ -98,7 +98,7 @@ export function runBeneath<T>(caller: Caller, own: Scope, work: (runner: Runner)
   const result = line.run(async () => {
     if (!outer && scope.pause) await scope.pause();
     if (!outer && !scope.opening) await stories.rollback.recover();
-    await outer?.runner.makeWay();
+    await outer?.runner?.makeWay();
     if (!stories.constraints.isRead) await line.waitingFor(stories.constraints.read(session));
     const terms = { mode: "write", policy: new RetryPolicy(caller.conflicts, false), deadline, isPlain: true } as const;
     return carryOut(caller, place, terms, async (runner) => {
@@ -179,7 +179,7 @@ async function carryOut<T>(
   const own = history && new OwnWrites(history);
   const { counters } = state;
   const runner = new Runner({ mode, rulesOf, orm, dialect, connection, policy, counters, guard, outside, own });
-  const call: RunningCall = { place, mode, runner, isOver: false };
+  const call: RunningCall = { place, mode, runner };
   let hasFailed = false;
   scope.transactions.add(runner.transaction);
   try {
@@ -197,7 +197,7 @@ async function carryOut<T>(
     await runner.transaction.fail();
     throw error;
   } finally {
-    call.isOver = true;
+    call.runner = undefined;
     scope.transactions.delete(runner.transaction);
     runner.release();
     if (own && scope.status !== "ended") await connection.line.waitingFor(own.close(connection.session, hasFailed));
@@ -207,7 +207,7 @@ async function carryOut<T>(
 
 /** Hands what a call did to whatever may undo it later: the call whose hook made it, and its story. */
 function keep({ scope, call: outer }: Place, runner: Runner, { met }: Report, keepsAll: boolean): void {
-  if (outer) runner.transaction.handTo(outer.runner.transaction);
+  if (outer?.runner) runner.transaction.handTo(outer.runner.transaction);
   if (!scope.opening) return;
   for (const destroy of runner.destroys) (outer?.runner ?? scope).destroys.push(destroy);
   for (const node of met) {

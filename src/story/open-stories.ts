@@ -26,8 +26,12 @@ export interface RunningCall {
   /** Where the call was made. */
   readonly place: Place;
   readonly mode: Mode;
-  readonly runner: Runner;
-  isOver: boolean;
+  /** Dropped once the call is over: Prisma keeps its last hundred transactions, and with them this async context. */
+  runner: Runner | undefined;
+}
+
+export function isOver(call: RunningCall | undefined): boolean {
+  return call !== undefined && !call.runner;
 }
 
 /** Hears what calls and stories did. */
@@ -76,9 +80,9 @@ export class OpenStories {
   placeFor(own: Scope): Place {
     let place = places.getStore()?.get(this);
     // Work that outlives its story must not commit through the mother, so only a story's own handle looks further out.
-    const isSpent = ({ call, scope }: Place) => call?.isOver || (own !== this.root && scope.status === "ended");
+    const isSpent = ({ call, scope }: Place) => isOver(call) || (own !== this.root && scope.status === "ended");
     while (place && (isSpent(place) || !place.scope.isWithin(own))) {
-      place = place.call?.isOver ? place.call.place : place.outer;
+      place = place.call && isOver(place.call) ? place.call.place : place.outer;
     }
     place ??= { scope: own, state: own.state };
     let { scope } = place;

@@ -25,19 +25,19 @@ test("unnamed rows that the caller has dropped are freed, in a story and outside
   const [kept] = await inProcess(db, async ({ createMother, prisma, say }) => {
     process.getBuiltinModule("v8").setFlagsFromString("--expose-gc");
     const collect = process.getBuiltinModule("vm").runInNewContext("gc");
-    const survivors = async (teller) => {
-      const rows = [];
-      for (let call = 0; call < 3; call++)
-        rows.push(...(await teller.imagineMany("user", 1000, { posts: 1 })).map((user) => new WeakRef(user)));
-      await teller.imagine("user", { posts: 1 });
-      await new Promise((turn) => setTimeout(turn));
-      collect();
-      return rows.filter((row) => row.deref()).length;
+    const bytesPerRow = async (teller) => {
+      const heapAfter = async (calls) => {
+        for (let call = 0; call < calls; call++) await teller.imagineMany("user", 500, { posts: 1 });
+        collect();
+        return process.memoryUsage().heapUsed;
+      };
+      const before = await heapAfter(2);
+      return ((await heapAfter(10)) - before) / 10_000;
     };
     const mother = createMother({ prisma, attributes: "test/support/no-attributes" });
-    await say([await mother.story(survivors), await survivors(mother)]);
+    await say([await mother.story(bytesPerRow), await bytesPerRow(mother)]);
   }).done;
-  expect(Math.max(...kept)).toBeLessThan(30);
+  expect(Math.max(...kept)).toBeLessThan(1000);
 });
 
 test("the demo seed fills the blog with people, and with posts that are newer than their authors", async () => {

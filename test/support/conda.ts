@@ -34,6 +34,7 @@ export async function startMysql(stops) {
   const common = [
     "--no-defaults",
     `--datadir=${folder}/data`,
+    `--tmpdir=${folder}`,
     "--secure-file-priv=NULL",
     "--innodb-flush-log-at-trx-commit=0",
     "--innodb-flush-method=nosync",

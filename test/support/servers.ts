@@ -104,6 +104,8 @@ async function startMariaDb(stops) {
   const common = [
     "--no-defaults",
     `--datadir=${folder}/data`,
+    // A server that starts deletes the temporary tables in this folder, whoever made them.
+    `--tmpdir=${folder}`,
     "--innodb-flush-log-at-trx-commit=0",
     "--innodb-flush-method=nosync",
     "--skip-sync-frm",

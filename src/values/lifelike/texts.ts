@@ -74,6 +74,7 @@ export function makerFor(column: Column, faker: Faker, isEnglish: boolean): Make
   if (LAST_NAME.test(phrase)) return numbered((invention) => person(invention)[1] || faker.person.lastName(), " ");
   if (isEmail(column)) return unlessNamed((invention) => `${handle(invention)}@example.com`);
   if (/^(user ?name|handle|login)$/.test(phrase)) return unlessNamed(handle);
+  if (/(^d|D)omains?$/.test(model.name) && /^(name|slug)$/.test(phrase)) return unlessNamed(host);
   if (NAME.test(phrase)) return unlessNamed(numbered(ownName, " "));
   if (phrase === "title" && !whole)
     return numbered(sort === "product" ? (one) => words.product(seeded(ofModel, one)) : ownName, " ");

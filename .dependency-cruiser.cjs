@@ -1,4 +1,4 @@
-/** From the bottom up. A folder may import only those before it. docs/architecture.md says what each is for. */
+/** From the bottom up. A folder may import only those before it. ARCHITECTURE.md says what each is for. */
 const BELOW_PORTS = ["support", "schema", "identifier", "values", "types", "attributes", "builder"];
 const ABOVE_PORTS = [
   "plan",

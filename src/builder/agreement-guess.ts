@@ -11,7 +11,7 @@ const ELSEWHERE = /depend|similar|related|linked|original/i;
 const MANY = 6;
 const MEDIA = /image|photo|picture|avatar|file|asset/i;
 
-/** A row and its parents agree on a relation of the same name to the same model. docs/agreement.md has the rules. */
+/** A row and its parents agree on a relation of the same name to the same model. docs/stories.md has the rules. */
 export function guessedGroups(model: Model, tenancy: Tenancy): Path[][] {
   const own = parentsOf(model).map((relation) => [relation]);
   const inherited = parentsOf(model)

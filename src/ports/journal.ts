@@ -137,7 +137,7 @@ export interface Installer {
   uninstall(): Promise<void>;
 }
 
-/** A later release must be able to undo what this one recorded: see docs/formats.md. */
+/** A later release must be able to undo what this one recorded: see FORMATS.md. */
 export interface Records {
   hasRecords(token: string): Promise<boolean>;
   /** Learns how the journal that is there was laid out. Gives what to run once the dead story is undone. */

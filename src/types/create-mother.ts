@@ -21,7 +21,7 @@ interface MotherOptions<Client, Builders, Kind extends string, Tenant> {
    */
   readonly builders?: Builders;
   /**
-   * The folder of canned attributes. By default, `attributes` beside the nearest package.json.
+   * The folder of canned attributes. By default, `attributes` beside the package.json nearest to the caller, or else to the working directory.
    *
    * @example
    * createMother({ prisma, attributes: new URL("../attributes", import.meta.url) });
@@ -70,7 +70,7 @@ interface MotherOptions<Client, Builders, Kind extends string, Tenant> {
    */
   readonly rewindIds?: boolean;
   /**
-   * False sends every lookup and insert through Prisma's own calls. By default, plain ones are faster SQL.
+   * False sends every lookup and insert through Prisma's own calls. So does `MOTHER_SQL=0`. By default, plain ones are faster SQL.
    *
    * @example
    * createMother({ prisma, sql: false });

@@ -59,7 +59,7 @@ interface StoryOptions {
 
 type Make<W extends World, K> =
   /**
-   * Finds or makes a child of this kind. The form that starts with `create` insists that the child is new.
+   * `spawn` without the kind. Every kind has one, and also a `createUser` and a bare `user`, which spawns.
    *
    * @example
    * const joe = await story.spawnUser("Joe", { zip: "10115" });
@@ -72,7 +72,7 @@ type Make<W extends World, K> =
 
 type Find<W extends World, K> =
   /**
-   * Finds a child of this kind, which must exist. Never writes.
+   * `find` without the kind.
    *
    * @example
    * const joe = await story.findUser("Joe");

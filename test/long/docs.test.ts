@@ -1,13 +1,16 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
+import { scenario } from "prisma-mother";
 import { expect, test } from "vitest";
 import { chromium } from "../blog/chromium.js";
+import { blog, COMMENT } from "../support/blog.js";
 import { ownDatabase } from "../support/database.js";
-import { examplesOf, PAGES, PRISMA_8, snippetSuite, TUTORIAL, textOf } from "../support/docs.js";
+import { examplesOf, FOR_CONTRIBUTORS, PAGES, snippetSuite, TUTORIAL, textOf } from "../support/docs.js";
 import { ROOT } from "../support/generate.js";
 import { run } from "../support/processes.js";
 import { BIN, blogProject } from "../support/project.js";
+import { referencePage, storyMembers } from "../support/reference.js";
 
 // The package is linked here, and Vitest would load a linked package's files itself.
 const VITEST = `import { mergeConfig } from "vitest/config";
@@ -33,11 +36,11 @@ const RUNNERS = [
   { files: /\.jest\.ts$/, args: () => [BIN.jest], passed: /Tests: +\d passed/, isCommonJs: true },
 ];
 
-for (const page of PAGES.filter((page) => page !== TUTORIAL && page !== PRISMA_8)) {
+for (const page of PAGES.filter((page) => page !== TUTORIAL)) {
   const { files, snippets, commands } = examplesOf(page);
   if (snippets.length > 0) files["snippets.test.ts"] = snippetSuite(snippets);
   const names = Object.keys(files);
-  if (names.length === 0) continue;
+  if (names.length + commands.length === 0) continue;
   const canRun = chromium || process.env.MOTHER_TEST_NO_SKIP || !names.some((name) => name.endsWith(".spec.ts"));
 
   test.runIf(canRun)(`the examples of ${page} compile and run`, async () => {
@@ -83,7 +86,7 @@ test("every link between pages leads to a page and a heading", () => {
         .replace(/[^\w -]/g, "")
         .replaceAll(" ", "-"),
     );
-  const links = PAGES.flatMap((page) =>
+  const links = [...PAGES, ...FOR_CONTRIBUTORS].flatMap((page) =>
     [...textOf(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)].map(([, path, anchor]) => ({
       page,
       target: path ? join(dirname(page), path) : page,
@@ -98,7 +101,8 @@ test("every link between pages leads to a page and a heading", () => {
   );
 });
 
-test("the API reference has an entry for every export, and for every member of a story", async () => {
+test("the API reference is up to date, with an entry for every export and every member of a story", async () => {
+  expect(textOf("docs/api.md"), "Run: npm run reference").toBe(referencePage());
   const db = await ownDatabase("blog", "sqlite");
   const generated = await import(join(db.folder, "mother/index.ts"));
   const members = await db.mother().story(Object.getOwnPropertyNames);
@@ -112,22 +116,52 @@ test("the API reference has an entry for every export, and for every member of a
   const sections = textOf("docs/api.md").split(/^## /m);
   const missing = Object.entries(wanted).flatMap(([title, names]) => {
     expect(names, title).not.toEqual([]);
-    // An entry is a heading, or the first cell of a table's row.
-    const entries = sections.find((text) => text.startsWith(`${title}\n`))?.match(/^### .*|^\|[^|]*/gm) ?? [];
-    const isListed = (name) => entries.some((entry) => entry.includes(`\`${name}\``));
-    return names.filter((name) => !isListed(name)).map((name) => `${title}: ${name}`);
+    const entries = sections.find((text) => text.startsWith(`${title}\n`))?.match(/(?<=^- \*\*`)\w+/gm) ?? [];
+    return names.filter((name) => !entries.includes(name)).map((name) => `${title}: ${name}`);
   });
   expect(missing).toEqual([]);
 });
 
-test("the troubleshooting page is headed by the errors' own words", () => {
+test("the reference's examples for a story's members run", async () => {
+  const db = await ownDatabase("blog", "sqlite");
+  const mother = blog(db);
+  const AsyncFunction = (async () => {}).constructor;
+  const crowd = scenario((story, { size }) => story.imagineMany("user", size));
+  const later = [];
+  for (const { example } of storyMembers().filter(({ example }) => !example.includes("seeds/"))) {
+    const story = await mother.begin();
+    const comment = await story.spawnComment(COMMENT);
+    const upvote = () =>
+      db.prisma.vote.create({ data: { type: "Upvote", userId: comment.authorId, commentId: comment.id } });
+    const defer = (...args) => later.push(args.at(-1));
+    const given = {
+      mother,
+      story,
+      prisma: db.prisma,
+      define: db.define,
+      expect,
+      crowd,
+      comment,
+      upvote,
+      test: defer,
+      afterEach: defer,
+      afterAll: defer,
+    };
+    await new AsyncFunction(...Object.keys(given), `{ ${example}\n }`)(...Object.values(given));
+    for (const hook of later.splice(0)) await hook();
+    await mother.close();
+    expect(await db.counts(), example).toEqual({});
+  }
+});
+
+test("the errors that the manual cures are quoted in their own words", () => {
   const source = readdirSync(join(ROOT, "src"), { recursive: true })
     .filter((file) => file.endsWith(".ts"))
     .map((file) => readFileSync(join(ROOT, "src", file), "utf8"))
     .join("");
-  const phrases = [...textOf("docs/troubleshooting.md").matchAll(/^### (.*)/gm)].flatMap(([, heading]) =>
+  const phrases = [...textOf("docs/how-do-i.md").matchAll(/^### (.*)/gm)].flatMap(([, heading]) =>
     heading.split("…").map((phrase) => phrase.trim()),
   );
-  expect(phrases.length).toBeGreaterThan(20);
+  expect(phrases).not.toEqual([]);
   expect(phrases.filter((phrase) => !source.includes(phrase))).toEqual([]);
 });

@@ -3,7 +3,7 @@ import { delimiter, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { chromium, launchOptions } from "../blog/chromium.js";
 import { temporaryFolder, writeFiles } from "../support/database.js";
-import { blocksOf, TUTORIAL } from "../support/docs.js";
+import { tutorialBlocks } from "../support/docs.js";
 import { ROOT } from "../support/generate.js";
 import { run } from "../support/processes.js";
 
@@ -28,7 +28,7 @@ test.runIf(chromium || process.env.MOTHER_TEST_NO_SKIP)("the tutorial works from
     if (output.includes("1 passed")) passed.push(command);
   };
 
-  const blocks = blocksOf(TUTORIAL);
+  const blocks = tutorialBlocks().main;
   for (const [index, { language, code }] of blocks.entries()) {
     if (language === "sh") {
       // A text block shows what the last command before it prints.

@@ -4,7 +4,7 @@ import { afterAll, expect, inject, test } from "vitest";
 import { launchOptions } from "../blog/chromium.js";
 import { installed } from "../support/conda.js";
 import { writeFiles } from "../support/database.js";
-import { blocksOf, examplesOf, PRISMA_8 } from "../support/docs.js";
+import { tutorialBlocks } from "../support/docs.js";
 import { clientFolder } from "../support/packages.js";
 import { contractConfig } from "../support/prisma8.js";
 import { blogModels } from "../support/schemas.js";
@@ -76,6 +76,31 @@ export async function typed() {
   return [stored, (await mother.findUser("Joe")).posts];
 }`;
 
+const VITEST = {
+  "vitest.config.ts": `import { workerDatabases } from "prisma-mother/vitest";
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({ plugins: [workerDatabases()], test: { include: ["test/*.test.ts"] } });
+`,
+  "test/posts.test.ts": `import { storyFixtures, storyMatchers } from "prisma-mother/vitest";
+import { test as base, expect } from "vitest";
+import { db } from "../db.ts";
+import { mother } from "../mothers/index.ts";
+
+const test = base.extend(storyFixtures(mother));
+expect.extend(storyMatchers);
+
+test("a post can be hidden", async ({ story }) => {
+  const { id, author } = await story.spawnPost("Joe's Post called Birds", { tags: ["Wings"] });
+  await db.orm.public.Post.where({ id }).updateAll({ published: false });
+  await expect(story).toHaveChanges([\`updated post "Joe's Post called Birds": published true → false\`]);
+
+  const joe = await story.find("user", "Joe", { include: { posts: { include: { tags: true } } } });
+  expect([joe.id, joe.posts[0]?.tags[0]?.name]).toEqual([author.id, "Wings"]);
+});
+`,
+};
+
 const BROWSER = {
   "server.ts": `import { createServer } from "node:http";
     import { db } from "./db.ts";
@@ -102,17 +127,18 @@ const BROWSER = {
       });`,
 };
 
-test("Prisma 8 alone, from init to Vitest and Playwright, by the manual", async () => {
+test("Prisma 8 alone, from init to Vitest and Playwright", async () => {
   const app = await appWith({
     "prisma/contract.prisma": read("blog.prisma"),
     "prisma.config.ts": contractConfig('"./prisma/contract.prisma"'),
   });
   await app.install("--save-dev", pack, "vitest@4", "@playwright/test", "typescript@5.9");
-  const [, emit, ...commands] = blocksOf(PRISMA_8)[0].code.trim().split("\n");
-  await app.run([emit, "npx prisma db init", ...commands].join(" && "));
+  await app.run(
+    "npx prisma contract emit && npx prisma db init && npx mother init Post && npx mother spawn --kind user Scott",
+  );
   expect(app.read("package-lock.json")).not.toMatch(/"node_modules\/@prisma\/(client|generator|debug|dmmf|engines)/);
 
-  writeFiles(app.folder, { ...examplesOf(PRISMA_8).files, ...BROWSER, "types.ts": TYPES });
+  writeFiles(app.folder, { ...VITEST, ...BROWSER, "types.ts": TYPES });
   await app.run("npx tsc");
   rmSync(join(app.folder, "generated"), { recursive: true });
   expect(await app.run("npx vitest run")).toMatch(/Tests +1 passed/);
@@ -140,6 +166,30 @@ test("Prisma 8 alone, from init to Vitest and Playwright, by the manual", async 
   expect(await app.query('SELECT type, (SELECT title FROM "Post") FROM "Task"')).toEqual([
     { type: "bug", title: "Tea" },
   ]);
+});
+
+test("the tutorial works with its files for a contract", async () => {
+  const { main, onPrisma8 } = tutorialBlocks();
+  const files = Object.fromEntries(
+    [...main, ...onPrisma8].flatMap(({ code }) => {
+      const file = /^\/\/ ([\w./-]+)\n/.exec(code)?.[1];
+      return file ? [[file, code]] : [];
+    }),
+  );
+  const { "prisma/schema.prisma": schema, ...others } = files;
+  const app = await appWith({
+    ...others,
+    "prisma/contract.prisma": `// use prisma-8\n${schema.slice(schema.indexOf("model ")).replace("@default(uuid", "@onCreate(uuid")}`,
+  });
+  rmSync(join(app.folder, "db.ts"));
+  writeFiles(app.folder, {
+    "chromium.config.ts": `import config from "./playwright.config.js";
+      export default { ...config, use: { ...config.use, launchOptions: ${JSON.stringify(launchOptions)} } };`,
+  });
+  await app.install(pack, "dotenv", "tsx", "typescript@5", "@types/node", "vitest@4", "@playwright/test");
+  await app.run(`${onPrisma8.at(-1).code}npx mother init Task && npx tsc`);
+  expect(await app.run("npx vitest run")).toMatch(/Tests +1 passed/);
+  expect(await app.run("npx playwright test -c chromium.config.ts")).toContain("1 passed");
 });
 
 test("Prisma 8 beside Prisma 7, with a mother for either", async () => {

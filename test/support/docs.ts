@@ -9,15 +9,21 @@ export const PAGES = ["README.md", ...MANUAL.map((name) => `docs/${name}`)];
 /** Its examples make a project of their own, which tutorial.test.ts runs. */
 export const TUTORIAL = "docs/tutorial.md";
 
-/** Its examples need another client, and test/package/prisma8.test.ts runs them. */
-export const PRISMA_8 = "docs/prisma8.md";
+export const FOR_CONTRIBUTORS = ["CONTRIBUTING.md", "ARCHITECTURE.md", "FORMATS.md", "bench/README.md"];
+
+/** The tutorial's blocks for Prisma 7, and those that replace its first step on Prisma 8. */
+export function tutorialBlocks() {
+  const turn = textOf(TUTORIAL).split("\n").indexOf("## The same on Prisma 8");
+  const blocks = blocksOf(TUTORIAL);
+  return { main: blocks.filter(({ line }) => line < turn), onPrisma8: blocks.filter(({ line }) => line > turn) };
+}
 
 export function textOf(page) {
   return readFileSync(join(ROOT, page), "utf8");
 }
 
 /** A page's fenced blocks, in order. */
-export function blocksOf(page) {
+function blocksOf(page) {
   const text = textOf(page);
   return [...text.matchAll(/^```(\w+)\n([\s\S]*?)^```/gm)].map(({ 1: language, 2: code, index }) => ({
     language,

@@ -68,6 +68,7 @@ export interface ServerOptions {
   readonly command: string;
   /** The folder in which it runs. A relative one starts at the config's folder. */
   readonly cwd?: string;
+  /** More variables. `PORT` and the database's URL are always the worker's. */
   readonly env?: Readonly<Record<string, string | undefined>>;
   /** The app is ready once this path answers with a status below 500. `/` by default. */
   readonly readyPath?: string;
@@ -75,6 +76,7 @@ export interface ServerOptions {
   readonly timeout?: number;
   /** `"pipe"` also prints what the app writes there, behind its worker's number. */
   readonly stdout?: "pipe" | "ignore";
+  /** As `stdout`. */
   readonly stderr?: "pipe" | "ignore";
   /**
    * Every worker uses the configured `baseURL`, and still reaches its own server. For a build with the address baked in.

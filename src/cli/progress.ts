@@ -19,7 +19,7 @@ export function forecaster(expected: number): (done: number) => string {
   const start = elapsed();
   return (done) => {
     const count = done.toLocaleString("en");
-    if (done === 0 || done >= expected) return `${count} rows`;
+    if (done === 0 || done >= expected) return `${count} done`;
     const seconds = Math.ceil((((elapsed() - start) / done) * (expected - done)) / 1000);
     const left = seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
     return `${count} of about ${Math.round(expected).toLocaleString("en")} rows, ${left} left`;

@@ -141,7 +141,7 @@ onDatabases("blog", (db) => {
       expect(await db.counts()).toEqual({});
     });
 
-    test("loadBuilders takes kinds from file names", async () => {
+    test("loadBuilders takes kinds from file names", { tags: "slow" }, async () => {
       const head = `import { define } from ${JSON.stringify(`${db.folder}/mother/index.ts`)};`;
       const folder = temporaryFolder({
         "user.ts": `${head} export const user = define("User", { attributes: { zip: "1" as string } });`,

@@ -266,7 +266,7 @@ onDatabases(
       );
     });
 
-    test("loadBuilders drops a builder suffix from a file's name", async () => {
+    test("loadBuilders drops a builder suffix from a file's name", { tags: "slow" }, async () => {
       const file = (model) =>
         `import { define } from ${JSON.stringify(`${db.folder}/mother/index.ts`)}; export default define("${model}");`;
       const builders = await loadBuilders(

@@ -1,12 +1,12 @@
 import { readAttributes } from "../builder/call-values.js";
-import type { Catalog } from "../builder/catalog.js";
 import { namingColumn } from "../builder/identity.js";
 import { ObjectNotFoundError } from "../errors.js";
+import type { Call } from "../plan/call.js";
+import type { Step } from "../plan/need.js";
 import type { Node } from "../plan/node.js";
 import { findChild } from "../plan/plan.js";
-import type { Planners } from "../plan/planners.js";
+import { fits, savedRelatives } from "../plan/relate/saved-relatives.js";
 import type { Wanted } from "../plan/request.js";
-import type { Plan } from "../plan/round.js";
 import { type Caller, runReading } from "../story/call.js";
 import type { Scope } from "../story/scope.js";
 import { assertDefined, isRecord } from "../support/objects.js";
@@ -24,29 +24,23 @@ interface ChildVerdict {
 
 /** Whether a child exists and has the attributes. Writes nothing, and leaves the current characters as they are. */
 export function checkChild(caller: Caller, scope: Scope, wanted: Wanted): Promise<ChildVerdict> {
-  const { catalog } = caller;
-  return runReading(caller, scope, function* (planners, state): Plan<ChildVerdict> {
+  return runReading(caller, scope, function* (call): Step<ChildVerdict> {
     let node: Node;
     try {
-      node = yield* findChild(wanted, planners, catalog, state);
+      node = yield* findChild(call, wanted);
     } catch (error) {
       if (!(error instanceof ObjectNotFoundError)) throw error;
       return { missing: error.message.replace(/ Use spawn .*/, ""), differences: [] };
     }
-    return { label: node.label, differences: yield* differencesFrom(wanted.attributes, node, planners, catalog) };
+    return { label: node.label, differences: yield* differencesFrom(call, wanted.attributes, node) };
   });
 }
 
-function* differencesFrom(
-  given: unknown,
-  node: Node,
-  { relatives }: Planners,
-  { rules }: Catalog,
-): Plan<ChildVerdict["differences"]> {
+function* differencesFrom(call: Call, given: unknown, node: Node): Step<ChildVerdict["differences"]> {
   const { kind } = node;
   const row = assertDefined(node.row);
   const differences = [];
-  for (const [field, value] of Object.entries(readAttributes(kind, given, rules))) {
+  for (const [field, value] of Object.entries(readAttributes(kind, given, call.catalog.rules))) {
     const [column, relation] = [kind.model?.columns.get(field), kind.model?.relations.get(field)];
     if (value === undefined) continue;
     if (isComputed(value) || field in kind.transient)
@@ -60,9 +54,9 @@ function* differencesFrom(
       differences.push({ field, expected: showValue(field, value), actual: showValue(field, row[field]) });
       continue;
     }
-    const there = yield* relatives.saved(relation, row);
+    const there = yield* savedRelatives(call, relation, row);
     const count = typeof value === "number" ? value : Array.isArray(value) ? value.length : there.length;
-    if (count === there.length && (yield* relatives.fits(kind, { [field]: value }, row, node))) continue;
+    if (count === there.length && (yield* fits(call, kind, { [field]: value }, row, node))) continue;
     const naming = namingColumn(relation.target);
     const shown = there.map((one) => (naming ? one[naming.name] : relation.target.identityOf(one)));
     const actual = typeof value === "number" ? there.length : relation.list ? shown : (shown[0] ?? null);

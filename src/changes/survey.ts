@@ -68,7 +68,7 @@ export async function surveyChanges(caller: Caller, scope: Scope, options: Surve
   const net = await scope.connection.line.run(() =>
     netChanges(catalog.schema, history, since.position, options.includesOwn ? [] : scope.ownWrites.slice(since.calls)),
   );
-  return runReading(caller, scope, function* ({ outbox }, state) {
+  return runReading(caller, scope, function* ({ outbox, state }) {
     const cast = yield* Cast.of(net, extra, stories.orm.isIntercepted);
     const naming = new Naming(catalog, state, outbox, cast);
     const names = new Map<Member, Name | undefined>();

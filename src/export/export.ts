@@ -45,9 +45,7 @@ export async function exportRows(caller: Caller, scope: Scope, request: ExportRe
   const keys = request.ids.map((id) => keyOf(model, id));
   await stories.constraints.read(scope.connection.session);
   for (const id of request.identifiers) {
-    const { row } = await runReading(caller, scope, (planners, state) =>
-      findChild({ kind, id }, planners, catalog, state),
-    ).catch(withoutSpawnAdvice);
+    const { row } = await runReading(caller, scope, (call) => findChild(call, { kind, id })).catch(withoutSpawnAdvice);
     keys.push(model.identityOf(assertDefined(row)));
   }
   const { rulesOf } = stories.constraints;

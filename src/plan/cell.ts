@@ -97,3 +97,8 @@ export function foreignKey({ from, to }: Relation, parent: RowCell): Row {
   });
   return key;
 }
+
+/** A foreign key may refer to an optional column. */
+export function blankReference({ to }: Relation, cell: RowCell): string | undefined {
+  return to.find((field) => cell.value(field) === null);
+}

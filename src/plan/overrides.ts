@@ -4,8 +4,7 @@ import type { Kind, Layer } from "../builder/kind.js";
 import type { Relation } from "../schema/model.js";
 import type { Row } from "../support/objects.js";
 import type { Random } from "../support/random.js";
-import type { Bond, Link, Node, Tenants } from "./node.js";
-import type { Plan } from "./round.js";
+import type { Bond, Node, Tenants } from "./node.js";
 
 /** All on which an object must agree with the one that needs it. */
 export interface Demands {
@@ -69,12 +68,4 @@ export function overrideLayers({ attributes, traits, origin = "the call" }: Over
     ...traits.map((trait) => ({ values: trait.attributes, origin: `trait ${trait.name}` })),
     { values: attributes, origin },
   ];
-}
-
-/** How the planner of one object has a related one planned. */
-export interface ObjectSource {
-  child(node: Node, overrides?: Overrides): Plan<Node>;
-  /** Looks for a child without making it. */
-  locate(node: Node, overrides?: Overrides): Plan<Node>;
-  imagine(kind: Kind, overrides?: Overrides, askedBy?: Link): Plan<Node>;
 }

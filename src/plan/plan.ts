@@ -6,18 +6,24 @@ import { NotPersistedError, ObjectExistsError, ObjectNotFoundError } from "../er
 import type { Unsaved } from "../ports/orm.js";
 import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
+import { Call, imagined } from "./call.js";
+import { takeFound, withNeedsMet } from "./ensure.js";
 import { wholeKeysIn } from "./find/whole-keys.js";
 import { type Graph, isIdentifier } from "./name/graph.js";
+import { locate } from "./name/locator.js";
 import { isIncomplete } from "./name/names.js";
+import type { Step } from "./need.js";
 import { Node } from "./node.js";
 import { isEmpty, NO_OVERRIDES, type Overrides, overrideLayers } from "./overrides.js";
-import { type Planners, plannersFor } from "./planners.js";
+import { isStepOver, resumeList } from "./relate/dependents.js";
+import { readParents } from "./relate/saved-relatives.js";
 import type { Conditions, Report, Request, Wanted } from "./request.js";
 import type { Plan } from "./round.js";
 import { expectedRows, refuseTooMany } from "./size.js";
 import { kindOf, type StoryState } from "./story-state.js";
 import { attributesFor, build } from "./unsaved.js";
 import { chainOf } from "./write/refusal.js";
+import { refuseUnfinished } from "./write/saver.js";
 
 const LOOK_AHEAD = 200;
 
@@ -25,29 +31,26 @@ const LOOK_AHEAD = 200;
  * Plans one call. It does no I/O: it yields a round of lookups, writes or the user's code, and is
  * resumed with the facts. What the call changes in its story, it writes to `state`.
  */
-export function* plan(request: Request, catalog: Catalog, state: StoryState, conditions: Conditions): Plan<Report> {
-  const planners = plannersFor(catalog, state, { ...conditions, findsByKey: request.findsByKey, step: request.step });
+export function plan(request: Request, catalog: Catalog, state: StoryState, conditions: Conditions): Plan<Report> {
+  const call = new Call(catalog, state, conditions, request);
+  return withNeedsMet(call, answer(call, request));
+}
+
+function* answer(call: Call, request: Request): Step<Report> {
   if (request.step === undefined) refuseTooMany(sizeOf(request), "The call");
-  const { characters, notices } = planners;
+  const { characters, notices, leftovers, conditions, outbox } = call;
   const { nodes, unsaved } =
     "each" in request
-      ? yield* unnamed(request, planners, catalog)
-      : { nodes: "wanted" in request ? yield* children(request, planners, catalog, state) : [], unsaved: undefined };
-  if ("leftovers" in request) for (const leftover of request.leftovers) yield* planners.dependents.resume(leftover);
-  yield* finish(planners, nodes, conditions.mode === "write" ? request.include : undefined);
+      ? yield* unnamed(call, request)
+      : { nodes: "wanted" in request ? yield* children(call, request) : [], unsaved: undefined };
+  if ("leftovers" in request) for (const leftover of request.leftovers) yield* resumeList(call, leftover);
+  yield* finish(call, nodes, conditions.mode === "write" ? request.include : undefined);
   for (const node of request.verb === "imagine" && !request.step ? nodes : []) {
     const given = node.kind.owningRelations.filter((relation) => relation.required && !node.parents.get(relation)?.row);
-    if (node.row && given.length > 0) yield* planners.relatives.readParents(node, node.row, given);
+    if (node.row && given.length > 0) yield* readParents(call, node, node.row, given);
   }
-  return {
-    nodes,
-    unsaved,
-    leftovers: planners.dependents.leftovers,
-    met: characters.met,
-    reuses: characters.reuses,
-    notices,
-    latestTime: planners.outbox.times.latest,
-  };
+  const { met, reuses } = characters;
+  return { nodes, unsaved, leftovers, met, reuses, notices, latestTime: outbox.times.latest };
 }
 
 function sizeOf(request: Request): number {
@@ -57,20 +60,15 @@ function sizeOf(request: Request): number {
 }
 
 /** What `find` would give. The attributes are checked, and are no part of the search. */
-export function* findChild(wanted: Wanted, planners: Planners, catalog: Catalog, state: StoryState): Plan<Node> {
-  const kind = wanted.kind ?? kindOf(String(wanted.id), catalog, state);
+export function* findChild(call: Call, wanted: Wanted): Step<Node> {
+  const kind = wanted.kind ?? kindOf(String(wanted.id), call.catalog, call.state);
   checkedAttributes(kind, wanted.attributes);
-  const [node] = yield* children({ verb: "find", wanted: [{ kind, id: wanted.id }] }, planners, catalog, state);
+  const [node] = yield* children(call, { verb: "find", wanted: [{ kind, id: wanted.id }] });
   return assertDefined(node);
 }
 
-function* children(
-  request: Extract<Request, { wanted: unknown }>,
-  planners: Planners,
-  catalog: Catalog,
-  state: StoryState,
-): Plan<Node[]> {
-  const { graph, objects, finder } = planners;
+function* children(call: Call, request: Extract<Request, { wanted: unknown }>): Step<Node[]> {
+  const { catalog, state, graph, finder } = call;
   const { verb } = request;
   const asked = request.wanted.map(({ kind: given, id, attributes, naming, isRow }): [Node, Overrides] => {
     const kind = given ?? kindOf(String(id), catalog, state, naming);
@@ -79,26 +77,25 @@ function* children(
     if (!isEmpty(overrides)) node.overridden ??= merge(node.kind, overrideLayers(overrides));
     return [node, overrides];
   });
-  yield* lookAhead(planners, catalog, asked);
+  yield* lookAhead(call, asked);
   const nodes: Node[] = [];
   let hasGuessed = false;
   let version = 0;
   for (const [named, overrides] of asked) {
-    if (planners.dependents.isStepOver) break;
+    if (isStepOver(call)) break;
     // Once a hook or a trigger has made the first lookups stale, those of the next children are shared too.
     if (
-      version === planners.rows.factsVersion &&
+      version === call.rows.factsVersion &&
       named.state === "named" &&
       !named.name?.isPerTenant &&
       !finder.isLookedFor(named)
     )
       yield* finder.findWithSiblings(asked.slice(nodes.length, nodes.length + LOOK_AHEAD).map(([next]) => next));
-    version = planners.rows.factsVersion;
-    const node = verb === "spawn" ? named : yield* objects.locate(named, overrides);
-    if (verb === "find" && !node.row)
-      throw node.kind.isReference ? yield* planners.existing.missing(node) : notFound(node);
+    version = call.rows.factsVersion;
+    const node = verb === "spawn" ? named : yield* locate(call, named, overrides);
+    if (verb === "find" && !node.row) throw node.kind.isReference ? yield* call.existing.missing(node) : notFound(node);
     if (verb === "create" && node.row) throw exists(node);
-    const result = yield* verb === "find" ? objects.found(node) : objects.child(node, overrides);
+    const result = verb === "find" ? yield* takeFound(call, node) : (yield { node, overrides }).node;
     if (verb === "create" && result.outcome !== "made") throw exists(result);
     nodes.push(result);
     if (hasGuessed || !named.name?.isPerTenant || !result.tenants) continue;
@@ -112,12 +109,8 @@ function* children(
   return nodes;
 }
 
-function* unnamed(
-  request: Extract<Request, { each: unknown }>,
-  planners: Planners,
-  catalog: Catalog,
-): Plan<Pick<Report, "nodes" | "unsaved">> {
-  const { characters, objects } = planners;
+function* unnamed(call: Call, request: Extract<Request, { each: unknown }>): Step<Pick<Report, "nodes" | "unsaved">> {
+  const { characters, catalog } = call;
   const kind = characters.cast(request.kind);
   const current = request.verb === "get" ? yield* characters.current(kind) : undefined;
   const planUnsaved = { build, attributesFor }[request.verb as string];
@@ -129,11 +122,11 @@ function* unnamed(
       isCounted: request.isCounted,
     })),
   );
-  if (request.findsByKey && !request.isCounted) yield* lookAheadOfRows(planners, kind, each);
+  if (request.findsByKey && !request.isCounted) yield* lookAheadOfRows(call, kind, each);
   for (const overrides of each) {
-    if (planners.dependents.isStepOver) break;
-    if (planUnsaved) unsaved.push(yield* planUnsaved(planners, new Node(kind), overrides));
-    else nodes.push(current ?? (yield* objects.imagine(kind, overrides)));
+    if (isStepOver(call)) break;
+    if (planUnsaved) unsaved.push(yield* planUnsaved(call, new Node(kind), overrides));
+    else nodes.push(current ?? (yield imagined(call, kind, overrides)).node);
   }
   return { nodes, unsaved: planUnsaved && unsaved };
 }
@@ -148,7 +141,7 @@ function overridesOf(kind: Kind, attributes: unknown, request: Request, { rules 
 }
 
 /** Looks for children and their siblings together, and then for the children that their attributes name. */
-function* lookAhead({ finder, graph }: Planners, { canned }: Catalog, children: [Node, Overrides][]): Plan<void> {
+function* lookAhead({ finder, graph, catalog: { canned } }: Call, children: [Node, Overrides][]): Plan<void> {
   yield* finder.findWithSiblings(children.map(([node]) => node));
   if (children.length === 1) return;
   const mentioned = children.flatMap(([{ kind }, { attributes }]) => mentions(graph, kind, attributes));
@@ -162,7 +155,7 @@ function* lookAhead({ finder, graph }: Planners, { canned }: Catalog, children: 
 }
 
 /** The same for a seed's unnamed rows: their keys, and the children that they name. */
-function* lookAheadOfRows({ finder, graph, rows }: Planners, kind: Kind, each: readonly Overrides[]): Plan<void> {
+function* lookAheadOfRows({ finder, graph, rows }: Call, kind: Kind, each: readonly Overrides[]): Plan<void> {
   const { model } = kind;
   if (!model) return;
   yield* rows.lookUp(each.flatMap(({ attributes }) => wholeKeysIn(kind, attributes).map((key) => ({ model, key }))));
@@ -179,12 +172,9 @@ function mentions(graph: Graph, kind: Kind, values: Row): Node[] {
 }
 
 /** Writes what is left, and leaves each result with its row as the database has it now. */
-function* finish(
-  { saver, outbox, rows, characters }: Planners,
-  results: readonly Node[],
-  include: unknown,
-): Plan<void> {
-  saver.refuseUnfinished();
+function* finish(call: Call, results: readonly Node[], include: unknown): Plan<void> {
+  const { outbox, rows, characters } = call;
+  refuseUnfinished(call);
   yield* outbox.flush(true);
   const shown = new Set(results);
   for (const { parents, name } of results) for (const parent of name ? [] : parents.values()) shown.add(parent);

@@ -25,17 +25,22 @@ export interface CallOptions {
 }
 
 /** Makes a call one step of a seed. */
-export interface Step {
+interface SeedStep {
   /** After about this many new rows, the call stops and reports what is left. */
   readonly rows: number;
   readonly pages: Pages;
 }
 
-export type Request = CallOptions & {
-  /** Whether attributes that hold a whole unique key mean the row that has it, as they do in a seed. */
+/** What a seed asks of its calls. */
+export interface Seeding {
+  /** Whether attributes that hold a whole unique key mean the row that has it. */
   readonly findsByKey?: boolean;
-  readonly step?: Step;
-} & (
+  readonly step?: SeedStep;
+}
+
+export type Request = CallOptions &
+  Seeding &
+  (
     | { readonly verb: "resume"; readonly leftovers: readonly Leftover[] }
     | { readonly verb: "spawn" | "create" | "find"; readonly wanted: readonly Wanted[] }
     | {
@@ -74,9 +79,6 @@ export interface Conditions {
   rulesOf(model: Model): TableRules;
   /** Reads an error that the user's code got from the client. */
   unwrap(error: unknown): Failure;
-  /** As the request says. */
-  readonly findsByKey?: boolean | undefined;
-  readonly step?: Step | undefined;
   /** How many stories' invented ids must not come again. */
   readonly era?: number;
   /** Throws if this call may not make an object of the kind. */

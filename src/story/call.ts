@@ -1,9 +1,10 @@
 import type { Catalog } from "../builder/catalog.js";
 import type { CallDeadline } from "../journal/call-deadline.js";
+import { Call } from "../plan/call.js";
+import { withNeedsMet } from "../plan/ensure.js";
+import type { Step } from "../plan/need.js";
 import { plan } from "../plan/plan.js";
-import { type Planners, plannersFor } from "../plan/planners.js";
 import type { Conditions, Mode, Report, Request } from "../plan/request.js";
-import type { Plan } from "../plan/round.js";
 import { commitLayer, layerAbove, type StoryState } from "../plan/story-state.js";
 import { Refused } from "../plan/write/refusal.js";
 import { MAX_LEAD } from "../plan/write/rising-times.js";
@@ -118,19 +119,16 @@ function tracked<T>(scope: Scope, result: Promise<T>): Promise<T> {
 }
 
 /** Runs a plan that only reads. What the user's functions ask of the mother meanwhile is only pretended. */
-export function runReading<T>(
-  caller: Caller,
-  own: Scope,
-  reading: (planners: Planners, state: StoryState) => Plan<T>,
-): Promise<T> {
+export function runReading<T>(caller: Caller, own: Scope, reading: (call: Call) => Step<T>): Promise<T> {
   const place = caller.stories.placeFor(own);
   const { connection } = place.scope;
   const deadline = caller.stories.rollback.deadline(connection);
   const policy = new RetryPolicy(caller.conflicts, false);
   const result = connection.line.run(() =>
-    carryOut(caller, place, { mode: "explain", policy, deadline }, (runner, state, conditions) =>
-      runner.run(reading(plannersFor(caller.catalog, state, conditions), state)),
-    ),
+    carryOut(caller, place, { mode: "explain", policy, deadline }, (runner, state, conditions) => {
+      const call = new Call(caller.catalog, state, conditions);
+      return runner.run(withNeedsMet(call, reading(call)));
+    }),
   );
   return deadline.race(result);
 }

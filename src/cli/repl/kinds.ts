@@ -19,7 +19,7 @@ const MAX_CELL = 32;
 /** A table of a kind's first rows, with their names. */
 export function listRows({ core, innermost }: Internals, { model, name }: Kind): Promise<string> {
   if (!model) throw new CommandError(`${name} has no model, so its objects can't be listed.`);
-  return runReading(core, innermost, function* ({ outbox }, state) {
+  return runReading(core, innermost, function* ({ outbox, state }) {
     const [rows = []] = yield* readRows({ model, orderBy: model.identity, limit: MAX_ROWS });
     if (rows.length === 0) return `There is no ${model.kind} yet.`;
     const total = rows.length < MAX_ROWS ? rows.length : yield* countRows(model);

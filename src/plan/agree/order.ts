@@ -3,7 +3,7 @@ import type { Relation } from "../../schema/model.js";
 import type { Row } from "../../support/objects.js";
 import type { Node } from "../node.js";
 import type { Relative } from "../overrides.js";
-import { isBound, reachOf } from "./agreer.js";
+import { isBound, reachOf } from "./demands.js";
 
 // A new parent follows those before it, so the parents that can't follow, or that say most, are planned first.
 

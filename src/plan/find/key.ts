@@ -40,7 +40,7 @@ export function* keyOf(node: Node, canned: Canned, outbox: Outbox): Plan<Key> {
         .ownersOf(node.kind.model)
         .map((level) => node.tenants?.get(level))
         .findLast(Boolean);
-      if (tenant?.isPending) yield* outbox.flush();
+      if (tenant) yield* outbox.saved(tenant);
       const { model } = tenant?.kind ?? {};
       return model && tenant?.row ? `\n${Object.values(model.identityOf(tenant.row)).map(String).join("\n")}` : "";
     },

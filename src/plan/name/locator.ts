@@ -1,107 +1,87 @@
 import type { Model } from "../../schema/model.js";
 import { assertDefined } from "../../support/objects.js";
-import type { Ancestry } from "../agree/ancestry.js";
-import type { TenantChooser } from "../agree/tenants.js";
+import { assignTenants } from "../agree/tenants.js";
+import type { Call } from "../call.js";
 import { RowCell } from "../cell.js";
-import type { Finder } from "../find/finder.js";
 import { areNamesakes } from "../find/key.js";
+import type { Step } from "../need.js";
 import type { Node, Tenants } from "../node.js";
 import { NO_OVERRIDES, type Overrides } from "../overrides.js";
-import type { Supplier } from "../relate/supplier.js";
-import type { Plan } from "../round.js";
-import type { StoryState } from "../story-state.js";
-import type { Outbox } from "../write/outbox.js";
-import type { Graph } from "./graph.js";
+import { tenantAt } from "../relate/supplier.js";
 import { isIncomplete } from "./names.js";
 
-interface Parts {
-  readonly state: StoryState;
-  readonly graph: Graph;
-  readonly outbox: Outbox;
-  readonly finder: Finder;
-  readonly ancestry: Ancestry;
-  readonly chooser: TenantChooser;
-  readonly supplier: Supplier;
+// Settles which child a name means, where that depends on the tenant or on what the database holds.
+
+export function mayMeanAnother({ kind, name, state }: Node): boolean {
+  return (!name || state === "named") && (name?.withoutArticles !== undefined || kind.tenancy.levels.length > 0);
 }
 
-/** Settles which child a name means, where that depends on the tenant or on what the database holds. */
-export class Locator {
-  constructor(private readonly parts: Parts) {}
+/** Gives an object its tenants. The result is another node where the name has turned out to be another. */
+export function* settleName(call: Call, node: Node, overrides: Overrides, mayMake: boolean): Step<Node> {
+  const { graph } = call;
+  const { name, kind } = node;
+  if (name?.withoutArticles && !(yield* hasArticleInName(call, node, overrides)))
+    return standIn(node, graph.ofName(name.withoutArticles));
+  if (kind.tenancy.levels.length === 0) return node;
+  const guessed = node.tenants;
+  yield* assignTenants(call, node, overrides, mayMake);
+  if (guessed && name?.isPerTenant && !isInTenants(call, node, guessed)) node.cell = new RowCell(kind.model);
+  return name && isIncomplete(name) ? yield* completed(call, node, mayMake) : node;
+}
 
-  /** Gives an object its tenants. The result is another node where the name has turned out to be another. */
-  *settleName(node: Node, overrides: Overrides, mayMake: boolean): Plan<Node> {
-    const { graph, chooser } = this.parts;
-    const { name, kind } = node;
-    if (name && node.state !== "named") return node;
-    if (name?.withoutArticles && !(yield* this.#hasArticleInName(node, overrides)))
-      return standIn(node, graph.ofName(name.withoutArticles));
-    if (kind.tenancy.levels.length === 0) return node;
-    const guessed = node.tenants;
-    yield* chooser.assign(node, overrides, mayMake);
-    if (guessed && name?.isPerTenant && !this.#agree(node, guessed)) node.cell = new RowCell(kind.model);
-    return name && isIncomplete(name) ? yield* this.#completed(node, mayMake) : node;
-  }
+/** Looks for a child and its siblings, and makes nothing. */
+export function* locate(call: Call, named: Node, overrides: Overrides): Step<Node> {
+  const { finder } = call;
+  if (named.state !== "named") return named;
+  const node = yield* settleName(call, named, overrides, false);
+  if (node !== named) return yield* locate(call, node, overrides);
+  if (node.name && isIncomplete(node.name)) return node;
+  for (const [slot, sibling] of node.name?.isPerTenant ? node.siblings : [])
+    node.siblings.set(slot, yield* locate(call, sibling, { ...NO_OVERRIDES, tenants: node.tenants }));
+  yield* finder.findWithSiblings([node]);
+  yield* finder.identify(node);
+  return node;
+}
 
-  /** Looks for a child and its siblings, and makes nothing. */
-  *locate(named: Node, overrides: Overrides): Plan<Node> {
-    const { finder } = this.parts;
-    if (named.state !== "named") return named;
-    const node = yield* this.settleName(named, overrides, false);
-    if (node !== named) return yield* this.locate(node, overrides);
-    if (node.name && isIncomplete(node.name)) return node;
-    for (const [slot, sibling] of node.name?.isPerTenant ? node.siblings : [])
-      node.siblings.set(slot, yield* this.locate(sibling, { ...NO_OVERRIDES, tenants: node.tenants }));
-    yield* finder.findWithSiblings([node]);
-    yield* finder.identify(node);
-    return node;
-  }
+/** In a cycle, a child may be another name for one further up that is still being planned. */
+export function namesakeAbove(call: Call, node: Node): Node | undefined {
+  if (!node.name || !node.askedBy || node.isAssured) return undefined;
+  return node.chain.find(
+    (other) => other !== node && areNamesakes(other, node) && isInTenants(call, node, other.tenants),
+  );
+}
 
-  /** Completes the tenants of a row that exists. */
-  *readTenants(node: Node): Plan<void> {
-    const { model, tenancy } = node.kind;
-    if (!node.isAssured) return;
-    const isWhole = tenancy.homesOf(model).every((level) => node.tenants?.has(level));
-    // A child that the story knows is found without its key, wherever the app has moved it.
-    if (!isWhole || (!node.key && !(yield* this.parts.ancestry.isWithin(node.cell, node.tenants))))
-      node.tenants = new Map([...(node.tenants ?? []), ...(yield* this.parts.ancestry.ownersOf(node.cell))]);
-  }
+function isInTenants(call: Call, { kind, tenants }: Node, others: Tenants | undefined): boolean {
+  return kind.tenancy
+    .homesOf(kind.model)
+    .every((level) => call.ancestry.isSame(tenants?.get(level), others?.get(level)));
+}
 
-  namesakeAbove(node: Node): Node | undefined {
-    return node.chain.find((other) => other !== node && areNamesakes(other, node) && this.#agree(node, other.tenants));
+/** A sibling that exists as "the Beatles" keeps its article. */
+function* hasArticleInName(call: Call, node: Node, overrides: Overrides): Step<boolean> {
+  for (const sibling of node.siblings.values()) {
+    const hasArticle = !sibling.kind.template && /^(the|an?) /.test(sibling.name?.text ?? "");
+    const isKnown = hasArticle && call.state.names.get(sibling.name?.token ?? "") !== undefined;
+    const within = { ...NO_OVERRIDES, tenants: overrides.tenants };
+    if (isKnown || (hasArticle && (yield* locate(call, sibling, within)).isAssured)) return true;
+    if (yield* hasArticleInName(call, sibling, overrides)) return true;
   }
+  return false;
+}
 
-  #agree({ kind, tenants }: Node, others: Tenants | undefined): boolean {
-    return kind.tenancy
-      .homesOf(kind.model)
-      .every((level) => this.parts.ancestry.isSame(tenants?.get(level), others?.get(level)));
+function* completed(call: Call, node: Node, mayMake: boolean): Step<Node> {
+  const { graph, outbox } = call;
+  const tenants = new Map<Model, Node>();
+  for (const [level, slot] of leftOut(node)) {
+    const tenant = mayMake ? yield* tenantAt(call, node, level, slot) : node.tenants?.get(level);
+    if (!tenant?.isAssured && !(mayMake && tenant?.name)) return node;
+    if (!tenant.name) yield* outbox.saved(tenant);
+    tenants.set(level, tenant);
   }
-
-  /** A sibling that exists as "the Beatles" keeps its article. */
-  *#hasArticleInName(node: Node, overrides: Overrides): Plan<boolean> {
-    for (const sibling of node.siblings.values()) {
-      const hasArticle = !sibling.kind.template && /^(the|an?) /.test(sibling.name?.text ?? "");
-      const isKnown = hasArticle && this.parts.state.names.get(sibling.name?.token ?? "") !== undefined;
-      const within = { ...NO_OVERRIDES, tenants: overrides.tenants };
-      if (isKnown || (hasArticle && (yield* this.locate(sibling, within)).isAssured)) return true;
-      if (yield* this.#hasArticleInName(sibling, overrides)) return true;
-    }
-    return false;
-  }
-
-  *#completed(node: Node, mayMake: boolean): Plan<Node> {
-    const { graph, outbox, supplier } = this.parts;
-    const tenants = new Map<Model, Node>();
-    for (const [level, slot] of leftOut(node)) {
-      const tenant = mayMake ? yield* supplier.tenantAt(node, level, slot) : node.tenants?.get(level);
-      if (!tenant?.isAssured && !(mayMake && tenant?.name)) return node;
-      if (tenant.isPending && !tenant.name) yield* outbox.flush();
-      tenants.set(level, tenant);
-    }
-    return standIn(
-      node,
-      graph.completed(assertDefined(node.name), (level) => assertDefined(tenants.get(level))),
-    );
-  }
+  return standIn(
+    node,
+    graph.completed(assertDefined(node.name), (level) => assertDefined(tenants.get(level))),
+  );
 }
 
 function standIn({ askedBy, overridden }: Node, node: Node): Node {

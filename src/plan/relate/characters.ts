@@ -3,6 +3,7 @@ import type { Kinds } from "../../builder/kinds.js";
 import type { Ancestry } from "../agree/ancestry.js";
 import { RowCell, tick } from "../cell.js";
 import type { RowIndex } from "../find/row-index.js";
+import type { Step } from "../need.js";
 import { Node, type Tenants } from "../node.js";
 import type { Reuse } from "../request.js";
 import type { Plan } from "../round.js";
@@ -38,7 +39,7 @@ export class Characters {
   }
 
   /** For what a builder does of its own accord: a tenant that it meets doesn't replace the current one. */
-  onTheSide<T>(work: Plan<T>): Plan<T> {
+  onTheSide<T>(work: Step<T>): Step<T> {
     return this.kinds.tenancy.levels.length === 0 ? work : this.#keepingTenants(work);
   }
 
@@ -50,7 +51,7 @@ export class Characters {
     return (yield* this.ancestry.isWithin(node.cell, wanted)) ? node : undefined;
   }
 
-  *#keepingTenants<T>(work: Plan<T>): Plan<T> {
+  *#keepingTenants<T>(work: Step<T>): Step<T> {
     const { state } = this;
     const before = [...withCurrentTenants(state, this.kinds.tenancy).values()];
     const result = yield* work;

@@ -3,35 +3,20 @@ import type { Related } from "../../ports/store.js";
 import type { Relation } from "../../schema/model.js";
 import { assertDefined, getOrCreate, type Row } from "../../support/objects.js";
 import { below, type Random } from "../../support/random.js";
-import { type Agreer, onlyChoice } from "../agree/agreer.js";
 import type { Ancestry } from "../agree/ancestry.js";
-import { concrete, foreignKey, type RowCell, signatureOf } from "../cell.js";
+import { objection, onlyChoice } from "../agree/demands.js";
+import { blankReference, concrete, foreignKey, type RowCell, signatureOf } from "../cell.js";
 import type { RowIndex } from "../find/row-index.js";
-import { type Link, Node } from "../node.js";
-import type { Demands, ObjectSource, Overrides } from "../overrides.js";
-import type { Conditions } from "../request.js";
+import { Node } from "../node.js";
+import type { Demands } from "../overrides.js";
 import type { Plan } from "../round.js";
 import type { StoryState } from "../story-state.js";
 import type { UniqueValues } from "../values/unique-values.js";
 import type { Outbox } from "../write/outbox.js";
-import type { Characters } from "./characters.js";
 import { withCurrentTenants } from "./current.js";
 import { PAGE, Pages } from "./pages.js";
-import { blankReference } from "./supplier.js";
 
 const RANDOM_TRIES = 4;
-
-interface Parts {
-  readonly objects: ObjectSource;
-  readonly conditions: Conditions;
-  readonly state: StoryState;
-  readonly rows: RowIndex;
-  readonly outbox: Outbox;
-  readonly characters: Characters;
-  readonly ancestry: Ancestry;
-  readonly agreer: Agreer;
-  readonly uniques: UniqueValues;
-}
 
 /** The rows that a relation can choose from, under one set of demands. */
 interface Pool {
@@ -49,31 +34,30 @@ export class Picker {
   /** The rows that each list has already. */
   readonly #taken = new Map<string, Set<RowCell>>();
 
-  constructor(private readonly parts: Parts) {}
+  constructor(
+    private readonly state: StoryState,
+    private readonly rows: RowIndex,
+    private readonly outbox: Outbox,
+    private readonly ancestry: Ancestry,
+    private readonly uniques: UniqueValues,
+    /** A seed's, which outlasts the call. */
+    private readonly pages: Pages | undefined,
+  ) {}
 
   exclude(owner: Node, relation: Relation, cell: RowCell): void {
     getOrCreate(this.#taken, takerOf(owner, relation), () => new Set<RowCell>()).add(cell);
   }
 
-  /** A row that agrees with its owner and leaves it room, or else a new one. */
-  *pick(askedBy: Link, relation: Relation, overrides: Overrides, random: Random): Plan<Node> {
-    const { objects, characters, rows } = this.parts;
-    const { node: owner } = askedBy;
+  /** A row that agrees with its owner and leaves it room, if there is one. */
+  *pick(owner: Node, relation: Relation, given: Demands, random: Random): Plan<Node | undefined> {
     const kind = owner.kind.related(relation);
-    let node =
-      onlyChoice(overrides.bonds)?.to ?? (yield* this.#choose(owner, relation, this.#demands(kind, overrides), random));
-    if (!node) node = yield* objects.imagine(kind, overrides, askedBy);
-    else if (rows.isStale(node.cell) || (kind.tenancy.levels.length > 0 && !characters.met.has(node)))
-      node = yield* objects.child(node, overrides);
-    else characters.setCurrent(node);
-    if (relation.from.length === 0) this.exclude(owner, relation, node.cell);
-    return node;
+    return onlyChoice(given.bonds)?.to ?? (yield* this.#choose(owner, relation, this.#demands(kind, given), random));
   }
 
   /** A pick is in the current tenant, unless it is that tenant. */
   #demands({ tenancy, model }: Kind, given: Demands): Demands {
     if (tenancy.levels.length === 0) return given;
-    const tenants = new Map(withCurrentTenants(this.parts.state, tenancy, given.tenants));
+    const tenants = new Map(withCurrentTenants(this.state, tenancy, given.tenants));
     if (model && !given.tenants?.has(model)) tenants.delete(model);
     return { tenants, shared: given.shared, bonds: given.bonds };
   }
@@ -89,11 +73,11 @@ export class Picker {
         pools.set(key, pool);
       }
       // A row that was made for one list isn't taken away for the next.
-      const made = isMoved(relation) ? [] : this.parts.outbox.made(relation.target);
+      const made = isMoved(relation) ? [] : this.outbox.made(relation.target);
       for (; pool.seen < made.length; pool.seen++) {
         const node = assertDefined(made[pool.seen]);
         const isOfKind = !kind.variant || node.cell.value(String(relation.target.discriminator)) === kind.variant.value;
-        if (isOfKind && !(yield* this.parts.agreer.objection(node, demands))) pool.items.push(node);
+        if (isOfKind && !(yield* objection(this.ancestry, node, demands))) pool.items.push(node);
       }
       const node = yield* this.#among(pool, owner, relation, demands, random);
       if (node || pool.pages === 1 || turn >= pool.pages) return node;
@@ -101,7 +85,7 @@ export class Picker {
   }
 
   *#among(pool: Pool, owner: Node, relation: Relation, demands: Demands, random: Random): Plan<Node | undefined> {
-    const { ancestry, agreer, rows, uniques } = this.parts;
+    const { ancestry, rows, uniques } = this;
     const { items } = pool;
     const hasDemands = Boolean(demands.tenants?.size || demands.bonds?.length || demands.shared);
     const isUnique = (owner.draft ?? owner.kind).uniques.some((unique) =>
@@ -116,7 +100,8 @@ export class Picker {
         item instanceof Node ? item : ancestry.nodeOf(owner.kind.related(relation), rows.cellOf(relation.target, item));
       // No query narrows by a relation that may be empty.
       const isFit =
-        node === item || !(blankReference(relation, node) || (hasDemands && (yield* agreer.objection(node, demands))));
+        node === item ||
+        !(blankReference(relation, node.cell) || (hasDemands && (yield* objection(ancestry, node, demands))));
       if (servesOnce || !isFit) items.splice(index, 1);
       else [items[index], tries] = [node, tries + 1];
       if (!isFit || node.cell === owner.cell) continue;
@@ -132,19 +117,19 @@ export class Picker {
   }
 
   *#read(kind: Kind, relation: Relation, demands: Demands): Plan<Pool> {
-    const { state, outbox, conditions } = this.parts;
+    const { state, outbox } = this;
     const model = relation.target;
     const isWaiting = outbox.pendingCount(model) > 0 || !this.#filters(kind, relation, demands);
     if (isWaiting || isMoved(relation)) yield* outbox.flush();
     const related = this.#filters(kind, relation, demands);
-    const reader = (!isMoved(relation) && conditions.step?.pages) || new Pages();
+    const reader = (!isMoved(relation) && this.pages) || new Pages();
     const { rows, pages } = related ? yield* reader.next(model, related, state) : { rows: [], pages: 1 };
     return { items: [...rows], pages, seen: outbox.made(model).length, picks: 0 };
   }
 
   /** False if no saved row can meet the demands. */
   #filters(kind: Kind, relation: Relation, { tenants, shared, bonds = [] }: Demands): Related[] | false {
-    const inTenants = this.parts.ancestry.filterFor(Object.assign(new Node(kind), { tenants }));
+    const inTenants = this.ancestry.filterFor(Object.assign(new Node(kind), { tenants }));
     const own = { ...shared };
     if (kind.variant) own[String(relation.target.discriminator)] = kind.variant.value;
     // Where rows can be without this parent, none is taken from another.

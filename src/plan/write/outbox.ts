@@ -67,6 +67,12 @@ export class Outbox {
     this.#late.push({ after, run });
   }
 
+  /** For what needs this one row in the database. */
+  *saved({ isPending }: Node): Plan<void> {
+    if (isPending) yield* this.flush();
+  }
+
+  /** For what needs the database to show all that is planned: a read by anything but a key, or the user's code. */
   *flush(isLast = false): Plan<void> {
     if (this.#isUnsure && this.#pending.length > 0) yield* this.#dropExisting();
     const nodes = this.#pending.splice(0).filter(({ isPending }) => isPending);

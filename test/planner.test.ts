@@ -16,7 +16,7 @@ import { descriptionOf } from "./support/schemas.js";
 const schema = new Schema(descriptionOf("blog", "sqlite"), dialectOf("sqlite").traits, {});
 
 /** Plans a batch against `tables`, and gives each round in words. */
-async function planned(wanted, { builders = {}, tables = {} } = {}) {
+async function planned(wanted, { builders = {}, tables = {}, state = layerAbove() } = {}) {
   const recipes = { builders: { ...blogBuilders(define), ...builders }, attributes: "test/support/no-attributes" };
   const catalog = new Catalog(schema, recipes);
   const request = {
@@ -24,7 +24,7 @@ async function planned(wanted, { builders = {}, tables = {} } = {}) {
     wanted: wanted.map(([kind, id, attributes]) => ({ kind: catalog.kinds.get(kind), id, attributes })),
   };
   const precautions = new RetryPolicy(new KnownConflicts(), true);
-  const steps = plan(request, catalog, layerAbove(), { mode: "write", precautions, rulesOf: () => NO_RULES });
+  const steps = plan(request, catalog, state, { mode: "write", precautions, rulesOf: () => NO_RULES });
   const [rounds, writes] = [[], []];
   const store = new MemoryStore(structuredClone(tables));
   const answer = async (round) => {
@@ -68,6 +68,22 @@ test("a sentence that exists is only read, a level of siblings at a time", async
   expect(await planned([["comment", COMMENT]], { tables })).toMatchObject({
     rounds: ["read User Post", "read Comment"],
     rows: [{ id: 3 }],
+  });
+});
+
+test("a sentence that the story knows is read in one round, and a row that has gone is looked for by its key", async () => {
+  const state = layerAbove();
+  const tables = {
+    User: [joe],
+    Post: [{ id: 2, title: "Thoughts on Birds", authorId: 1 }],
+    Comment: [{ id: 3, authorId: 1, postId: 2 }],
+  };
+  await planned([["comment", COMMENT]], { tables, state });
+  expect((await planned([["comment", COMMENT]], { tables, state })).rounds).toEqual(["read User Post Comment"]);
+  tables.Comment[0].id = 4;
+  expect(await planned([["comment", COMMENT]], { tables, state })).toMatchObject({
+    rounds: ["read User Post Comment", "read Comment"],
+    rows: [{ id: 4 }],
   });
 });
 

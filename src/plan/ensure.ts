@@ -11,7 +11,7 @@ import { meetSiblings, refuseOtherSiblings } from "./relate/siblings.js";
 import type { Plan } from "./round.js";
 import type { Draft } from "./values/draft.js";
 import { queueAfterHooks, runAfterHooks } from "./write/after-hooks.js";
-import { bringUpToDate, takeExisting, update } from "./write/found-rows.js";
+import { bringUpToDate, isUpToDate, takeExisting, update } from "./write/found-rows.js";
 import { OutOfValues } from "./write/refusal.js";
 import { mayBeMadeByTrigger, save } from "./write/saver.js";
 
@@ -63,7 +63,7 @@ function* ensure(call: Call, { node, overrides, onlyLooks }: Need): Step<Node> {
 
   if (isFirstMeeting && (!node.isAssured || (!node.cell.isNew && mayBeMadeByTrigger(call, node))))
     yield* make(call, node, overrides);
-  else {
+  else if (isFirstMeeting || !isUpToDate(node, overrides)) {
     node.state = "planned";
     yield* bringUpToDate(call, node, overrides, isFirstMeeting);
   }

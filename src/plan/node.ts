@@ -169,11 +169,9 @@ export class Node {
     return [...this.siblings.values(), ...this.parents.values()];
   }
 
-  /** The same as `needs.some`, without the list: a batch asks this several times for each child. */
-  needsAny(test: (other: Node) => boolean): boolean {
-    for (const sibling of this.siblings.values()) if (test(sibling)) return true;
-    for (const parent of this.parents.values()) if (test(parent)) return true;
-    return false;
+  /** Whether it needs an object that is missing, or still being planned. */
+  get mustWait(): boolean {
+    return !(areAssured(this.siblings) && areAssured(this.parents));
   }
 
   /** The relations that its siblings fill. */
@@ -185,4 +183,9 @@ export class Node {
     }
     return parents;
   }
+}
+
+export function areAssured(nodes: ReadonlyMap<unknown, Node>): boolean {
+  for (const { isAssured } of nodes.values()) if (!isAssured) return false;
+  return true;
 }

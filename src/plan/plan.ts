@@ -8,6 +8,7 @@ import { assertDefined, getOrCreate, type Row } from "../support/objects.js";
 import { showFields } from "../support/words.js";
 import { Call, imagined } from "./call.js";
 import { takeFound, withNeedsMet } from "./ensure.js";
+import { innermostTenant } from "./find/key.js";
 import { wholeKeysIn } from "./find/whole-keys.js";
 import { type Graph, isIdentifier } from "./name/graph.js";
 import { locate } from "./name/locator.js";
@@ -176,10 +177,7 @@ function* finish(call: Call, results: readonly Node[], include: unknown): Plan<v
   const { outbox, rows, characters } = call;
   refuseUnfinished(call);
   yield* outbox.flush(true);
-  const shown = new Set(results);
-  for (const { parents, name } of results) for (const parent of name ? [] : parents.values()) shown.add(parent);
-  for (const { siblings } of shown) for (const sibling of siblings.values()) shown.add(sibling);
-  yield* rows.refresh([...shown].map(({ cell }) => cell).filter((cell) => rows.isStale(cell)));
+  if (rows.hasExpired) yield* rows.refreshStale([...shownWith(results)]);
   if (include)
     yield* rows.refresh(
       results.map(({ cell }) => cell),
@@ -195,6 +193,14 @@ function* finish(call: Call, results: readonly Node[], include: unknown): Plan<v
   if (last && characters.met.has(last)) characters.setCurrent(last);
 }
 
+/** The results, and the objects that hang on them. */
+function shownWith(results: readonly Node[]): Set<Node> {
+  const shown = new Set(results);
+  for (const { parents, name } of results) for (const parent of name ? [] : parents.values()) shown.add(parent);
+  for (const { siblings } of shown) for (const sibling of siblings.values()) shown.add(sibling);
+  return shown;
+}
+
 function exists({ label }: Node): ObjectExistsError {
   return new ObjectExistsError(
     `${label} already exists. Use spawn to get it whether or not it does, or give another name.`,
@@ -207,11 +213,7 @@ function notFound(child: Node): ObjectNotFoundError {
     return sibling ? firstMissing(sibling) : node;
   };
   const missing = firstMissing(child);
-  const { model, tenancy } = missing.kind;
-  const tenant = tenancy
-    .ownersOf(model)
-    .map((level) => missing.tenants?.get(level))
-    .findLast(Boolean);
+  const tenant = innermostTenant(missing);
   let sought = missing.key ? `: no row${tenant ? ` in ${tenant.label}` : ""} has { ${showFields(missing.key)} }` : "";
   if (missing.name && isIncomplete(missing.name)) sought = `: it leaves out its tenant, and none is current`;
   return new ObjectNotFoundError(

@@ -63,7 +63,7 @@ export function commitLayer(state: StoryState): void {
 }
 
 export function fillsOf({ fills }: StoryState, { lineage }: Kind): Fill[] {
-  return lineage.flatMap((owner) => fills.get(owner) ?? []);
+  return fills.isEmpty ? [] : lineage.flatMap((owner) => fills.get(owner) ?? []);
 }
 
 /** The kind of an identifier that was given without one. */

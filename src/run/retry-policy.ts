@@ -58,7 +58,9 @@ export class RetryPolicy implements Precautions {
   }
 
   unfilled(model: Model): string[] {
-    return [...this.known.unfilled].filter((column) => column.model === model).map(({ name }) => name);
+    const fields = [];
+    for (const column of this.known.unfilled) if (column.model === model) fields.push(column.name);
+    return fields;
   }
 
   checksValues(model: Model): boolean {

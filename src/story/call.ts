@@ -56,17 +56,7 @@ export async function runCall(
   const { scope, call: outer } = place;
   // What a stub's attribute function asks for is a stub too.
   const mode = outer && asked === "write" ? outer.mode : asked;
-  const { line } = scope.connection;
-  const deadline = caller.stories.rollback.deadline(scope.connection);
-  const { constraints } = caller.stories;
-  const readRules = () => line.waitingFor(constraints.read(scope.connection.session));
-  if (mode !== "stub" && !scope.connection.isPrivate) caller.stories.rollback.joinDatabase();
-  const result = line.run(async () => {
-    deadline.guard();
-    if (!outer && scope.pause) await scope.pause();
-    if (!outer && !scope.opening && mode === "write") await caller.stories.rollback.recover();
-    if (outer && mode !== "stub") await outer.runner?.makeWay();
-    if (mode !== "stub" && !constraints.isRead) await readRules();
+  return inTurn(caller, place, mode, async (deadline) => {
     // In a dry run no refusal will come to show that an invented value is taken.
     // Without savepoints, one would end the story's transaction.
     const isFragile = scope.connection.isPrivate && caller.catalog.schema.traits.lacksSavepoints;
@@ -79,43 +69,53 @@ export async function runCall(
         // A migration may have run since the rules were read.
         if (error instanceof Refused && !isReread && policy.canRetry && scope.status !== "ended") {
           isReread = true;
-          await readRules();
+          await readRules(caller, scope);
         }
-        if (!policy.allowsRetry(error, constraints.rulesOf)) throw policy.finalError(error);
+        if (!policy.allowsRetry(error, caller.stories.constraints.rulesOf)) throw policy.finalError(error);
       }
     }
   });
-  return deadline.race(tracked(scope, result));
 }
 
 /** Runs work on stored values as one call: in its turn, all or nothing, and beneath the user's extensions. */
 export function runBeneath<T>(caller: Caller, own: Scope, work: (runner: Runner) => Promise<T>): Promise<T> {
-  const { stories } = caller;
-  const place = stories.placeFor(own);
-  const { scope, call: outer } = place;
-  const { line, session, isPrivate } = scope.connection;
-  const deadline = stories.rollback.deadline(scope.connection);
-  if (!isPrivate) stories.rollback.joinDatabase();
-  const result = line.run(async () => {
-    if (!outer && scope.pause) await scope.pause();
-    if (!outer && !scope.opening) await stories.rollback.recover();
-    await outer?.runner?.makeWay();
-    if (!stories.constraints.isRead) await line.waitingFor(stories.constraints.read(session));
+  const place = caller.stories.placeFor(own);
+  return inTurn(caller, place, "write", (deadline) => {
     const terms = { mode: "write", policy: new RetryPolicy(caller.conflicts, false), deadline, isPlain: true } as const;
     return carryOut(caller, place, terms, async (runner) => {
       await runner.transaction.writer();
       return work(runner);
     });
   });
-  return deadline.race(tracked(scope, result));
 }
 
-/** A call that is given up still has to take its rows back before its story ends. */
-function tracked<T>(scope: Scope, result: Promise<T>): Promise<T> {
+/** Waits for a call's turn, readies the database for it, and gives it up if it is kept waiting. */
+function inTurn<T>(
+  caller: Caller,
+  { scope, call: outer }: Place,
+  mode: Mode,
+  work: (deadline: CallDeadline) => Promise<T>,
+): Promise<T> {
+  const { rollback, constraints } = caller.stories;
+  const deadline = rollback.deadline(scope.connection);
+  if (mode !== "stub" && !scope.connection.isPrivate) rollback.joinDatabase();
+  const result = scope.connection.line.run(async () => {
+    deadline.guard();
+    if (!outer && scope.pause) await scope.pause();
+    if (!outer && !scope.opening && mode === "write") await rollback.recover();
+    if (outer && mode !== "stub") await outer.runner?.makeWay();
+    if (mode !== "stub" && !constraints.isRead) await readRules(caller, scope);
+    return await work(deadline);
+  });
+  // A call that is given up still has to take its rows back before its story ends.
   scope.calls.add(result);
   const forget = () => scope.calls.delete(result);
   result.then(forget, forget);
-  return result;
+  return deadline.race(result);
+}
+
+function readRules({ stories }: Caller, { connection }: Scope): Promise<unknown> {
+  return connection.line.waitingFor(stories.constraints.read(connection.session));
 }
 
 /** Runs a plan that only reads. What the user's functions ask of the mother meanwhile is only pretended. */
@@ -138,8 +138,7 @@ async function attempt(caller: Caller, place: Place, request: Request, terms: Te
   const start = elapsed();
   const result = await carryOut(caller, place, terms, async (runner, state, conditions) => {
     const report = await runner.run(plan(request, caller.catalog, state, conditions));
-    const objects = resultsOf(request, report, caller.stories.orm);
-    return { ...report, objects, runner };
+    return Object.assign(report, { objects: resultsOf(request, report, caller.stories.orm), runner });
   });
   policy.succeeded();
   if (mode === "write") keep(place, result.runner, result, caller.stories.observer.hearsOfUndoing);

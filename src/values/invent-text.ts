@@ -101,11 +101,8 @@ export function textCapacity(column: Column): number {
 }
 
 export function slugOf(text: string, separator: string): string {
-  const words = text
-    .normalize("NFKD")
-    .replace(/\p{M}|'/gu, "")
-    .toLowerCase()
-    .match(/[a-z0-9]+/g);
+  const bare = /^[\w ]*$/.test(text) ? text : text.normalize("NFKD").replace(/\p{M}|'/gu, "");
+  const words = bare.toLowerCase().match(/[a-z0-9]+/g);
   return (words ?? []).join(separator).slice(0, 48).replace(/\W$/, "");
 }
 

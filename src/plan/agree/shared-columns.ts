@@ -27,7 +27,6 @@ export function sharedValues(node: Node, slot: string, { shared, attributes, lin
 
 /** The columns of a relation's foreign key that the object's attributes and other parents have settled. */
 export function* settledColumns(node: Node, draft: Draft, relation: Relation): Plan<Row> {
-  if (!canShare(relation)) return {};
   const known = heldBy(node.parents, relation);
   for (const { name } of relation.from)
     if (!(name in known) && name in draft.sources) known[name] = yield* draft.value(name);

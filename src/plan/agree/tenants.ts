@@ -123,20 +123,21 @@ function* toldBy(
 ): Step<Told> {
   const { ancestry, outbox } = call;
   const { canned } = call.catalog;
-  function* steady(value: unknown): Plan<unknown> {
-    const isProbed = isComputed(value) && node?.name && !isNested;
-    return isProbed ? ((yield* steadyValue(node, value, canned, outbox)) ?? value) : value;
-  }
+  const probed = node?.name && !isNested ? node : undefined;
   for (const relation of tellingRelations(kind, search.level)) {
     const sibling = node?.slotParents.find(([filled]) => filled === relation)?.[1];
     let value = values[relation.name];
-    if (isComputed(value) && node?.name && !isNested) value = yield* steadyValue(node, value, canned, outbox);
+    if (probed && isComputed(value)) value = yield* steadyValue(probed, value, canned, outbox);
     let told: Told;
     if (sibling) told = yield* toldByChild(call, sibling, search);
     else if (value !== undefined) told = yield* toldByValue(call, kind.related(relation), value, search);
     else if (relation.from.length > 0) {
       const key: Row = {};
-      for (const { name } of relation.from) key[name] = yield* steady(values[name]);
+      for (const { name } of relation.from) {
+        const given = values[name];
+        key[name] =
+          probed && isComputed(given) ? ((yield* steadyValue(probed, given, canned, outbox)) ?? given) : given;
+      }
       const isLater = Object.values(key).some(isComputed);
       const parent = isLater ? undefined : yield* ancestry.parentOf(relation, (field) => key[field]);
       told = isLater ? "later" : parent && (yield* ancestry.tenantOf(parent, search.level));

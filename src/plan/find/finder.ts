@@ -9,7 +9,7 @@ import type { Ancestry } from "../agree/ancestry.js";
 import { concrete, foreignKey, RowCell, signatureOf } from "../cell.js";
 import { type Graph, siblingLevels } from "../name/graph.js";
 import { isIncomplete } from "../name/names.js";
-import type { Node, Tenants } from "../node.js";
+import { areAssured, type Node, type Tenants } from "../node.js";
 import { nameKey, tenantSuffix } from "../relate/current.js";
 import type { Mode } from "../request.js";
 import type { Plan } from "../round.js";
@@ -19,13 +19,14 @@ import type { Outbox } from "../write/outbox.js";
 import { type ExistingRows, nameColumns } from "./existing-rows.js";
 import { heldBySlots, keyOf } from "./key.js";
 import { tellingApart } from "./rivals.js";
-import { findExactly, type RowIndex } from "./row-index.js";
+import { findExactly, type RowIndex, type Sought } from "./row-index.js";
 import { columnsThatMayHold } from "./text-keys.js";
+
+type SoughtFor = Sought & { readonly node: Node };
 
 /** Finds which children exist, with one lookup for each model and level of siblings. */
 export class Finder {
   readonly #alternatives = new Map<Node, readonly Row[]>();
-  /** A new child is looked for at several steps, mostly with nothing changed between them. */
   #lastMiss: { readonly key: Row; readonly changes: number } | undefined;
 
   constructor(
@@ -44,9 +45,28 @@ export class Finder {
     return cell.factsVersion === this.rows.factsVersion;
   }
 
+  /** A new child is looked for at several steps, mostly with nothing changed between them. */
+  isKnownMissing(node: Node): boolean {
+    const last = this.#lastMiss;
+    const isSame = last !== undefined && last.key === node.key && last.changes === this.rows.changes;
+    return isSame && this.isLookedFor(node) && !node.isAssured && !node.keyedRow;
+  }
+
   *findWithSiblings(children: Iterable<Node>): Plan<void> {
-    for (const level of siblingLevels(children))
-      yield* this.find(level.filter((node) => !this.isLookedFor(node) && (node.tenants || !node.name?.isPerTenant)));
+    const levels = siblingLevels(children);
+    const isSought = (node: Node) => !this.isLookedFor(node) && (node.tenants || !node.name?.isPerTenant);
+    // Those that the story knows by their ids needn't wait for their siblings.
+    const early = new Set<Node>();
+    for (const level of levels)
+      for (const node of level) if (isSought(node) && !node.name?.isPerTenant) early.add(node);
+    const { factsVersion } = this.rows;
+    if (early.size > 0) yield* this.#byAcquaintance(early);
+    for (const level of levels) {
+      const sought = level.filter(isSought);
+      const late = sought.filter((node) => !early.has(node) || factsVersion !== this.rows.factsVersion);
+      if (late.length > 0) yield* this.#byAcquaintance(late);
+      if (sought.length > 0) yield* this.#byName(sought);
+    }
   }
 
   /**
@@ -65,19 +85,18 @@ export class Finder {
     yield* this.findWithSiblings(children);
   }
 
-  /** Asks the database, and sets each child's row or clears it. */
-  *find(children: readonly Node[]): Plan<void> {
-    for (const node of children) {
-      if (node.row) node.cell = new RowCell(node.kind.model);
-      node.key = undefined;
-      node.keyedRow = undefined;
-    }
-    yield* this.#byAcquaintance(children);
+  /** Asks the database, and sets the child's row or clears it. */
+  *find(node: Node): Plan<void> {
+    yield* this.#byAcquaintance([node]);
+    yield* this.#byName([node]);
+  }
+
+  /** For those that the story doesn't know. */
+  *#byName(children: readonly Node[]): Plan<void> {
     // A child can't exist before its siblings do.
-    const wanting = children.filter(
-      ({ row, siblings }) => !row && [...siblings.values()].every(({ isAssured }) => isAssured),
-    );
-    yield* this.#byKey(wanting.filter(({ kind }) => !kind.find && !this.#isSeeded(kind)));
+    const wanting = children.filter(({ row, siblings }) => !row && areAssured(siblings));
+    const keyed = wanting.filter(({ kind }) => !kind.find && !this.#isSeeded(kind));
+    if (keyed.length > 0) yield* this.#byKey(keyed);
     for (const node of wanting) if (!node.kind.find && this.#isSeeded(node.kind)) yield* this.#amongSeeded(node);
     for (const node of wanting) if (node.kind.find && this.mode !== "stub") yield* this.#byBuilder(node);
     for (const node of wanting) if (node.keyedRow) yield* this.#takeKeyedRow(node);
@@ -90,20 +109,11 @@ export class Finder {
     const wasSkipped = !node.row && !node.key && node.siblings.size > 0;
     // Only this call's rows can refer to a parent that this call makes.
     const hasNewParent = wasSkipped && !find && node.slotParents.some(([, { cell }]) => cell.isNew);
-    if (!this.isLookedFor(node) || (wasSkipped && !hasNewParent)) yield* this.find([node]);
+    if (!this.isLookedFor(node) || (wasSkipped && !hasNewParent)) yield* this.find(node);
     if (node.keyedRow) yield* this.#takeKeyedRow(node);
-    if (
-      !model ||
-      find ||
-      this.#isSeeded(node.kind) ||
-      (node.row && !node.key) ||
-      node.needsAny(({ isAssured }) => !isAssured)
-    )
-      return;
+    if (!model || find || this.#isSeeded(node.kind) || (node.row && !node.key) || node.mustWait) return;
     const own: RowCell[] = [];
     const key = node.key ?? (yield* this.key(node));
-    const last = this.#lastMiss;
-    if (last?.key === key && last.changes === this.rows.changes) return;
     const candidates = this.rows.holding(model, key);
     if (candidates.length === 0) this.#lastMiss = { key, changes: this.rows.changes };
     for (const cell of candidates)
@@ -112,7 +122,7 @@ export class Finder {
     if (own.length + (node.row ? 1 : 0) > 1) {
       // The error lists their ids.
       yield* this.outbox.flush();
-      yield* this.find([node]);
+      yield* this.find(node);
     } else if (own[0]) node.cell = own[0];
   }
 
@@ -143,15 +153,20 @@ export class Finder {
     return values;
   }
 
-  *#byAcquaintance(nodes: readonly Node[]): Plan<void> {
+  /** Begins a search, and so forgets what an earlier one found. */
+  *#byAcquaintance(nodes: Iterable<Node>): Plan<void> {
     const { names, births } = this.state;
-    const known = nodes.flatMap((node) => {
+    const known = [];
+    for (const node of nodes) {
+      if (node.row) node.cell = new RowCell(node.kind.model);
+      node.key = undefined;
+      node.keyedRow = undefined;
       const { model } = node.kind;
       const { identity, stamp, tick = 0 } = (node.name && names.get(nameKey(this.state, node))) ?? {};
       const isSameRow = model && identity && (births.get(identitySignature(model, identity)) ?? 0) <= tick;
-      return isSameRow ? { node, model, key: identity, stamp } : [];
-    });
-    const found = yield* findExactly(known);
+      if (isSameRow) known.push({ node, model, key: identity, stamp });
+    }
+    const found = known.length > 0 ? yield* findExactly(known) : [];
     for (const [index, { node, model, stamp }] of known.entries()) {
       const rows = found[index]?.filter((candidate) => stampOf(model, candidate) === stamp) ?? [];
       const [row] = node.tenants ? yield* this.ancestry.narrow(node, rows) : rows;
@@ -166,7 +181,7 @@ export class Finder {
       true,
     );
     const others = nodes.filter((node) => this.#alternatives.has(node));
-    for (const index of [0, 1])
+    for (const index of others.length > 0 ? [0, 1] : [])
       yield* this.#byValues(
         others.filter(({ row }) => !row).map((node) => [node, this.#alternatives.get(node)?.[index]]),
       );
@@ -185,18 +200,18 @@ export class Finder {
   }
 
   *#byValues(keys: readonly (readonly [Node, Row | undefined])[], asksForText = false): Plan<void> {
-    const sought = keys.flatMap(([node, values]) => {
-      const [key, related] = [values && concrete(values), this.ancestry.filterFor(node)];
-      return key && related !== false && !awaitsTenant(node)
-        ? { node, model: assertDefined(node.kind.model), key, related }
-        : [];
-    });
-    const byText = (asksForText ? sought : []).flatMap(({ node, model, related }) =>
-      columnsThatMayHold(node).map((column) => {
+    const [sought, byText]: [SoughtFor[], SoughtFor[]] = [[], []];
+    for (const [node, values] of keys) {
+      const key = values && concrete(values);
+      const related = this.ancestry.filterFor(node);
+      if (!key || related === false || awaitsTenant(node)) continue;
+      const model = assertDefined(node.kind.model);
+      sought.push({ node, model, key, related });
+      for (const column of asksForText ? columnsThatMayHold(node) : []) {
         const isId = model.identity.length === 1 && model.identity[0] === column;
-        return { node, model, key: { [column.name]: node.name?.text }, related: isId ? undefined : related };
-      }),
-    );
+        byText.push({ node, model, key: { [column.name]: node.name?.text }, related: isId ? undefined : related });
+      }
+    }
     const found = yield* findExactly(byText.length > 0 ? [...sought, ...byText] : sought);
     for (const [index, { node }] of byText.entries()) {
       const [row, other] = yield* this.ancestry.narrow(node, found[sought.length + index] ?? []);

@@ -21,32 +21,42 @@ type Key = Pick<KeyRule<never, never>, "values" | "computed" | "alternatives" | 
 
 /** The key of a child whose slots alone don't give it. */
 export function* keyOf(node: Node, canned: Canned, outbox: Outbox): Plan<Key> {
-  const { subject, ...sources } = sourcesOf(node, canned);
+  const { subject, fromSlots, own, general } = sourcesOf(node, canned);
   const rule = new KeyRule({
-    ...sources,
     kind: node.kind,
     identifier: subject.name,
+    fromSlots,
+    own,
+    general,
     overridden: node.overridden,
     generated: outbox.rulesOf(node.kind.model).generated,
     probe: (source) => runProbe(node, subject, source, outbox),
-    *asksForSlots(source) {
-      const probe = new Probe(subject, true);
-      // The stand-ins that it is given may make it fail.
-      yield* whenReady(outbox, () => ignoringFaults(() => probe.evaluate(source)));
-      return probe.asksForSlots;
-    },
-    *tenant() {
-      const tenant = node.kind.tenancy
-        .ownersOf(node.kind.model)
-        .map((level) => node.tenants?.get(level))
-        .findLast(Boolean);
-      if (tenant) yield* outbox.saved(tenant);
-      const { model } = tenant?.kind ?? {};
-      return model && tenant?.row ? `\n${Object.values(model.identityOf(tenant.row)).map(String).join("\n")}` : "";
-    },
+    asksForSlots: (source) => asksForSlots(subject, source, outbox),
+    tenant: () => tenantText(node, outbox),
   });
   yield* rule.apply();
   return rule;
+}
+
+function* asksForSlots(subject: Subject, source: unknown, outbox: Outbox): Plan<boolean> {
+  const probe = new Probe(subject, true);
+  // The stand-ins that it is given may make it fail.
+  yield* whenReady(outbox, () => ignoringFaults(() => probe.evaluate(source)));
+  return probe.asksForSlots;
+}
+
+function* tenantText(node: Node, outbox: Outbox): Plan<string> {
+  const tenant = innermostTenant(node);
+  if (tenant) yield* outbox.saved(tenant);
+  const { model } = tenant?.kind ?? {};
+  return model && tenant?.row ? `\n${Object.values(model.identityOf(tenant.row)).map(String).join("\n")}` : "";
+}
+
+export function innermostTenant({ kind: { model, tenancy }, tenants }: Node): Node | undefined {
+  return tenancy
+    .ownersOf(model)
+    .map((level) => tenants?.get(level))
+    .findLast(Boolean);
 }
 
 /** A function's value, if it follows from the child's identifier alone. */

@@ -128,6 +128,10 @@ export class RowIndex {
     });
   }
 
+  refreshStale(holders: readonly { readonly cell: RowCell }[]): Plan<void> {
+    return this.refresh(holders.map(({ cell }) => cell).filter((cell) => this.isStale(cell)));
+  }
+
   /** Whether the user's code or a trigger has run in this call. */
   get hasExpired(): boolean {
     return this.factsVersion !== this.#firstVersion;
@@ -139,7 +143,7 @@ export class RowIndex {
   }
 }
 
-interface Sought {
+export interface Sought {
   readonly model: Model;
   readonly key: Row;
   /** What the row must match besides. */

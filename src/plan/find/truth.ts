@@ -38,10 +38,15 @@ export function* isGone({ rows }: Call, node: Node): Plan<boolean> {
   return !fresh.row && node.name !== undefined;
 }
 
+/** Whether it has slots by which it isn't found. */
+export function mayBeUntrue({ kind, name }: Node): boolean {
+  return Boolean(kind.model && name && (kind.key || kind.find) && kind.slots.length > 0);
+}
+
 /** The columns in which the row contradicts a slot that is outside its key, with the values that the slots give. */
 export function* untrueSlots(call: Call, node: Node): Plan<Row> {
-  const { kind, name, cell } = node;
-  if (!kind.model || !name || !(kind.key || kind.find) || kind.slots.length === 0) return {};
+  const { kind, cell } = node;
+  if (!mayBeUntrue(node)) return {};
   const inKey = keyColumns(kind);
   const said = { ...(yield* computedFromSlots(node, call.catalog.canned, call.outbox)), ...heldBySlots(node) };
   const isUntrue = (field: string) =>

@@ -5,6 +5,7 @@ import { assertDefined, type Row } from "../../support/objects.js";
 import { isComputed } from "../../values/computed.js";
 import { isDraw } from "../../values/draws/draw.js";
 import { bondsOf } from "../agree/demands.js";
+import { gives } from "../agree/order.js";
 import { canShare, refuseDisagreement } from "../agree/shared-columns.js";
 import { takeTenantsFrom } from "../agree/tenants.js";
 import type { Call } from "../call.js";
@@ -79,7 +80,7 @@ function* chooseParents(call: Call, node: Node, draft: Draft, all: readonly Rela
     if (direct && isOpen(direct) && node.tenants?.has(level))
       node.parents.set(direct, assertDefined(node.tenants.get(level)));
   }
-  yield* attachNamed(call, node, draft, all.filter(isOpen));
+  if (all.some((relation) => gives(sources, relation))) yield* attachNamed(call, node, draft, all.filter(isOpen));
 
   const computed = all.filter((relation) => isOpen(relation) && isComputed(sources[relation.name]));
   const unnamed = all.filter(({ name }) => !(name in sources));

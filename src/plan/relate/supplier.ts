@@ -2,7 +2,7 @@ import type { Model, Relation } from "../../schema/model.js";
 import type { Row } from "../../support/objects.js";
 import { demandsOn, isStranger, objection, onlyChoice, reachOf } from "../agree/demands.js";
 import { gives, leadsOn } from "../agree/order.js";
-import { settledColumns } from "../agree/shared-columns.js";
+import { canShare, settledColumns } from "../agree/shared-columns.js";
 import { takeTenantsFrom } from "../agree/tenants.js";
 import { type Call, imagined } from "../call.js";
 import { blankReference, foreignKey, holds } from "../cell.js";
@@ -60,7 +60,7 @@ function* parentFor(call: Call, node: Node, draft: Draft, relation: Relation): S
   if (node.kind.tenancy.levels.includes(target) && target !== node.kind.model)
     return yield* tenantAt(call, node, target, field);
   const kind = characters.cast(node.kind.related(relation));
-  const settled = yield* settledColumns(node, draft, relation);
+  const settled = canShare(relation) ? yield* settledColumns(node, draft, relation) : {};
   if (Object.values(settled).includes(null)) return undefined;
   const demands = yield* demandsOn(call.ancestry, node, relation, relation.parentFor(settled));
   const isDetermined = relation.from.every(({ name }) => name in settled);
@@ -94,8 +94,9 @@ function* candidateFor(
   isDetermined: boolean,
 ): Plan<Candidate> {
   const { characters } = call;
-  const defaults = Object.fromEntries(relation.from.map((column) => [column.name, column.default]));
-  const whole = { ...relation.parentFor(defaults), ...demands.shared };
+  const defaults: Row = {};
+  for (const column of relation.from) defaults[column.name] = column.default;
+  const whole = Object.assign(relation.parentFor(defaults), demands.shared);
   const keyed =
     Object.keys(whole).length === relation.from.length && (yield* parentWithKey(call, node, relation, whole));
   if (keyed || isDetermined || servesAlready(node, relation)) return { parent: keyed || undefined };
@@ -157,15 +158,17 @@ function* whyNot(
   if (relation.from.some(({ name }) => draft.fresh.includes(name))) return CLASH;
   if (isDetermined) return undefined;
   if (isStranger(call.ancestry, parent, demands.tenants)) return "the current one was invented for another tenant";
+  const isUnique = draft.uniques.some((unique) => relation.from.some((column) => unique.includes(column)));
   const isFull =
-    (yield* uniques.isFull(node, draft, relation, parent)) || (yield* crowds(call, node, draft, relation, parent));
+    (isUnique && (yield* uniques.isFull(node, draft, relation, parent))) ||
+    (reachOf(node, relation) > 0 && (yield* crowds(call, node, draft, relation, parent)));
   return isFull ? CLASH : undefined;
 }
 
 /** Whether the parents that are to agree on this one would leave no room in a unique constraint. */
 function* crowds(call: Call, node: Node, draft: Draft, relation: Relation, to: Node): Plan<boolean> {
   const { uniques, conditions } = call;
-  for (const [first, ...path] of reachOf(node, relation) > 0 ? node.kind.agreement.equivalents([relation]) : []) {
+  for (const [first, ...path] of node.kind.agreement.equivalents([relation])) {
     if (!first || first === relation || node.parents.has(first) || !isWanted(call, node, draft, first)) continue;
     if ([first.model, first.target].some((model) => conditions.precautions.distrustsFunctions(model))) return true;
     const only = yield* onlyRowOf(call, node, first, { path, to, source: "" });

@@ -151,7 +151,8 @@ export class Drafter {
       yield* this.uniques.choose(node, draft);
       data = yield* draft.data();
     }
-    data = yield* this.#countPastClashes(node, draft, model, data);
+    if (draft.uniques.some((unique) => isCounted(unique, draft)))
+      data = yield* this.#countPastClashes(node, draft, model, data);
     const clash = yield* this.uniques.clash(
       node,
       draft,
@@ -178,9 +179,8 @@ export class Drafter {
 
   /** A sequence passes over values that are taken, and `n` goes on from the table's size, as after an earlier run. */
   *#countPastClashes(node: Node, draft: Draft, model: Model, first: Row): Plan<Row> {
-    const isCounted = (unique: readonly Column[]) => unique.some(({ name }) => isComputed(draft.sources[name]));
     for (let data = first, tries = 0; ; tries++) {
-      const clash = yield* this.uniques.clash(node, draft, data, isCounted);
+      const clash = yield* this.uniques.clash(node, draft, data, (unique) => isCounted(unique, draft));
       const size = clash ? yield* this.uniques.tableSize(model) : 0;
       // Chance may hit taken values many times before it finds the last free one.
       const isDrawn = clash?.some(({ name }) => isDraw(draft.sources[name]));
@@ -213,6 +213,10 @@ export class Drafter {
       : `${model.kind}${naming && row[naming.name] ? ` ${show(row[naming.name])}` : ""}`;
     return `${label} (${showFields(model.identityOf(row))}), which has the same ${unique.map(({ name }) => name).join(" and ")}`;
   }
+}
+
+function isCounted(unique: readonly Column[], { sources }: Draft): boolean {
+  return unique.some(({ name }) => isComputed(sources[name]));
 }
 
 function counterOf({ kind }: Node): string {

@@ -4,13 +4,18 @@ import { objection } from "../agree/demands.js";
 import { readTenants } from "../agree/tenants.js";
 import type { Call } from "../call.js";
 import { concrete } from "../cell.js";
-import { accept, attachRealParents, lacks, untrueSlots } from "../find/truth.js";
+import { accept, attachRealParents, lacks, mayBeUntrue, untrueSlots } from "../find/truth.js";
 import type { Step } from "../need.js";
 import type { Node } from "../node.js";
 import { isEmpty, type Overrides, overrideLayers } from "../overrides.js";
 import { fillLists } from "../relate/dependents.js";
 import { fits } from "../relate/saved-relatives.js";
 import { applyDraft, change } from "./updater.js";
+
+/** For an object that the call has met before, as it has most siblings of a batch. */
+export function isUpToDate(node: Node, overrides: Overrides): boolean {
+  return isEmpty(overrides) && node.kind.tenancy.levels.length === 0 && !mayBeUntrue(node);
+}
 
 /** Makes a row that exists agree with its identifier, its kind and the call. */
 export function* bringUpToDate(call: Call, node: Node, overrides: Overrides, isFirstMeeting: boolean): Step<void> {

@@ -171,7 +171,8 @@ export class Outbox {
       const follow = (needed: unknown) => {
         level = Math.max(level, (levelOf.get(needed) ?? -1) + 1);
       };
-      for (const { cell } of node.needs) follow(cell);
+      for (const { cell } of node.siblings.values()) follow(cell);
+      for (const { cell } of node.parents.values()) follow(cell);
       for (const field in node.cell.data) {
         const value = resolved(node.cell.data[field]);
         if (value instanceof Ref) follow(value.cell);
@@ -187,19 +188,15 @@ export class Outbox {
       levels[level] = groups;
       getOrCreate(groups, model, (): Node[] => []).push(node);
     }
-    return levels.flatMap((groups) =>
-      [...groups].flatMap(([model, group]) => {
+    const inserts: Insert[] = [];
+    for (const groups of levels)
+      for (const [model, group] of groups ?? []) {
         const rows = group.map((node) => ({ id: node.cell.id, data: dataOf(node), key: node.key }));
-        if (this.conditions.mode === "write")
-          this.times.stamp(
-            model,
-            rows.map(({ data }) => data),
-            this.rulesOf(model),
-          );
-        const statements = this.conditions.precautions.writesRowByRow(model) ? rows.map((row) => [row]) : [rows];
-        return statements.map((some) => ({ type: "insert" as const, model, rows: some }));
-      }),
-    );
+        if (this.conditions.mode === "write") this.times.stamp(model, rows, this.rulesOf(model));
+        if (!this.conditions.precautions.writesRowByRow(model)) inserts.push({ type: "insert", model, rows });
+        else for (const row of rows) inserts.push({ type: "insert", model, rows: [row] });
+      }
+    return inserts;
   }
 }
 
@@ -208,9 +205,10 @@ function dataOf({ cell, parents }: Node): Row {
   const data: Row = {};
   for (const field in cell.data) data[field] = resolved(cell.data[field]);
   for (const [{ from, to }, parent] of parents) {
+    if (!parent.isPending) continue;
     from.forEach(({ name }, index) => {
       const field = to[index] as string;
-      if (parent.isPending && !(data[name] instanceof Ref) && data[name] === parent.cell.value(field))
+      if (!(data[name] instanceof Ref) && data[name] === parent.cell.value(field))
         data[name] = new Ref(parent.cell, field);
     });
   }

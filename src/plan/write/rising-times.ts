@@ -1,6 +1,7 @@
+import type { NewRow } from "../../ports/store.js";
 import type { Column, Model } from "../../schema/model.js";
 import type { TableRules } from "../../schema/rules.js";
-import { getOrCreate, type Row } from "../../support/objects.js";
+import { getOrCreate } from "../../support/objects.js";
 import { isAtCreation, lifeOf } from "../../values/lifelike/times.js";
 import type { StoryState } from "../story-state.js";
 
@@ -18,10 +19,10 @@ export class RisingTimes {
   constructor(private readonly times: StoryState["times"]) {}
 
   /** For rows that are about to be inserted, in their order. */
-  stamp(model: Model, rows: readonly Row[], { checks }: TableRules): void {
-    const events = lifeOf(model).events.filter(({ name }) => rows.some((data) => isAtCreation(data[name])));
+  stamp(model: Model, rows: readonly NewRow[], { checks }: TableRules): void {
+    const events = lifeOf(model).events.filter(({ name }) => rows.some(({ data }) => isAtCreation(data[name])));
     const isChecked = (one: Column) => checks.some((check) => check.columns.includes(one));
-    const isOpen = ({ name }: Column) => rows.some((data) => data[name] === undefined);
+    const isOpen = ({ name }: Column) => rows.some(({ data }) => data[name] === undefined);
     const columns = clockColumns(model).filter((one) => isOpen(one) && (events.length > 0 || !isChecked(one)));
     if (columns.length === 0) return;
     const clock = Date.now();
@@ -40,7 +41,7 @@ export class RisingTimes {
     this.times.set(model.name, { latest, clock });
     if (isAlone) return;
     this.latest = Math.max(this.latest, latest);
-    rows.forEach((data, index) => {
+    rows.forEach(({ data }, index) => {
       const time = Math.min(first + index, latest);
       for (const { name } of columns) if (data[name] === undefined) data[name] = new Date(time);
       for (const { name } of events) if (isAtCreation(data[name])) data[name] = new Date(time);

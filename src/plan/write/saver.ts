@@ -16,13 +16,18 @@ import { chainOf, requiredCycle } from "./refusal.js";
 
 // Takes a new object whose parents are chosen through its values, its hooks and its save.
 
-export function* save(call: Call, node: Node, draft: Draft): Plan<void> {
+export function save(call: Call, node: Node, draft: Draft): Plan<void> {
+  if (call.waiting.length === 0 && !node.mustWait) return saveOrFind(call, node, draft);
   call.waiting.push({ node, draft });
+  return saveWaiting(call);
+}
+
+function* saveWaiting(call: Call): Plan<void> {
   for (;;) {
-    const index = call.waiting.findIndex((one) => !one.node.needsAny(({ isAssured }) => !isAssured));
+    const index = call.waiting.findIndex(({ node }) => !node.mustWait);
     const ready = index < 0 ? undefined : call.waiting.splice(index, 1)[0];
     if (!ready) return;
-    yield* saveNow(call, ready.node, ready.draft);
+    yield* saveOrFind(call, ready.node, ready.draft);
   }
 }
 
@@ -35,7 +40,7 @@ export function mayBeMadeByTrigger(call: Call, node: Node): boolean {
   const isFilled = outbox.rulesOf(model).isFilledByTrigger;
   return (
     (isFilled || precautions.heedsIndexes(model)) &&
-    node.needsAny(({ cell }) => cell.isNew && (isFilled || outbox.rulesOf(cell.model).hasTriggers))
+    node.needs.some(({ cell }) => cell.isNew && (isFilled || outbox.rulesOf(cell.model).hasTriggers))
   );
 }
 
@@ -46,17 +51,16 @@ export function refuseUnfinished(call: Call): void {
   if (node) throw requiredCycle([...path.slice(path.indexOf(node)), node].map(({ label }) => label));
 }
 
-function* saveNow(call: Call, node: Node, draft: Draft): Plan<void> {
-  const { rows, outbox, drafter, uniques } = call;
+function* saveOrFind(call: Call, node: Node, draft: Draft): Plan<void> {
+  const { rows, outbox, finder, drafter, uniques } = call;
   const { mode } = call.conditions;
   const { model, save, destroy } = node.kind;
   if (mayBeMadeByTrigger(call, node) && (yield* adopt(call, node, draft))) return;
-  const isStale = ({ cell }: Node) => rows.isStale(cell);
-  if (node.needsAny(isStale)) yield* rows.refresh(node.needs.filter(isStale).map(({ cell }) => cell));
-  if (node.name && (yield* existsByNow(call, node))) return;
+  if (rows.hasExpired) yield* rows.refreshStale(node.needs);
+  if (node.name && !finder.isKnownMissing(node) && (yield* existsByNow(call, node))) return;
   let data = yield* drafter.values(node, draft);
   if (mode === "write" && draft.hasHook) data = yield* runBeforeSave(call, node, draft, data);
-  if (node.name && (yield* existsByNow(call, node))) return;
+  if (node.name && !finder.isKnownMissing(node) && (yield* existsByNow(call, node))) return;
 
   if (save && mode === "write") return yield* saveByBuilder(call, node, save, data);
   if (model) {
@@ -158,7 +162,7 @@ function* findSaved(call: Call, node: Node, data: Row, returned: Row | undefined
   const { rows, outbox, finder } = call;
   const { model, find } = node.kind;
   if (node.name) {
-    yield* finder.find([node]);
+    yield* finder.find(node);
     return node.row;
   }
   if (returned) {

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, unlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { stableHash } from "../support/hash.js";
@@ -23,7 +23,7 @@ export class Beacon {
     ifPossible(
       () => writeFileSync(this.#path, token, { flag: "wx" }),
       () => {
-        rmSync(this.#path);
+        unlinkSync(this.#path);
         writeFileSync(this.#path, token, { flag: "wx" });
       },
     );
@@ -31,7 +31,7 @@ export class Beacon {
 
   /** Unless another story has lit it since. */
   putOut(token: string): void {
-    ifPossible(() => readFileSync(this.#path, "utf8") === token && rmSync(this.#path));
+    ifPossible(() => readFileSync(this.#path, "utf8") === token && unlinkSync(this.#path));
   }
 }
 

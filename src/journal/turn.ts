@@ -1,4 +1,4 @@
-import { randomBytes, randomUUID } from "node:crypto";
+import { randomInt, randomUUID } from "node:crypto";
 import type { DatabaseIdentity, Turns } from "../ports/journal.js";
 import { elapsed, settlesWithin, sleep } from "../support/clock.js";
 import { copyOf } from "../support/copy-name.js";
@@ -137,7 +137,7 @@ export class TurnTable {
 
 /** A positive 64-bit number, which a sequence can hold. */
 function newToken(): string {
-  return String((randomBytes(8).readBigUInt64BE() >> 1n) | 1n);
+  return String((BigInt(randomInt(2 ** 31)) << 32n) | BigInt(randomInt(2 ** 32)) | 1n);
 }
 
 /** Another process may remove the journal at any moment in which we don't hold the turn. */

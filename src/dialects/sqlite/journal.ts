@@ -13,7 +13,7 @@ import { snapshotsAt, snapshotTable, takeSnapshot } from "./parts/text-indexes.j
 import { rewoundCounters } from "./safeguards.js";
 import { type Layout, type Survey, survey } from "./survey.js";
 import { journalTable, triggersFor } from "./triggers.js";
-import { SqliteTurns } from "./turns.js";
+import { SCHEMA_VERSION, SqliteTurns } from "./turns.js";
 import { type Recording, undo } from "./undo.js";
 
 type Memo = Pick<Survey, "outwardKeys"> & Recording & { readonly stamp: string };
@@ -37,7 +37,7 @@ export class SqliteJournal extends SqliteTurns implements JournalStore {
   }
 
   async schemaVersion(): Promise<SchemaVersion> {
-    const [row] = await this.db.query("SELECT schema_version FROM pragma_schema_version");
+    const [row] = await this.db.query(SCHEMA_VERSION);
     return { tables: String(row?.schema_version), triggers: "" };
   }
 

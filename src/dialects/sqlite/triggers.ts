@@ -32,13 +32,13 @@ export function triggersFor({ layout, conflicts }: Surveyed, index: number): str
 }
 
 /** Each takes the mark as its parameter. */
-export function undoStatements(layout: Layout, index: number): string[] {
+export function undoStatements(layout: Layout, index: number): { remove: string; putBack: string } {
   const table = quoteName(layout.table);
   const names = layout.columns.map(quoteName);
-  return [
-    `DELETE FROM ${table} WHERE (${names.slice(0, layout.keys).join(", ")}) IN (SELECT ${cells(layout.keys)} FROM _mother_journal WHERE id > ? AND tbl = ${index})`,
-    `INSERT INTO ${table} (${names.join(", ")}) SELECT ${cells(names.length)} FROM _mother_journal WHERE existed AND id IN (${firstStates(layout, index)})`,
-  ];
+  return {
+    remove: `DELETE FROM ${table} WHERE (${names.slice(0, layout.keys).join(", ")}) IN (SELECT ${cells(layout.keys)} FROM _mother_journal WHERE id > ? AND tbl = ${index})`,
+    putBack: `INSERT INTO ${table} (${names.join(", ")}) SELECT ${cells(names.length)} FROM _mother_journal WHERE existed AND id IN (${firstStates(layout, index)})`,
+  };
 }
 
 function firstStates({ keys }: Layout, index: number): string {

@@ -11,6 +11,8 @@ import type { Transact } from "../shared/journal.js";
 /** Longer than a server's, because no connection vouches for a holder that is only paused. */
 const SILENCE = 60_000;
 
+export const SCHEMA_VERSION = "SELECT schema_version FROM pragma_schema_version";
+
 export class SqliteTurns implements Turns {
   protected file = "";
 
@@ -41,6 +43,12 @@ export class SqliteTurns implements Turns {
 
   async turnUpdate(assignments: string, condition: string, ...values: unknown[]): Promise<boolean> {
     return (await this.write(`UPDATE _mother_turn SET ${assignments} WHERE id = 1 AND ${condition}`, ...values)) > 0;
+  }
+
+  async turnUpdateIfUnchanged(version: string, assignments: string, condition: string, ...values: unknown[]) {
+    const unchanged = `${condition} AND (${SCHEMA_VERSION}) = ?`;
+    const isUpdated = await this.turnUpdate(assignments, unchanged, ...values, Number(version));
+    return isUpdated ? { tables: version, triggers: "" } : undefined;
   }
 
   hasTurnTable(): Promise<boolean> {

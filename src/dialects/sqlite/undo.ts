@@ -9,7 +9,7 @@ import { reducedTo } from "./parts/trigger-text.js";
 import type { Layout } from "./survey.js";
 import { undoStatements } from "./triggers.js";
 
-type Touched = readonly (readonly [number, Layout])[];
+type Touched = readonly (readonly [index: number, layout: Layout, hadRows: boolean])[];
 
 /** What a journal records. */
 export interface Recording {
@@ -19,8 +19,11 @@ export interface Recording {
 
 export async function touchedTables(db: Sql, { layouts }: Recording, after: string): Promise<Touched> {
   if (layouts.length === 0) return [];
-  const rows = await db.query<{ tbl: bigint }>("SELECT DISTINCT tbl FROM _mother_journal WHERE id > ?", BigInt(after));
-  return rows.map(({ tbl }) => [Number(tbl), assertDefined(layouts[Number(tbl)])]);
+  const rows = await db.query<{ tbl: bigint; had: bigint }>(
+    "SELECT tbl, max(existed) AS had FROM _mother_journal WHERE id > ? GROUP BY tbl ORDER BY min(id)",
+    BigInt(after),
+  );
+  return rows.map(({ tbl, had }) => [Number(tbl), assertDefined(layouts[Number(tbl)]), Number(had) > 0]);
 }
 
 /** Runs in a transaction with foreign keys off, and leaves the turn without a token. */
@@ -63,8 +66,11 @@ async function restoreTables(db: Sql, touched: Touched, mark: Mark, indexes: rea
   const drop = (name: string) => db.execute(`DROP TRIGGER ${quoteName(name)}`);
   for (const { name } of parked) await drop(name);
   for (const sql of standIns) if (sql) await db.execute(sql);
-  for (const [index, layout] of touched)
-    for (const statement of undoStatements(layout, index)) await db.execute(statement, BigInt(mark.after));
+  for (const [index, layout, hadRows] of touched) {
+    const { remove, putBack } = undoStatements(layout, index);
+    await db.execute(remove, BigInt(mark.after));
+    if (hadRows) await db.execute(putBack, BigInt(mark.after));
+  }
   for (const [index, { name, sql }] of parked.entries()) {
     if (standIns[index]) await drop(name);
     await db.execute(sql);

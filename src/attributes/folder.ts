@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import pluralize from "pluralize";
 import { BadAttributesError } from "../errors.js";
+import type { CallSite } from "../support/call-site.js";
 import { getOrCreate } from "../support/objects.js";
 import { loosely, messageOf, noticeOnce } from "../support/words.js";
 import { nearestPackage } from "../support/workspace.js";
@@ -95,7 +96,7 @@ export function pluralsOf(kind: string): string[] {
 }
 
 /** The mother's own package comes first, so that a run from a monorepo's root reads the same files. */
-export function attributesPath(option: string | URL | undefined, motherFile: string | undefined): string {
+export function attributesPath(option: string | URL | undefined, mother: CallSite): string {
   if (option !== undefined) {
     const path = typeof option === "string" ? resolve(option) : fileURLToPath(option);
     if (!existsSync(path))
@@ -105,6 +106,7 @@ export function attributesPath(option: string | URL | undefined, motherFile: str
     return path;
   }
   const beside = (start: string) => join(nearestPackage(start), "attributes");
-  const own = motherFile && beside(dirname(motherFile));
+  const file = mother.place?.file;
+  const own = file && beside(dirname(file));
   return own && existsSync(own) ? own : beside(process.cwd());
 }

@@ -94,7 +94,7 @@ export function createMother(open: OpenPorts, given: unknown): object {
   );
   const recipes = {
     builders,
-    attributes: attributesPath(options.attributes, new CallSite().place?.file),
+    attributes: attributesPath(options.attributes, new CallSite()),
     values: options.values,
     randomSeed: mixed(0, String(randomSeed)),
     tenants,

@@ -14,16 +14,15 @@ const shorthands = new WeakMap<MotherCore, object>();
 /** A mother or a story. Its verbs are closures, so they can be destructured. */
 export function makeHandle(core: MotherCore, scope: Scope): object {
   const handle = {
+    __proto__: getOrCreate(shorthands, core, () => shorthandsFor(core.catalog.kinds.names)),
     ...objectVerbs(core, scope),
     ...contextVerbs(core, scope),
     ...storyVerbs(core, scope),
     [INTERNALS]: new Internals(core, scope),
   };
-  Object.defineProperty(handle, "prisma", { get: () => core.stories.placeFor(scope).scope.connection.usersClient });
-  return Object.setPrototypeOf(
-    handle,
-    getOrCreate(shorthands, core, () => shorthandsFor(core.catalog.kinds.names)),
-  );
+  return Object.defineProperty(handle, "prisma", {
+    get: () => core.stories.placeFor(scope).scope.connection.usersClient,
+  });
 }
 
 /** On a prototype, so that a story costs the same on any schema, and a member hides a kind of its name. */

@@ -69,7 +69,7 @@ export type Write = Insert | Update | LinkRows | Remove;
 export interface Terms {
   rulesOf(model: Model): TableRules;
   /** Whether the call can run again. Only then may a store fail as `unexplained`, and the next attempt has this off. */
-  readonly mayRepeat: boolean;
+  mayRepeat(): boolean;
   /** Tells that a long piece of work is going on. */
   onStatement(): void;
 }

@@ -48,13 +48,8 @@ export class Runner {
   constructor(private readonly options: RunnerOptions) {
     const { mode, connection, counters, guard, rulesOf, dialect, policy } = options;
     this.transaction = new CallTransaction(connection, guard);
-    const database = new DatabaseRounds(this.transaction, dialect, {
-      rulesOf,
-      onStatement: connection.line.noteProgress,
-      get mayRepeat() {
-        return policy.mayRepeat;
-      },
-    });
+    const terms = { rulesOf, onStatement: connection.line.noteProgress, mayRepeat: () => policy.mayRepeat };
+    const database = new DatabaseRounds(this.transaction, dialect, terms);
     this.#rounds = mode === "write" ? database : new DryRounds(counters, mode === "explain" ? database : undefined);
   }
 

@@ -15,7 +15,7 @@ export async function takingBack(
   saved: ReadonlyMap<number, Row>,
   given: Terms,
 ): Promise<(session: Session) => Promise<void>> {
-  const terms = { rulesOf: given.rulesOf, onStatement: given.onStatement, mayRepeat: false };
+  const terms = { rulesOf: given.rulesOf, onStatement: given.onStatement, mayRepeat: () => false };
   const stored = new Map<PlannedWrite, Row | undefined>();
   for (const write of session.plainStore === session.store ? [] : writes) {
     if (write.type === "insert" || write.type === "adopt") continue;

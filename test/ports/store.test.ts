@@ -19,7 +19,7 @@ function storeSuite(open) {
     const { schema, rulesOf, ...opened } = await open();
     ({ Owner, Item, Label, Note } = Object.fromEntries(schema.models));
     store = opened.store;
-    terms = { rulesOf, mayRepeat: true, onStatement() {} };
+    terms = { rulesOf, mayRepeat: () => true, onStatement() {} };
   });
   let ids = 0;
   const insert = (model, ...all) => ({ type: "insert", model, rows: all.map((data) => ({ id: ++ids, data })) });
@@ -112,7 +112,9 @@ function storeSuite(open) {
   test("a refusal has a kind once the call can't repeat, and what was written before it is in `saved`", async () => {
     await owners();
     const [writes, saved] = [[insert(Label, { id: 1 }), insert(Owner, { id: 4, code: "b" })], new Map()];
-    await expect(store.write(writes, saved, { ...terms, mayRepeat: false })).rejects.toMatchObject({ kind: "unique" });
+    await expect(store.write(writes, saved, { ...terms, mayRepeat: () => false })).rejects.toMatchObject({
+      kind: "unique",
+    });
     expect([...saved.values()]).toEqual(await read({ model: Label }));
   });
 

@@ -16,13 +16,16 @@ const MAX_PARTS = 20;
 /** Bounds the text of one statement, and so the memory that it takes. */
 const ROWS_PER_STATEMENT = 5000;
 
-type EncodedInsert = Insert & { readonly runs: readonly Encoded[] };
+type EncodedInsert = Pick<Insert, "model" | "rows"> & { readonly runs: readonly Encoded[] };
 
 /**
  * Answers plain lookups and inserts with SQL of its own, on Prisma's connection, and passes all others on.
  * If a statement fails, the call runs again through Prisma, which gives its own error or succeeds.
  */
 export class SqlStore implements Store {
+  /** What `isAtomic` has encoded, for the `write` that follows. */
+  readonly #chains = new WeakMap<readonly Write[], EncodedInsert[] | undefined>();
+
   constructor(
     private readonly tables: SqlTables,
     private readonly db: Sql,
@@ -46,7 +49,7 @@ export class SqlStore implements Store {
 
   async write(writes: readonly Write[], saved: Map<number, Row>, terms: Terms): Promise<void> {
     const statements = await this.#statements(terms);
-    const inserts = statements && this.#encode(statements, writes, terms);
+    const inserts = statements && (this.#chains.get(writes) ?? this.#encode(statements, writes, terms));
     if (!inserts?.length || !statements) return this.prisma.write(writes, saved, terms);
     await repeatable(async () => {
       if (isChain(statements, writes)) return this.#chain(statements, inserts, saved);
@@ -57,15 +60,16 @@ export class SqlStore implements Store {
   async isAtomic(writes: readonly Write[], terms: Terms): Promise<boolean> {
     if (await this.prisma.isAtomic(writes, terms)) return true;
     const statements = await this.#statements(terms);
-    return Boolean(statements && isChain(statements, writes) && this.#encode(statements, writes, terms));
+    if (statements && isChain(statements, writes)) this.#chains.set(writes, this.#encode(statements, writes, terms));
+    return this.#chains.get(writes) !== undefined;
   }
 
   #statements({ mayRepeat }: Terms): Statements | Promise<Statements> | undefined {
-    return mayRepeat ? (this.tables.statements ?? repeatable(() => this.tables.open(this.db))) : undefined;
+    return mayRepeat() ? (this.tables.statements ?? repeatable(() => this.tables.open(this.db))) : undefined;
   }
 
-  #table(statements: Statements, model: Model, { rulesOf }: Terms): SqlTable {
-    const table = this.tables.table(statements, model, rulesOf(model));
+  #table(statements: Statements, model: Model, terms: Terms): SqlTable {
+    const table = this.tables.table(statements, model, terms);
     if (!table) throw NOT_FOR_SQL;
     return table;
   }
@@ -77,13 +81,16 @@ export class SqlStore implements Store {
         if (write.type !== "insert") throw NOT_FOR_SQL;
         const table = this.#table(statements, write.model, terms);
         if (!table.isPlain) throw NOT_FOR_SQL;
-        return { ...write, runs: table.encodeRows(write.rows, now) };
+        return { model: write.model, rows: write.rows, runs: table.encodeRows(write.rows, now) };
       }),
     );
   }
 
   async #run({ sql, values }: Statement): Promise<unknown[][]> {
-    return (await this.db.query<{ json: string }>(sql, ...values)).flatMap(({ json }) => JSON.parse(json));
+    const rows: unknown[][] = [];
+    for (const { json } of await this.db.query<{ json: string }>(sql, ...values))
+      for (const row of JSON.parse(json)) rows.push(row);
+    return rows;
   }
 
   /** One row for each table, in one statement. */
@@ -91,9 +98,7 @@ export class SqlStore implements Store {
     const ids = inserts.map(({ rows }) => assertDefined(rows[0]).id);
     const runs = inserts.flatMap((one) => one.runs);
     const made = await this.#run(assertDefined(chain)(runs, ({ id }) => ids.indexOf(id)));
-    for (const decode of ["decodeKey", "decode"] as const)
-      for (const [index, { table }] of runs.entries())
-        saved.set(assertDefined(ids[index]), table[decode](assertDefined(made[index])));
+    saveSingles(saved, ids, runs, made);
   }
 
   async #insert(
@@ -103,7 +108,8 @@ export class SqlStore implements Store {
     terms: Terms,
   ): Promise<void> {
     let done = 0;
-    for (const { table, columns, rows: all } of runs) {
+    for (const run of runs) {
+      const { table, columns, rows: all } = run;
       for (const some of chunks(all, ROWS_PER_STATEMENT)) {
         for (const values of some) {
           values.forEach((value, index) => {
@@ -115,8 +121,10 @@ export class SqlStore implements Store {
         done += some.length;
         terms.onStatement();
         const made = await this.#run(statements.insert({ table, columns, rows: some }));
-        // A single row may have no transaction to take it back.
-        if (own[0] && own.length === 1) saved.set(own[0].id, table.decodeKey(assertDefined(made[0])));
+        if (own[0] && own.length === 1) {
+          saveSingles(saved, [own[0].id], [run], made);
+          continue;
+        }
         const inputs = own.map(({ data }) => withPendingFilled(data, saved));
         const returned = matchReturned(
           model,
@@ -126,6 +134,20 @@ export class SqlStore implements Store {
         own.forEach(({ id }, index) => void saved.set(id, assertDefined(returned[index])));
       }
     }
+  }
+}
+
+/** For one row of each run. They may have no transaction to take them back, so their keys are kept whatever can't be read. */
+function saveSingles(saved: Map<number, Row>, ids: readonly number[], runs: readonly Encoded[], made: unknown[][]) {
+  const save = (decode: "decode" | "decodeKey") =>
+    runs.forEach(
+      ({ table }, index) => void saved.set(assertDefined(ids[index]), table[decode](assertDefined(made[index]))),
+    );
+  try {
+    save("decode");
+  } catch (error) {
+    save("decodeKey");
+    throw error;
   }
 }
 

@@ -42,8 +42,21 @@ function decode(column: Column, value: unknown): unknown {
 
 const namesOf = ({ columns }: Encoded) => columns.map(({ name }) => name).join(", ");
 
-function rowsIn({ columns }: Encoded): string {
-  return `SELECT ${columns.map(({ column }, index) => `${column.type === "Bytes" ? "unhex" : ""}(json_extract(value, '$[${index}]'))`).join(", ")} FROM json_each(?)`;
+/** Many rows travel as one JSON list, and a single row is quicker as parameters. */
+function valuesOf({ columns, rows }: Encoded): string {
+  const values = columns.map(({ column }, index) => {
+    const value = rows.length === 1 ? "?" : `json_extract(value, '$[${index}]')`;
+    return column.type === "Bytes" ? `unhex(${value})` : value;
+  });
+  return values.join(", ");
+}
+
+function rowsIn(encoded: Encoded): string {
+  return encoded.rows.length === 1 ? `VALUES (${valuesOf(encoded)})` : `SELECT ${valuesOf(encoded)} FROM json_each(?)`;
+}
+
+function parametersOf({ rows }: Encoded): unknown[] {
+  return rows[0] && rows.length === 1 ? rows[0] : [JSON.stringify(rows)];
 }
 
 /** The adapter has an option for how it writes times, which only a trial shows. */
@@ -62,17 +75,17 @@ export async function sqliteStatements(db: Sql): Promise<Statements> {
     select(lookups) {
       const parts = lookups.map(
         (lookup) =>
-          `(SELECT json_group_array(json_array(${lookup.table.selection})) FROM ${lookup.table.name} WHERE (${namesOf(lookup)}) IN (${rowsIn(lookup)}))`,
+          `(SELECT json_group_array(json_array(${lookup.table.selection})) FROM ${lookup.table.name} WHERE (${namesOf(lookup)}) ${lookup.rows.length === 1 ? `= (${valuesOf(lookup)})` : `IN (${rowsIn(lookup)})`})`,
       );
       return {
         sql: `SELECT '[' || ${parts.join(" || ',' || ")} || ']' AS json`,
-        values: lookups.map(({ rows }) => JSON.stringify(rows)),
+        values: lookups.flatMap(parametersOf),
       };
     },
 
     insert: (rows) => ({
       sql: `INSERT INTO ${rows.table.name} (${namesOf(rows)}) ${rowsIn(rows)} RETURNING '[' || json_array(${rows.table.selection}) || ']' AS json`,
-      values: [JSON.stringify(rows.rows)],
+      values: parametersOf(rows),
     }),
   };
 }

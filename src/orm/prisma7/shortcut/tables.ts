@@ -1,4 +1,5 @@
 import type { Sql } from "../../../ports/sql.js";
+import type { Terms } from "../../../ports/store.js";
 import type { Model } from "../../../schema/model.js";
 import type { TableRules } from "../../../schema/rules.js";
 import { getOrCreate } from "../../../support/objects.js";
@@ -20,6 +21,8 @@ const STATEMENTS: Readonly<Record<string, (db: Sql, namespace?: string) => State
 /** The tables that a client's mothers may reach by SQL, because nobody could tell the difference. */
 export class SqlTables {
   readonly #tables = new WeakMap<TableRules, SqlTable | null>();
+  /** By call, because each look goes through Prisma's proxies. */
+  readonly #patched = new WeakMap<Terms, Map<Model, boolean>>();
   /** Once it has been opened. */
   statements: Statements | undefined;
   #ownSources: string[] | undefined;
@@ -42,8 +45,10 @@ export class SqlTables {
     return this.statements;
   }
 
-  table(statements: Statements, model: Model, rules: TableRules): SqlTable | undefined {
-    if (rules.table === "" || this.#isPatched(model)) return undefined;
+  table(statements: Statements, model: Model, terms: Terms): SqlTable | undefined {
+    const rules = terms.rulesOf(model);
+    const patched = getOrCreate(this.#patched, terms, () => new Map<Model, boolean>());
+    if (rules.table === "" || getOrCreate(patched, model, () => this.#isPatched(model))) return undefined;
     const compile = () =>
       (rules.table === statements.tableOf(model) && SqlTable.of(model, rules, statements.codec)) || null;
     return getOrCreate(this.#tables, rules, compile) ?? undefined;

@@ -21,6 +21,7 @@ onEveryClient("ledger", (ports, { hasSql }) => {
       new Map(),
       {
         rulesOf: () => NO_RULES,
+        mayRepeat: () => true,
         onStatement() {},
       },
     );

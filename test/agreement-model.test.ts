@@ -1,6 +1,7 @@
 // Random schemas that repeat their parents, and random calls. The oracle reads only the tables.
 import { inspect } from "node:util";
 import { expect, test } from "vitest";
+import { pathText } from "../src/builder/agreement.js";
 import { Catalog } from "../src/builder/catalog.js";
 import { dialectOf } from "../src/dialects/index.js";
 import { plan } from "../src/plan/plan.js";
@@ -44,14 +45,19 @@ function schemaOf(parents, { chance }) {
     ],
     relations: [
       ...parents[kind].map((one) => ({
-        ...one,
         name: one.kind,
+        ...one,
         type: upper(one.kind),
         from: [`${one.kind}Id`],
         to: ["id"],
         back: `${kind}s`,
       })),
-      ...childrenOf(parents, kind).map((child) => ({ name: `${child}s`, type: upper(child), list: true, back: kind })),
+      ...childrenOf(parents, kind).map((child) => ({
+        name: `${child}s`,
+        type: upper(child),
+        list: true,
+        back: parents[child].find((one) => one.kind === kind).name ?? kind,
+      })),
     ],
     uniques: parents[kind].length > 1 && chance(0.3) ? [parents[kind].slice(-2).map((one) => `${one.kind}Id`)] : [],
   }));
@@ -170,4 +176,16 @@ test("no supplied row disagrees, in any schema and after any calls", async () =>
   }
   expect(compared).toBeGreaterThan(SCHEMAS * CALLS);
   expect(refused).toBeLessThan((SCHEMAS * CALLS) / 10);
+});
+
+test("the guess doesn't go past a parent that has its own name for the shared model", () => {
+  const guessed = (ofCrop) => {
+    const none = Object.fromEntries(KINDS.map((kind) => [kind, []]));
+    const parents = { ...none, field: [{ kind: "farm" }], crop: ofCrop, plot: [{ kind: "farm" }, { kind: "crop" }] };
+    const recipes = { builders: {}, attributes: "test/support/no-attributes" };
+    const { kinds } = new Catalog(schemaOf(parents, { chance: () => false }), recipes);
+    return kinds.get("plot").agreement.groups.map((paths) => paths.map(pathText));
+  };
+  expect(guessed([{ kind: "field" }])).toEqual([["farm", "crop.field.farm"]]);
+  expect(guessed([{ kind: "field" }, { kind: "farm", name: "grower" }])).toEqual([]);
 });

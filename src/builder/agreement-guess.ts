@@ -31,9 +31,11 @@ export function guessedGroups(model: Model, tenancy: Tenancy): Path[][] {
 /** The parent's own relations, and the nearest of each other name among the rows that it needs. */
 function pathsThrough(first: Relation): Path[] {
   const paths = new Map(parentsOf(first.target).map((next) => [endOf(next), [first, next]]));
+  // Where the parent has a relation to that model under another name, a name further up says little.
+  const near = new Set(parentsOf(first.target).map(({ target }) => target));
   for (const path of paths.values())
     for (const next of path.some(leadsToPerson) || !lastOf(path).required ? [] : parentsOf(lastOf(path).target))
-      if (next.required && !paths.has(endOf(next))) paths.set(endOf(next), [...path, next]);
+      if (next.required && !near.has(next.target) && !paths.has(endOf(next))) paths.set(endOf(next), [...path, next]);
   return [...paths.values()];
 }
 

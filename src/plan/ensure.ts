@@ -15,7 +15,7 @@ import { bringUpToDate, isUpToDate, takeExisting, update } from "./write/found-r
 import { OutOfValues } from "./write/refusal.js";
 import { mayBeMadeByTrigger, save } from "./write/saver.js";
 
-// Only this file recurses from one object into another, and only it changes a node's `state`.
+// Only this file goes from making one object to making another, and only it changes a node's `state`.
 
 /** Takes a step to its end, and ensures each object that it needs on the way. */
 export function* withNeedsMet<T>(call: Call, step: Step<T>): Plan<T> {
@@ -38,6 +38,7 @@ export function* withNeedsMet<T>(call: Call, step: Step<T>): Plan<T> {
 function* ensure(call: Call, { node, overrides, onlyLooks }: Need): Step<Node> {
   const { finder, rows, characters } = call;
   if (onlyLooks) return yield* locate(call, node, overrides);
+  // It is being planned further up, by this function or by `build`.
   if (node.state === "open" || node.isUnsaved) return node;
   if (node.state === "planned" && rows.isStale(node.cell) && (yield* isGone(call, node))) reopen(node);
 
@@ -49,10 +50,10 @@ function* ensure(call: Call, { node, overrides, onlyLooks }: Need): Step<Node> {
   if (isSought && !finder.isLookedFor(node) && !node.name?.isPerTenant) yield* finder.findWithSiblings([node]);
   if (isFirstMeeting) node.state = "open";
   if (node.siblings.size > 0) yield* meetSiblings(call, node, overrides);
-  const siblings = node.siblings.size;
+  const siblingsMet = node.siblings.size;
   if (isSought) yield* finder.identify(node);
   // Its key may have called for more.
-  if (node.siblings.size > siblings) yield* meetSiblings(call, node, overrides);
+  if (node.siblings.size > siblingsMet) yield* meetSiblings(call, node, overrides);
 
   const namesake = namesakeAbove(call, node);
   if (namesake) {
@@ -61,8 +62,9 @@ function* ensure(call: Call, { node, overrides, onlyLooks }: Need): Step<Node> {
   }
   if (node.siblings.size > 0 && !isEmpty(overrides)) yield* refuseOtherSiblings(call, node, overrides);
 
-  if (isFirstMeeting && (!node.isAssured || (!node.cell.isNew && mayBeMadeByTrigger(call, node))))
-    yield* make(call, node, overrides);
+  // A row that a trigger has just made still gets the attributes of a new one.
+  const isMissing = !node.isAssured || (!node.cell.isNew && mayBeMadeByTrigger(call, node));
+  if (isFirstMeeting && isMissing) yield* make(call, node, overrides);
   else if (isFirstMeeting || !isUpToDate(node, overrides)) {
     node.state = "planned";
     yield* bringUpToDate(call, node, overrides, isFirstMeeting);
@@ -73,24 +75,28 @@ function* ensure(call: Call, { node, overrides, onlyLooks }: Need): Step<Node> {
 
 function* make(call: Call, node: Node, overrides: Overrides): Step<void> {
   const { kind, name } = node;
-  let draft: Draft | undefined;
-  let failure: unknown;
+  if (kind.isReference && call.conditions.mode !== "stub") return yield* makeDo(call, node, overrides);
+  let draft: Draft;
   try {
-    if (!kind.isReference || call.conditions.mode === "stub") draft = yield* draftWithParents(call, node, overrides);
+    draft = yield* draftWithParents(call, node, overrides);
     node.state = "planned";
-    if (draft && !node.outcome) yield* save(call, node, draft);
+    if (!node.outcome) yield* save(call, node, draft);
   } catch (error) {
     if (name || kind.generations.length > 0 || !OutOfValues.allowsExisting(error, node)) throw error;
-    node.state = "planned";
-    failure = error;
+    return yield* makeDo(call, node, overrides, error);
   }
-  if (!draft || failure) return yield* takeExisting(call, node, overrides, failure);
   call.characters.setCurrent(node);
   // Its attributes have turned out to mean a row that exists.
   if (node.outcome === "found") return yield* update(call, node, overrides);
   if (dependentRelations(node, draft).length > 0) yield* fillLists(call, node, draft, false);
   if (queueAfterHooks(call, node)) yield* call.characters.onTheSide(runAfterHooks(call));
   if (name && node.isAssured) kind.refuseMisspeltSlot();
+}
+
+/** With a row that exists, where no new one can be made. */
+function* makeDo(call: Call, node: Node, overrides: Overrides, failure?: unknown): Step<void> {
+  yield* takeExisting(call, node, overrides, failure);
+  node.state = "planned";
 }
 
 /** For `find`: takes a child that exists, and those of its siblings that do, without writing anything. */

@@ -78,7 +78,7 @@ export const NO_BONDS: readonly Bond[] = [];
 /** One object of a call's graph. */
 export class Node {
   cell: RowCell;
-  /** `open` while its relations are being planned, which is how a cycle shows. */
+  /** `open` while its parents are being planned, which is how a cycle shows. `planned` once they are chosen. */
   state: "named" | "open" | "planned" = "named";
   outcome: Outcome | undefined;
   readonly siblings = new Map<string, Node>();

@@ -88,8 +88,8 @@ export function matchKeys(model: Model, rows: readonly Row[]): (key: Row) => Row
 
 /** A row's creation time, if it has one. */
 export function stampOf(model: Model, row: Row): string | undefined {
-  for (const { generated, name } of model.columns.values()) {
-    if (generated === "now" && /creat|insert/i.test(name)) return String(+dateOf(row[name]));
+  for (const column of model.columns.values()) {
+    if (column.generated === "now" && /creat|insert/i.test(column.name)) return signature(column, row[column.name]);
   }
   return undefined;
 }

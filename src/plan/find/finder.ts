@@ -55,9 +55,9 @@ export class Finder {
   *findWithSiblings(children: Iterable<Node>): Plan<void> {
     const levels = siblingLevels(children);
     const isSought = (node: Node) => !this.isLookedFor(node) && (node.tenants || !node.name?.isPerTenant);
-    // Those that the story knows by their ids needn't wait for their siblings.
+    // Those that the story knows by their ids needn't wait for their siblings, unless a builder's `find` may write.
     const early = new Set<Node>();
-    for (const level of levels)
+    for (const level of levels.some((some) => some.some(({ kind }) => kind.find)) ? [] : levels)
       for (const node of level) if (isSought(node) && !node.name?.isPerTenant) early.add(node);
     const { factsVersion } = this.rows;
     if (early.size > 0) yield* this.#byAcquaintance(early);

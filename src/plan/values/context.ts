@@ -1,10 +1,67 @@
-import type { Row } from "../../support/objects.js";
+import { lazyRow, type Row } from "../../support/objects.js";
 import { titled } from "../../support/words.js";
-import { NotReady } from "../../values/guard.js";
+import { type Context, SEQUENCES } from "../../values/computed.js";
+import { type Guard, NotReady } from "../../values/guard.js";
 import { readText } from "../../values/read.js";
 import { textOf } from "../name/names.js";
 import type { Name, Node } from "../node.js";
 import { toResult } from "../result.js";
+
+/** How one attribute function sees its object's draft. */
+interface View {
+  readonly n: number;
+  readonly guard: Guard;
+  /** Is told before the function reads a parent. */
+  onParent(): void;
+  read(field: string): unknown;
+  fields(): string[];
+  siblings(): Row;
+  readonly sequences: Context[typeof SEQUENCES];
+}
+
+/** What an attribute function is given. Each part is worked out only if it is read. */
+export function contextOf(node: Node, view: View): Context {
+  const { n, guard, onParent } = view;
+  const { model, transient } = node.kind;
+  const read = (field: string) => {
+    if (model?.relations.has(field) || model?.columns.get(field)?.relations.length) onParent();
+    return guard(() => view.read(field));
+  };
+  const fromParents = <T>(get: () => T) => {
+    onParent();
+    return guard(get);
+  };
+  return {
+    name: nameOf(node),
+    n,
+    get slots() {
+      return slotsOf(node, read);
+    },
+    get siblings() {
+      return fromParents(view.siblings);
+    },
+    get row() {
+      return lazyRow(view.fields, read);
+    },
+    get transient() {
+      return lazyRow(() => Object.keys(transient), read);
+    },
+    get askedBy() {
+      return fromParents(() => node.askedBy && rowOfAsker(node.askedBy.node, guard));
+    },
+    [SEQUENCES]: view.sequences,
+  };
+}
+
+/** A child is drafted after its siblings, and until then only its slots are known. */
+function rowOfAsker(asker: Node, guard: Guard): Row | undefined {
+  const { draft, kind, name } = asker;
+  if (asker.isPending) throw new NotReady();
+  if (asker.row) return toResult(asker);
+  if (!draft) return name && slotValues(name);
+  const fields = () => (kind.model ? [...kind.model.columns.keys()] : Object.keys(draft.sources));
+  return lazyRow(fields, (field) => guard(() => draft.read(field)));
+}
 
 /** An unnamed object still gets a name and slots, so that one attribute function serves both. */
 export function nameOf({ name, kind, draft }: Node): string {

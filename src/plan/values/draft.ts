@@ -1,33 +1,30 @@
-import { inspect } from "node:util";
 import type { Layer } from "../../builder/kind.js";
 import { merge } from "../../builder/layers.js";
 import { readValue } from "../../builder/text-values.js";
 import type { Trait } from "../../builder/traits.js";
 import { type Column, needsValue, type Relation } from "../../schema/model.js";
-import { dictionary, isThenable, lazyRow, type Row } from "../../support/objects.js";
+import { dictionary, isThenable, type Row } from "../../support/objects.js";
 import type { Random } from "../../support/random.js";
 import { dateOf, forClient } from "../../values/client-value.js";
-import { type Computed, type Context, isChanging, isComputed, SEQUENCES } from "../../values/computed.js";
+import { type Computed, type Context, isChanging, isComputed } from "../../values/computed.js";
 import { INVENTED } from "../../values/draws/dice.js";
 import { isDraw, termsOf } from "../../values/draws/draw.js";
 import { type Guard, guarded, NotReady } from "../../values/guard.js";
 import { inOrder } from "../../values/invent.js";
 import type { RowInHand } from "../../values/invent-text.js";
-import { lifeOf } from "../../values/lifelike/times.js";
-import { spanOf } from "../../values/meaning.js";
 import type { ValueRules } from "../../values/rules.js";
 import type { Ancestry } from "../agree/ancestry.js";
 import { Ref, resolved } from "../cell.js";
 import type { Node, Values } from "../node.js";
 import { isEmpty, type Overrides, overrideLayers } from "../overrides.js";
-import { toResult } from "../result.js";
 import type { Plan } from "../round.js";
 import type { StoryState } from "../story-state.js";
 import { whenReady } from "../user-code.js";
 import type { Outbox } from "../write/outbox.js";
-import { nameOf, siblingsOf, slotsOf, slotValues } from "./context.js";
+import { contextOf, siblingsOf } from "./context.js";
 import { diceAt, drawnCopy, randomFor } from "./drawing.js";
-import { neededBy, parentsMade } from "./lifetime.js";
+import { neededBy, parentsMade, spanToKeep } from "./lifetime.js";
+import { sequenceKey } from "./sequence-key.js";
 
 /** What the drafts of one call share. */
 export interface DraftTools {
@@ -149,16 +146,14 @@ export class Draft implements Values, RowInHand {
     return save !== undefined || beforeSave.length > 0 || this.traits.some((trait) => trait.beforeSave);
   }
 
-  /** The value to try first. A start or an end keeps to its side of the other. */
+  /** The value to try first. */
   invented(column: Column): unknown {
     const { rules, era } = this.#tools;
     const plain = (one: Column) =>
       rules.invent(one, { n: this.n, name: this.#node.name?.text, isPlain: this.#isPlain, era, row: this });
-    const span = !rules.hasInventor(column) && spanOf(column);
-    // Two events are in order already, and neither may lie in the future.
-    const areEvents =
-      span && rules.general && [span.start, span.end].every((one) => lifeOf(one.model).events.includes(one));
-    if (!span || areEvents) return plain(column);
+    const span = spanToKeep(column, rules);
+    if (!span) return plain(column);
+    // A start or an end keeps to its side of the other.
     const isEnd = span.end === column;
     const other = isEnd ? span.start : span.end;
     const source = this.#values[other.name] ?? this.sources[other.name];
@@ -435,77 +430,31 @@ export class Draft implements Values, RowInHand {
   }
 
   #context(field: string, guard: Guard, onParent: () => void): Context {
-    const node = this.#node;
-    const { model, transient } = node.kind;
-    const read = (other: string) => {
-      if (model?.relations.has(other) || model?.columns.get(other)?.relations.length) onParent();
-      return guard(() => this.read(other, field));
-    };
-    const fromParents = <T>(get: () => T) => {
-      onParent();
-      return guard(get);
-    };
-    const fields = () => [...this.#fields()].filter((other) => other !== field);
-    const siblings = () => this.#siblings();
+    const { n } = this;
     let draws = 0;
-    return {
-      name: nameOf(node),
-      n: this.n,
-      get slots() {
-        return slotsOf(node, read);
-      },
-      get siblings() {
-        return fromParents(siblings);
-      },
-      get row() {
-        return lazyRow(fields, read);
-      },
-      get transient() {
-        return lazyRow(() => Object.keys(transient), read);
-      },
-      get askedBy() {
-        return fromParents(() => node.askedBy && rowOfAsker(node.askedBy.node, guard));
-      },
-      [SEQUENCES]: (id, per, next) => {
+    return contextOf(this.#node, {
+      n,
+      guard,
+      onParent,
+      read: (other) => this.read(other, field),
+      fields: () => [...this.#fields()].filter((other) => other !== field),
+      siblings: () => this.#siblings(),
+      sequences: (id, per, next) => {
+        const { outbox, sequences } = this.#tools;
         this.#drawn ??= new Map();
         const drawn = this.#drawn.get(field) ?? [];
-        if (draws === drawn.length)
+        if (draws === drawn.length) {
+          const read = (other: string) => this.#get(other, field);
           drawn.push(
             next(
-              this.#tools.sequences,
-              guard(() => this.#sequenceKey(field, id, per)),
+              sequences,
+              guard(() => sequenceKey(this.#node.kind, id, per, read, sequences, outbox)),
             ),
           );
+        }
         this.#drawn.set(field, drawn);
         return drawn[draws++];
       },
-    };
-  }
-
-  /** A sequence can count per parent before the parent has an id. Its count is filed under the id later. */
-  #sequenceKey(field: string, id: number, per: readonly string[]): string {
-    const { kind } = this.#node;
-    const { outbox, sequences } = this.#tools;
-    const groups = per.map((other) => {
-      if (!kind.hasField(other)) throw kind.fault(`a sequence counts per "${other}". ${kind.noSuchField(other)}`);
-      const fields = kind.model?.relations.get(other)?.from.map(({ name }) => name) ?? [other];
-      return fields.map((name) => this.#get(name, field));
     });
-    const shown = (value: unknown) => (value instanceof Ref ? `#${value.cell.id}.${value.field}` : value);
-    const currentKey = () => `${id} ${inspect(groups.map((group) => group.map(resolved).map(shown)))}`;
-    const key = currentKey();
-    if (!sequences.get(key) && groups.flat().some((value) => resolved(value) instanceof Ref))
-      outbox.later([], () => sequences.set(currentKey(), sequences.get(key)));
-    return key;
   }
-}
-
-/** A child is drafted after its siblings, and until then only its slots are known. */
-function rowOfAsker(asker: Node, guard: Guard): Row | undefined {
-  const { draft, kind, name } = asker;
-  if (asker.isPending) throw new NotReady();
-  if (asker.row) return toResult(asker);
-  if (!draft) return name && slotValues(name);
-  const fields = () => (kind.model ? [...kind.model.columns.keys()] : Object.keys(draft.sources));
-  return lazyRow(fields, (field) => guard(() => draft.read(field)));
 }

@@ -1,7 +1,9 @@
-import type { Model } from "../../schema/model.js";
+import type { Column, Model } from "../../schema/model.js";
 import { dateOf } from "../../values/client-value.js";
 import { isComputed } from "../../values/computed.js";
 import { lifeOf } from "../../values/lifelike/times.js";
+import { spanOf } from "../../values/meaning.js";
+import type { ValueRules } from "../../values/rules.js";
 import type { Ancestry } from "../agree/ancestry.js";
 import { Ref, type RowCell } from "../cell.js";
 import type { Node, Values } from "../node.js";
@@ -59,4 +61,13 @@ export function neededBy(node: Node): number | undefined {
 
 function timeOf(value: unknown): number | undefined {
   return !value || value instanceof Ref || isComputed(value) ? undefined : +dateOf(value) || undefined;
+}
+
+/** The start and the end that an invented time is one of, where nothing else puts them in order. */
+export function spanToKeep(column: Column, rules: ValueRules): ReturnType<typeof spanOf> {
+  const span = rules.hasInventor(column) ? undefined : spanOf(column);
+  // Two events are in order already, and neither may lie in the future.
+  const areEvents =
+    span && rules.general && [span.start, span.end].every((one) => lifeOf(one.model).events.includes(one));
+  return areEvents ? undefined : span;
 }

@@ -1,18 +1,16 @@
 import { setImmediate } from "node:timers/promises";
-import { mapAll, throwAll } from "../attributes/faults.js";
-import { fault } from "../attributes/tree.js";
+import { mapAll } from "../attributes/faults.js";
 import type { Catalog } from "../builder/catalog.js";
 import type { Kind } from "../builder/kind.js";
 import type { Internals } from "../mother/internals.js";
-import { findExactly } from "../plan/find/row-index.js";
 import { expectedCount } from "../plan/size.js";
 import { type SeedItem, sizeOf } from "../seed/item.js";
-import { listingOf, readSeed, type SeedPart, writeSeed } from "../seed/seed.js";
-import { runReading } from "../story/call.js";
+import { contentsOf, listingOf, readSeed, type SeedPart, writeSeed } from "../seed/seed.js";
+import { refuseStrayKeys } from "../seed/stray-keys.js";
 import { isScript } from "../story/script.js";
 import { groupBy } from "../support/objects.js";
 import { table } from "../support/table.js";
-import { counted, notice, showFields } from "../support/words.js";
+import { counted, notice } from "../support/words.js";
 import { shown } from "../support/workspace.js";
 import { Interrupted, print } from "./output.js";
 import { forecaster, progressLine } from "./progress.js";
@@ -38,7 +36,7 @@ export async function seed(mother: Internals, paths: readonly string[], isDry = 
 async function write({ core, scope }: Internals, parts: readonly SeedPart[]): Promise<string | undefined> {
   const tally = new Tally();
   const showProgress = progressLine();
-  const forecast = forecaster(parts.some(isScript) ? 0 : parts.reduce((sum, part) => sum + rowsIn(part), 0));
+  const forecast = forecaster(parts.some(isScript) ? 0 : rowsIn(parts));
   const stop = new AbortController();
   // A second interrupt finds no listener, and ends the process at once.
   const interrupt = () => {
@@ -75,33 +73,19 @@ async function write({ core, scope }: Internals, parts: readonly SeedPart[]): Pr
   return tally.table();
 }
 
-function rowsIn(part: SeedPart): number {
-  if ("tables" in part) return part.tables.reduce((sum, { rows }) => sum + rows.length, 0);
-  return "order" in part ? part.order.placed.reduce((sum, { item }) => sum + sizeOf(item), 0) : 0;
+function rowsIn(parts: readonly SeedPart[]): number {
+  const { items, exported } = contentsOf(parts);
+  return [...items.map((item) => sizeOf(item)), ...exported.map(({ rows }) => rows.length)].reduce(
+    (sum, rows) => sum + rows,
+    0,
+  );
 }
 
 /** Gives the table of what the files list, once each foreign key in them is known to lead somewhere. */
 async function rehearse({ core, scope }: Internals, parts: readonly SeedPart[]): Promise<string | undefined> {
-  const items = parts.flatMap((part) => ("order" in part ? part.order.placed.map(({ item }) => item) : []));
-  const exported = parts.flatMap((part) => ("tables" in part ? part.tables : []));
+  const { items, exported } = contentsOf(parts);
   const scripts = parts.filter(isScript);
-  // A row that is listed without its id may still get the one that is asked for.
-  const mayBeMade = new Set([
-    ...exported.map(({ model }) => model),
-    ...items.flatMap(({ kind: { model }, attributes = {} }) =>
-      model?.identity.every(({ name }) => name in attributes) ? [] : model,
-    ),
-  ]);
-  const strays = parts.flatMap((part) => ("directory" in part && scripts.length === 0 ? part.directory.strays : []));
-  const sought = strays.filter(({ model }) => !mayBeMade.has(model));
-  const found = sought.length > 0 ? await runReading(core, scope, () => findExactly(sought)) : [];
-  throwAll(
-    sought
-      .filter((_, index) => found[index]?.length === 0)
-      .map((one) =>
-        fault(one, [], `no ${one.model.kind} has ${showFields(one.key)}, in the files or in the database.`),
-      ),
-  );
+  await refuseStrayKeys(core, scope, parts);
   const listed = [
     ...items.map(({ kind, count = 1 }) => ({ kind: kind.name, count: expectedCount(count) })),
     ...exported.map(({ model, rows }) => ({ kind: model.kind, count: rows.length })),

@@ -99,3 +99,11 @@ export async function writeSeed(
     else await new ItemWriter(seeder, part.directory, part.order).write(scope);
   }
 }
+
+/** All that the parts list: items for the planner, and an export's tables. */
+export function contentsOf(parts: readonly SeedPart[]) {
+  return {
+    items: parts.flatMap((part) => ("order" in part ? part.order.placed.map(({ item }) => item) : [])),
+    exported: parts.flatMap((part) => ("tables" in part ? part.tables : [])),
+  };
+}

@@ -49,10 +49,10 @@ function withoutLength(type: string): string {
   return type.replace(/\([\d,]+\)/, "").replace(/^character$/, "bpchar");
 }
 
-/** A query for the rows in a JSON parameter. */
+/** A query for the rows in a JSON parameter. As `jsonb` it is parsed once, and not for each value. */
 function rowsIn(parameter: string, columns: readonly SqlColumn[]): string {
   const values = columns.map(({ type }, index) => `(given ->> ${index})::${withoutLength(type)}`);
-  return `SELECT ${values.join(", ")} FROM json_array_elements(${parameter}::text::json) given`;
+  return `SELECT ${values.join(", ")} FROM jsonb_array_elements(${parameter}::text::jsonb) given`;
 }
 
 const namesOf = ({ columns }: Encoded) => columns.map(({ name }) => name).join(", ");

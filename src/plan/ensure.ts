@@ -63,8 +63,8 @@ function* ensure(call: Call, { node, overrides, onlyLooks }: Need): Step<Node> {
   if (node.siblings.size > 0 && !isEmpty(overrides)) yield* refuseOtherSiblings(call, node, overrides);
 
   // A row that a trigger has just made still gets the attributes of a new one.
-  const isMissing = !node.isAssured || (!node.cell.isNew && mayBeMadeByTrigger(call, node));
-  if (isFirstMeeting && isMissing) yield* make(call, node, overrides);
+  const isToBeMade = isFirstMeeting && (!node.isAssured || (!node.cell.isNew && mayBeMadeByTrigger(call, node)));
+  if (isToBeMade) yield* make(call, node, overrides);
   else if (isFirstMeeting || !isUpToDate(node, overrides)) {
     node.state = "planned";
     yield* bringUpToDate(call, node, overrides, isFirstMeeting);
